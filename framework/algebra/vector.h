@@ -1,0 +1,20 @@
+/* The storage behind the SDK's opaque vectors. */
+#ifndef ALGEBRA_VECTOR_H
+#define ALGEBRA_VECTOR_H
+
+#include <rothe/estimator.h>
+
+struct rothe_vector {
+  double *entries;
+  int count;
+};
+
+rothe_vector *vector_new(int count);
+void vector_free(rothe_vector *vector);
+
+/* Replaces the entries with `count` zeros. */
+void vector_reset(rothe_vector *vector, int count);
+
+bool all_finite(const double *entries, size_t count);
+
+#endif

@@ -1,0 +1,97 @@
+-- The commands and their options.
+local errors = require "rothe.errors"
+
+local arguments = {}
+
+-- How an option is read: a switch, one value, or NAME=VALUE pairs that gather in a table.
+local kinds = {
+  set = "pair",
+  param = "pair",
+  output = "value",
+  threads = "count",
+  json = "switch",
+  quiet = "switch",
+  help = "switch",
+}
+
+---@type table<string, { operands: integer[], options: string[], usage: string, summary: string }>
+arguments.commands = {
+  run = {
+    operands = { 1, 1 },
+    options = { "set", "param", "output", "threads", "json", "quiet" },
+    usage = "run FILE.lua [--set KEY=VALUE]... [--param NAME=VALUE]... [--output DIR]\n"
+      .. "            [--threads N] [--json] [--quiet]",
+    summary = "runs a script, and solves the problem that it returns",
+  },
+  list = {
+    operands = { 0, 0 },
+    options = { "json" },
+    usage = "list [--json]",
+    summary = "lists the plugins by kind",
+  },
+  help = {
+    operands = { 0, 1 },
+    options = {},
+    usage = "help [NAME]",
+    summary = "shows a plugin's options and limits; `help method` shows the keys of --set",
+  },
+}
+
+---@return string
+function arguments.usage()
+  local lines = { "Rothe solves time-dependent diffusion, reaction and transport problems.\n" }
+  for _, name in ipairs(errors.sorted_keys(arguments.commands)) do
+    local command = arguments.commands[name]
+    lines[#lines + 1] = ("  rothe %s\n      %s"):format(command.usage, command.summary)
+  end
+  lines[#lines + 1] =
+    "\nExit status: 0 done, 1 the solve failed, 2 bad usage or input, 130 interrupted.\n"
+  return table.concat(lines, "\n")
+end
+
+local function store(options, name, value)
+  if value == nil then errors.raise(("--%s needs a value"):format(name)) end
+  if kinds[name] == "pair" then
+    local key, text = value:match "^([^=]+)=(.*)$"
+    errors.expect(key, "--" .. name, "followed by NAME=VALUE", value)
+    options[name][key] = text
+  elseif kinds[name] == "count" then
+    local count = math.tointeger(tonumber(value))
+    errors.expect(count and count >= 1 and count <= 4096, "--" .. name, "from 1 to 4096", value)
+    options[name] = count
+  else
+    options[name] = value
+  end
+end
+
+---The options by name, with the operands as the list part.
+---@param name string  of the command
+---@param words string[]
+---@return table
+function arguments.parse(name, words)
+  local command, options, flags = arguments.commands[name], {}, {}
+  for i, option in ipairs { "help", table.unpack(command.options) } do
+    flags[i], flags["--" .. option] = "--" .. option, option
+    options[option] = kinds[option] == "pair" and {} or nil
+  end
+  while #words > 0 do
+    local word = table.remove(words, 1)
+    local flag, attached = word:match "^(%-%-[^=]+)=(.*)$"
+    local option = flags[flag or word]
+    if option and kinds[option] == "switch" then
+      options[option] = true
+    elseif option then
+      store(options, option, attached or table.remove(words, 1))
+    elseif word:match "^%-." then
+      errors.unknown("option", flag or word, flags)
+    else
+      options[#options + 1] = word
+    end
+  end
+  if not options.help and (#options < command.operands[1] or #options > command.operands[2]) then
+    errors.raise("usage: rothe " .. command.usage)
+  end
+  return options
+end
+
+return arguments

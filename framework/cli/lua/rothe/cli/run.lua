@@ -1,0 +1,75 @@
+-- rothe run
+local console = require "rothe.console"
+local core = require "rothe.core"
+local errors = require "rothe.errors"
+local method = require "rothe.method"
+local script = require "rothe.cli.script"
+local solve = require "rothe.solve"
+
+local function print_summary(state, quiet)
+  local stats = state.stats
+  if not quiet then
+    local line =
+      "t = %g after %d steps (%d rejected) in %.2f s; %d unknowns of degree %d (at most %d)"
+    print(
+      line:format(
+        state.time,
+        stats.steps,
+        stats.rejected,
+        stats.seconds,
+        stats.dofs,
+        stats.degree,
+        stats.max_dofs
+      )
+    )
+  end
+  if stats.error then print(("L2 error = %.3e"):format(stats.error)) end
+  local observed = state:observed()
+  for _, name in ipairs(errors.sorted_keys(observed)) do
+    print(("%s = %.9g"):format(name, observed[name]))
+  end
+end
+
+local function print_json(state)
+  local result = { stats = {} }
+  if state then result = { time = state.time, stats = state.stats, observed = state:observed() } end
+  io.stdout:write(require("rothe.cli.json").encode(result), "\n")
+end
+
+-- Standard output is to hold one JSON object and nothing else.
+local function divert_prints()
+  io.output(io.stderr)
+  _G.print = function(...)
+    local words = table.pack(...)
+    for i = 1, words.n do
+      words[i] = tostring(words[i])
+    end
+    io.stderr:write(table.concat(words, "\t"), "\n")
+  end
+end
+
+local function solve_returned(stated, options)
+  local settings = method.settings(stated.method)
+  method.override(settings, options.set)
+  if options.output and options.set.output ~= "none" then settings.output = options.output end
+  settings.output = settings.output
+    or settings["output.directory"]
+    or script.stem(options[1]) .. ".out"
+  local state = solve.with_settings(stated, settings, options.set)
+  if settings.output ~= "none" then console.notice("the results are in " .. settings.output) end
+  if not options.json then print_summary(state, options.quiet) end
+end
+
+---@param options table
+return function(options)
+  console.quiet, console.shows_progress = options.quiet, core.on_terminal()
+  if options.threads then core.set_threads(options.threads) end
+  if options.json then divert_prints() end
+  local stated = script.run(options[1], options.param)
+  if stated then
+    solve_returned(stated, options)
+  elseif next(options.set) or options.output then
+    console.notice "--set and --output had no effect, because the script returns no problem"
+  end
+  if options.json then print_json(solve.latest) end
+end

@@ -1,0 +1,39 @@
+/* Walking, rewriting and differentiating expression graphs. Shared nodes are visited once. */
+#ifndef EXPR_CALCULUS_H
+#define EXPR_CALCULUS_H
+
+#include "expr/expr.h"
+
+/* The nodes below `roots`, operands before their users. The caller frees the array. */
+GPtrArray *expr_nodes(int count, const expr *const *roots);
+
+/* The variables of one kind in e. The caller frees the array. */
+GPtrArray *expr_variables(const expr *e, variable_kind kind);
+
+/* What a node becomes, once its operands have been rewritten; it may return the node. */
+typedef const expr *expr_rule(const expr *node, const void *data);
+
+const expr *expr_rewrite(const expr *e, expr_rule *rule, const void *data);
+
+/* Replaces every variable of a kind with a number. */
+const expr *expr_fix(const expr *e, variable_kind kind, double value);
+
+/* The chain rule. `seed` gives the derivative of each variable whose kind is in `uses`. */
+const expr *expr_derive(const expr *e, unsigned uses, expr_rule *seed, const void *data);
+
+/* The derivative by one variable, with all the others held fixed. */
+const expr *expr_partial(const expr *e, const expr *by);
+
+/* The derivative along an axis, through the fields too. e must not hold second derivatives. */
+const expr *expr_along(const expr *e, int axis);
+
+/* The derivative in time, through the values of fields too. */
+const expr *expr_in_time(const expr *e);
+
+/* The derivative by the variables of `kind`, in the direction of the trial functions. */
+const expr *expr_linearize(const expr *e, variable_kind kind);
+
+/* The terms of e, multiplied out, that do not depend on the fields. */
+const expr *expr_field_free_terms(const expr *e);
+
+#endif

@@ -1,0 +1,232 @@
+#include "fem/discretization.h"
+
+#include "algebra/sparse.h"
+#include "algebra/vector.h"
+#include <math.h>
+#include <string.h>
+
+static form *compile(const discretization *self, integrand terms) {
+  return form_new(self->weak->names, self->weak->grid, terms, self->rule_degree);
+}
+
+discretization *discretization_new(const model *weak, bool enriched) {
+  discretization *self = g_new(discretization, 1);
+  /* Exact for the mass matrix of the enriched space, with the radius in the volume element. */
+  *self = (discretization){.weak = model_ref(weak),
+                           .rule_degree = 2 * (weak->options.degree + enriched) +
+                                          (int)weak->stated->coordinates,
+                           .window = {-INFINITY, INFINITY}};
+  g_autofree const expr **squares = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++)
+    squares[f] = expr_unary(OP_SQUARE, model_symbol(weak, VAR_FIELD, f, 0));
+  self->load = compile(self, weak->load);
+  self->residual = compile(self, weak->residual);
+  self->mass_form = compile(self, weak->mass);
+  self->jacobian_form = compile(self, weak->jacobian);
+  self->time_derivative = compile(self, weak->time_derivative);
+  self->squares = compile(self, model_tested(weak, squares));
+  return self;
+}
+
+static void release_space(discretization *self) {
+  g_clear_pointer(&self->shape, pattern_free);
+  g_clear_pointer(&self->dirichlet, constraints_free);
+  g_clear_pointer(&self->mass, g_free);
+  g_clear_pointer(&self->jacobian, g_free);
+  g_clear_pointer(&self->algebraic, g_free);
+  g_clear_pointer(&self->work, g_free);
+  space_unref(self->functions);
+}
+
+void discretization_free(discretization *self) {
+  if (!self)
+    return;
+  release_space(self);
+  form *forms[] = {self->load,          self->residual,        self->mass_form,
+                   self->jacobian_form, self->time_derivative, self->squares};
+  for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
+    form_free(forms[i]);
+  model_unref(self->weak);
+  g_free(self);
+}
+
+void discretization_set_space(discretization *self, const space *functions) {
+  const rothe_space *view = &functions->view;
+  space_ref(functions);
+  release_space(self);
+  self->functions = functions;
+  self->has_mass = self->linearized = false;
+  self->dirichlet = constraints_new(self->weak, functions);
+  self->work =
+      g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
+}
+
+/* Meshes that are only passed through never get their matrices. */
+static rothe_status allocate_matrices(discretization *self) {
+  if (self->mass)
+    return ROTHE_OK;
+  ROTHE_TRY(pattern_new(self->functions, self->weak->coupled, &self->shape));
+  const pattern *shape = self->shape;
+  self->mass = g_new(double, shape->value_count);
+  self->jacobian = g_new(double, shape->value_count);
+  self->algebraic = g_new(bool, shape->enriched_unknowns);
+  self->blocks = (rothe_blocks){.size = sizeof self->blocks,
+                                .unknowns = shape->unknowns,
+                                .enriched_unknowns = shape->enriched_unknowns,
+                                .row_start = shape->row_start,
+                                .column = shape->column,
+                                .mass = self->mass,
+                                .jacobian = self->jacobian,
+                                .surplus_mass = self->mass + shape->entries,
+                                .surplus_jacobian = self->jacobian + shape->entries,
+                                .constrained = self->dirichlet->constrained,
+                                .algebraic = self->algebraic};
+  return ROTHE_OK;
+}
+
+/* Assembles a matrix whose Dirichlet rows are `diagonal` times those of the identity. */
+static rothe_status assemble(discretization *self, form *terms, const kernel_input *input,
+                             double diagonal, double *values) {
+  const pattern *shape = self->shape;
+  memset(values, 0, shape->value_count * sizeof *values);
+  form_matrix(terms, input, shape, values);
+  for (int k = 0; k < self->dirichlet->count; k++) {
+    const int row = self->dirichlet->rows[k];
+    memset(values + shape->row_start[row], 0,
+           (shape->row_start[row + 1] - shape->row_start[row]) * sizeof *values);
+    if (row >= shape->unknowns)
+      memset(values + pattern_surplus_entry(shape, row, 0), 0, shape->fields * sizeof *values);
+    values[pattern_diagonal(shape, row)] = diagonal;
+  }
+  return all_finite(values, shape->value_count)
+             ? ROTHE_OK
+             : rothe_fail(ROTHE_RETRY, "a coefficient is not finite");
+}
+
+/* Row sums on the diagonal. The surplus rows stay consistent, so the estimate keeps its meaning. */
+static void lump(const pattern *shape, double *mass) {
+  for (int row = 0; row < shape->unknowns; row++) {
+    double sum = 0;
+    for (int k = shape->row_start[row]; k < shape->row_start[row + 1]; mass[k++] = 0)
+      sum += mass[k];
+    mass[pattern_diagonal(shape, row)] = sum;
+  }
+}
+
+static rothe_status assemble_mass(discretization *self, const kernel_input *input, double *mass) {
+  ROTHE_TRY(assemble(self, self->mass_form, input, 0, mass));
+  if (self->weak->options.lumping)
+    lump(self->shape, mass);
+  return ROTHE_OK;
+}
+
+static rothe_status update_mass(discretization *self, const kernel_input *input) {
+  ROTHE_TRY(allocate_matrices(self));
+  if (self->has_mass && !(self->weak->traits & ROTHE_VARYING_MASS))
+    return ROTHE_OK;
+  self->has_mass = false;
+  ROTHE_TRY(assemble_mass(self, input, self->mass));
+  for (int row = 0; row < self->shape->enriched_unknowns; row++)
+    self->algebraic[row] = self->mass[pattern_diagonal(self->shape, row)] == 0;
+  self->has_mass = true;
+  return ROTHE_OK;
+}
+
+rothe_status discretization_linearize(discretization *self, double time, const double *u,
+                                      const double *rate) {
+  const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
+  if (self->linearized && !(self->weak->traits & changing))
+    return ROTHE_OK;
+  const kernel_input input =
+      solution_input(self->functions, discretization_time(self, time), u, rate);
+  self->linearized = false;
+  self->version++;
+  ROTHE_TRY(update_mass(self, &input));
+  ROTHE_TRY(assemble(self, self->jacobian_form, &input, -1, self->jacobian));
+  self->linearized = true;
+  return ROTHE_OK;
+}
+
+/* out -= M rate for the lumped M. One that varies is assembled aside, to spare the frozen one. */
+static rothe_status subtract_lumped(discretization *self, const kernel_input *input, double *out) {
+  g_autofree double *current = NULL;
+  ROTHE_TRY(allocate_matrices(self));
+  if (self->weak->traits & ROTHE_VARYING_MASS) {
+    current = g_new(double, self->shape->value_count);
+    ROTHE_TRY(assemble_mass(self, input, current));
+  } else {
+    ROTHE_TRY(update_mass(self, input));
+  }
+  const pattern *shape = self->shape;
+  sparse_apply(shape->enriched_unknowns, shape->row_start, shape->column,
+               current ? current : self->mass, input->rates, self->work);
+  for (int row = 0; row < shape->enriched_unknowns; row++)
+    out[row] -= self->work[row];
+  return ROTHE_OK;
+}
+
+rothe_status discretization_residual(discretization *self, double time, const double *u,
+                                     const double *rate, double *out) {
+  const kernel_input input =
+      solution_input(self->functions, discretization_time(self, time), u, rate);
+  const int plain = space_unknowns(self->functions),
+            size = space_enriched_unknowns(self->functions);
+  const bool lumping = self->weak->options.lumping;
+  memset(out, 0, size * sizeof *out);
+  form_vector(rate && !lumping ? self->residual : self->load, &input, out);
+  if (rate && lumping)
+    ROTHE_TRY(subtract_lumped(self, &input, out));
+  const double *values = constraints_values(self->dirichlet, input.time, false);
+  for (int k = 0; k < self->dirichlet->count; k++) {
+    const int row = self->dirichlet->rows[k];
+    out[row] = values[k] - (row < plain ? u[row] : 0);
+  }
+  return all_finite(out, size) ? ROTHE_OK : rothe_fail(ROTHE_RETRY, "the residual is not finite");
+}
+
+/* A derivative that is infinite, as that of sqrt(t) is at 0, is dropped; the step control makes up
+   for the order that this loses. */
+rothe_status discretization_time_derivative(discretization *self, double time, const double *u,
+                                            double *out) {
+  const kernel_input input =
+      solution_input(self->functions, discretization_time(self, time), u, NULL);
+  const int size = space_enriched_unknowns(self->functions);
+  memset(out, 0, size * sizeof *out);
+  form_vector(self->time_derivative, &input, out);
+  const double *values = constraints_values(self->dirichlet, input.time, true);
+  for (int k = 0; k < self->dirichlet->count; k++)
+    out[self->dirichlet->rows[k]] = values[k];
+  for (int row = all_finite(out, size) ? size : 0; row < size; row++)
+    out[row] = isfinite(out[row]) ? out[row] : 0;
+  return ROTHE_OK;
+}
+
+void discretization_impose(discretization *self, double time, double *u) {
+  const double *values =
+      constraints_values(self->dirichlet, discretization_time(self, time), false);
+  for (int k = 0; k < self->dirichlet->count; k++)
+    u[self->dirichlet->rows[k]] = values[k];
+}
+
+void discretization_cell_squares(discretization *self, const double *u, rothe_part part,
+                                 double *out) {
+  const rothe_space *view = &self->functions->view;
+  const kernel_input input = {.functions = self->functions,
+                              .fields = u,
+                              .first = part == ROTHE_SURPLUS ? view->functions : 0,
+                              .last = part == ROTHE_SOLUTION ? view->functions
+                                                             : view->enriched_functions};
+  memset(out, 0, sizeof *out * view->mesh->cell_count * view->fields);
+  form_cellwise(self->squares, &input, out);
+}
+
+void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
+  const rothe_space *view = &self->functions->view;
+  discretization_cell_squares(self, u, part, self->work);
+  for (int f = 0; f < view->fields; f++) {
+    double sum = 0;
+    for (int cell = 0; cell < view->mesh->cell_count; cell++)
+      sum += self->work[cell * view->fields + f];
+    norms[f] = sqrt(sum);
+  }
+}

@@ -1,0 +1,55 @@
+/* A model on a space: the residual, the matrices and the norms of M u' = F(t, u). */
+#ifndef FEM_DISCRETIZATION_H
+#define FEM_DISCRETIZATION_H
+
+#include "fem/nodal.h"
+#include <rothe/estimator.h>
+
+typedef struct discretization {
+  const model *weak;
+  int rule_degree;
+  form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares;
+  /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
+  double window[2];
+
+  const space *functions;
+  pattern *shape;
+  constraints *dirichlet;
+  double *mass, *jacobian; /* the values on the pattern */
+  bool *algebraic;
+  bool has_mass, linearized;
+  unsigned long version; /* changes with the matrices */
+  rothe_blocks blocks;
+  double *work; /* as long as a vector, and as there are cells times fields */
+} discretization;
+
+discretization *discretization_new(const model *weak, bool enriched);
+void discretization_free(discretization *self);
+
+/* Moves to another space on a mesh refined from the model's. */
+void discretization_set_space(discretization *self, const space *functions);
+
+/* See system.h. Arrays are enriched coefficients, and `rate` may be null. */
+rothe_status discretization_residual(discretization *self, double time, const double *u,
+                                     const double *rate, double *out);
+rothe_status discretization_time_derivative(discretization *self, double time, const double *u,
+                                            double *out);
+rothe_status discretization_linearize(discretization *self, double time, const double *u,
+                                      const double *rate);
+
+/* Writes the Dirichlet values into u. */
+void discretization_impose(discretization *self, double time, double *u);
+
+/* See rothe_cell_squares. */
+void discretization_cell_squares(discretization *self, const double *u, rothe_part part,
+                                 double *out);
+
+/* The L2 norm of each field. */
+void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms);
+
+/* The time at which data are read. */
+static inline double discretization_time(const discretization *self, double time) {
+  return CLAMP(time, self->window[0], self->window[1]);
+}
+
+#endif

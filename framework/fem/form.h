@@ -1,0 +1,28 @@
+/* Integrals over cells and boundary faces. The integrand is one expression, which is linear in the
+   test functions for a vector, and in the trial functions too for a matrix. A form is compiled
+   once, and serves every mesh that is refined from the one it was made for. */
+#ifndef FEM_FORM_H
+#define FEM_FORM_H
+
+#include "fem/kernel.h"
+#include "fem/pattern.h"
+
+typedef struct integrand {
+  const expr *cells;
+  const expr *const *faces; /* null, or one for each part of the boundary */
+} integrand;
+
+typedef struct form form;
+
+/* The rule is exact up to `degree`. `names` must outlive the form. */
+form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degree);
+void form_free(form *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(form, form_free)
+
+/* Each of these adds to its result. Test functions run over the enriched space. */
+void form_vector(form *self, const kernel_input *input, double *out);
+void form_matrix(form *self, const kernel_input *input, const pattern *shape, double *values);
+/* The integral over each cell of the factor of field f's test function, at cell * fields + f. */
+void form_cellwise(form *self, const kernel_input *input, double *out);
+
+#endif

@@ -1,0 +1,185 @@
+#include "fem/model.h"
+
+#include "expr/calculus.h"
+#include <string.h>
+
+const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot) {
+  return expr_variable(kind, weak->names[field], slot);
+}
+
+integrand model_tested(const model *weak, const expr *const *terms) {
+  const expr *sum = expr_constant(0);
+  for (int f = 0; f < weak->fields; f++)
+    sum = expr_add(sum, expr_multiply(expr_multiply(weak->weight, terms[f]),
+                                      model_symbol(weak, VAR_TEST, f, 0)));
+  return (integrand){sum, NULL};
+}
+
+static void bind_terms(const problem *stated, int count, const expr **terms) {
+  for (int i = 0; i < count && terms[i]; i++)
+    (void)problem_bind(stated, terms[i], &terms[i]); /* problem_check has seen it succeed */
+}
+
+static void bind_equation(const problem *stated, equation *eq) {
+  const expr **scalars[] = {&eq->capacity, &eq->source, &eq->initial, &eq->exact};
+  for (size_t i = 0; i < G_N_ELEMENTS(scalars); i++)
+    bind_terms(stated, 1, scalars[i]);
+  for (int a = 0; a < 3; a++)
+    bind_terms(stated, 3, eq->diffusion[a]);
+  bind_terms(stated, 3, eq->flux);
+  bind_terms(stated, 3, eq->velocity);
+}
+
+/* A named condition comes before "all", and of a part's names the last. Null if there is none. */
+static const condition *condition_on(const equation *eq, const char *part) {
+  g_auto(GStrv) names = g_strsplit(part, "\n", -1);
+  for (int k = (int)g_strv_length(names) - 1; k >= -1; k--)
+    for (guint i = 0; i < eq->conditions->len; i++) {
+      const condition *c = &g_array_index(eq->conditions, condition, i);
+      if (strcmp(c->boundary, k < 0 ? "all" : names[k]) == 0)
+        return c;
+    }
+  return NULL;
+}
+
+static const expr **new_face_terms(model *weak) {
+  const expr **terms = g_new(const expr *, weak->parts);
+  g_ptr_array_add(weak->owned, terms);
+  for (int part = 0; part < weak->parts; part++)
+    terms[part] = expr_constant(0);
+  return terms;
+}
+
+/* Fills in the Dirichlet data, and returns the integrands of the inflow. */
+static const expr *const *boundary_terms(model *weak) {
+  const expr **inflow = new_face_terms(weak);
+  g_autofree bool *open = g_new0(bool, weak->parts);
+  for (int face = 0; face < weak->grid->face_count; face++)
+    open[weak->grid->faces[face].part] |= !weak->grid->faces[face].periodic;
+  for (int at = 0; at < weak->fields * weak->parts; at++) {
+    const int f = at / weak->parts, part = at % weak->parts;
+    const condition *c = condition_on(&weak->equations[f], weak->grid->face_parts->pdata[part]);
+    if (!c || !open[part])
+      continue;
+    const expr *value = c->value;
+    bind_terms(weak->stated, 1, &value);
+    if (c->dirichlet)
+      weak->dirichlet[at] = (dirichlet_data){value, strcmp(c->boundary, "all") == 0 ? 0 : part + 1};
+    else
+      inflow[part] = expr_add(inflow[part], expr_multiply(expr_multiply(weak->weight, value),
+                                                          model_symbol(weak, VAR_TEST, f, 0)));
+  }
+  return inflow;
+}
+
+/* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
+   itself, or its trial function when they are frozen, in which case nothing else is included. */
+static const expr *cell_terms(const model *weak, int field, variable_kind operand) {
+  const equation *eq = &weak->equations[field];
+  const int dimension = weak->grid->view.dimension;
+  const expr *zero = expr_constant(0), *flow[3] = {zero, zero, zero}, *sum = zero;
+  const expr *source = expr_subtract(
+      eq->source, expr_multiply(eq->capacity, model_symbol(weak, VAR_RATE, field, 0)));
+  source = operand == VAR_FIELD ? source : zero;
+  for (int a = 0; a < dimension; a++) {
+    source = expr_subtract(
+        source, expr_multiply(eq->velocity[a], model_symbol(weak, operand, field, 1 + a)));
+    for (int b = 0; b < dimension; b++)
+      flow[a] = expr_add(
+          flow[a], expr_multiply(eq->diffusion[a][b], model_symbol(weak, operand, field, 1 + b)));
+    flow[a] = operand == VAR_FIELD ? expr_subtract(flow[a], eq->flux[a]) : flow[a];
+    sum = expr_subtract(sum, expr_multiply(flow[a], model_symbol(weak, VAR_TEST, field, 1 + a)));
+  }
+  sum = expr_add(sum, expr_multiply(source, model_symbol(weak, VAR_TEST, field, 0)));
+  if (weak->options.supg)
+    sum = expr_add(sum, supg_term(weak, field, source, flow));
+  return expr_multiply(weak->weight, sum);
+}
+
+static const expr *all_cell_terms(const model *weak, variable_kind operand) {
+  const expr *sum = expr_constant(0);
+  for (int f = 0; f < weak->fields; f++)
+    sum = expr_add(sum, cell_terms(weak, f, operand));
+  return sum;
+}
+
+static integrand map_terms(model *weak, integrand terms, const expr *(*map)(const expr *)) {
+  const expr **faces = new_face_terms(weak);
+  for (int part = 0; part < weak->parts; part++)
+    faces[part] = map(terms.faces[part]);
+  return (integrand){map(terms.cells), faces};
+}
+
+static const expr *without_rates(const expr *e) { return expr_fix(e, VAR_RATE, 0); }
+static const expr *by_fields(const expr *e) { return expr_linearize(e, VAR_FIELD); }
+static const expr *by_rates(const expr *e) { return expr_scale(-1, expr_linearize(e, VAR_RATE)); }
+static const expr *by_time(const expr *e) { return expr_partial(e, expr_variable(VAR_TIME, 0, 0)); }
+
+/* Diffusion and velocity are frozen whole, so that nonlinear diffusion stays implicit. Of the rest
+   of the Jacobian, only the terms that are free of the fields are kept. */
+static integrand linear_part(model *weak) {
+  const expr *frozen = all_cell_terms(weak, VAR_TRIAL);
+  integrand part = map_terms(weak, weak->jacobian, expr_field_free_terms);
+  if (frozen->uses & USES_FIELD)
+    part.cells = expr_add(part.cells, expr_subtract(frozen, expr_field_free_terms(frozen)));
+  return part;
+}
+
+static void derive_forms(model *weak) {
+  weak->residual = (integrand){all_cell_terms(weak, VAR_FIELD), boundary_terms(weak)};
+  weak->load = map_terms(weak, weak->residual, without_rates);
+  weak->mass = map_terms(weak, weak->residual, by_rates);
+  weak->time_derivative = map_terms(weak, weak->load, by_time);
+  weak->jacobian = map_terms(weak, weak->residual, by_fields);
+  if (weak->options.linear_part)
+    weak->jacobian = linear_part(weak);
+}
+
+static const expr *volume_element(coordinate_system coordinates) {
+  const expr *radius = expr_variable(VAR_POSITION, 0, 0);
+  if (coordinates == CYLINDRICAL)
+    return expr_scale(2 * G_PI, radius);
+  return coordinates == SPHERICAL ? expr_scale(4 * G_PI, expr_unary(OP_SQUARE, radius))
+                                  : expr_constant(1);
+}
+
+const model *model_new(const problem *stated, const mesh *grid, model_options options) {
+  const int fields = (int)stated->equations->len, parts = (int)grid->face_parts->len;
+  model *weak = g_atomic_rc_box_new(model);
+  *weak = (model){.stated = problem_ref(stated),
+                  .grid = mesh_ref(grid),
+                  .options = options,
+                  .fields = fields,
+                  .parts = parts,
+                  .names = g_new0(GQuark, fields + 1),
+                  .equations = g_memdup2(stated->equations->data, fields * sizeof(equation)),
+                  .weight = volume_element(stated->coordinates),
+                  .dirichlet = g_new0(dirichlet_data, (size_t)fields * parts),
+                  .coupled = g_new0(bool, (size_t)fields *fields),
+                  .owned = g_ptr_array_new_with_free_func(g_free)};
+  for (int f = 0; f < fields; f++) {
+    weak->names[f] = g_quark_from_string(weak->equations[f].name);
+    bind_equation(stated, &weak->equations[f]);
+  }
+  derive_forms(weak);
+  model_classify(weak);
+  return weak;
+}
+
+const model *model_ref(const model *weak) { return g_atomic_rc_box_acquire((model *)weak); }
+
+static void model_clear(void *data) {
+  model *weak = data;
+  g_free(weak->names);
+  g_free(weak->equations);
+  g_free(weak->dirichlet);
+  g_free(weak->coupled);
+  g_ptr_array_unref(weak->owned);
+  mesh_unref(weak->grid);
+  problem_unref(weak->stated);
+}
+
+void model_unref(const model *weak) {
+  if (weak)
+    g_atomic_rc_box_release_full((model *)weak, model_clear);
+}

@@ -1,0 +1,59 @@
+/* The weak form of a problem, and all that follows from it symbolically. */
+#ifndef FEM_MODEL_H
+#define FEM_MODEL_H
+
+#include "fem/form.h"
+#include "fem/problem.h"
+
+typedef struct model_options {
+  int degree;
+  bool supg;
+  double supg_delta; /* delta = supg_delta h; 0 chooses delta from the Peclet number */
+  bool lumping;
+  bool linear_part; /* in place of the Jacobian */
+} model_options;
+
+/* The condition of one field on one part of the boundary. */
+typedef struct dirichlet_data {
+  const expr *value; /* null if the part is not Dirichlet */
+  int priority;      /* decides at the points that parts share */
+} dirichlet_data;
+
+typedef struct model {
+  const problem *stated;
+  const mesh *grid; /* the problem's, perhaps split or with periodic boundaries joined */
+  model_options options;
+  int fields, parts;
+  GQuark *names;             /* ends with 0 */
+  equation *equations;       /* bound to the mesh */
+  const expr *weight;        /* the volume element of the coordinates */
+  dirichlet_data *dirichlet; /* [field][part] */
+
+  integrand load;     /* F */
+  integrand residual; /* F - M rate */
+  integrand mass, jacobian, time_derivative;
+  bool *coupled; /* [field][field] */
+  unsigned traits;
+  GPtrArray *owned;
+} model;
+
+/* Models are counted references. The problem must have passed problem_check. */
+const model *model_new(const problem *stated, const mesh *grid, model_options options);
+const model *model_ref(const model *weak);
+void model_unref(const model *weak);
+
+/* A variable of a field; kind is VAR_FIELD, VAR_RATE, VAR_TEST or VAR_TRIAL. */
+const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot);
+
+/* The integrand over cells that tests terms[f] against field f's functions, with the weight. */
+integrand model_tested(const model *weak, const expr *const *terms);
+
+/* The streamline-upwind term of one equation: delta (b . grad test) times its strong residual, to
+   which `source_terms` and the divergence of `flow`, the diffusive less the given flux, add up. */
+const expr *supg_term(const model *weak, int field, const expr *source_terms,
+                      const expr *const flow[3]);
+
+/* Sets the traits, and which fields are coupled. */
+void model_classify(model *weak);
+
+#endif

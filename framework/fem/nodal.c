@@ -1,0 +1,169 @@
+#include "fem/nodal.h"
+
+#include "algebra/sparse.h"
+#include "expr/calculus.h"
+#include "expr/sampler.h"
+#include <math.h>
+
+static sample_point node_point(const space *functions, int cell, int node) {
+  sample_point point = {.part = functions->grid->cell_part[cell]};
+  rothe_mesh_to_physical(functions->view.mesh, cell, functions->view.nodes[node], point.position);
+  return point;
+}
+
+/* Each node is sampled once, so that neighbours agree even where the function jumps. */
+void interpolate_fields(const space *functions, const expr *const *values, double time,
+                        double *out) {
+  const rothe_space *view = &functions->view;
+  g_autofree sample_point *points = g_new(sample_point, view->enriched_dofs);
+  g_autofree double *samples = g_new(double, view->enriched_dofs);
+  for (int cell = 0; cell < view->mesh->cell_count; cell++)
+    for (int node = 0; node < view->enriched_functions; node++)
+      points[space_cell_dofs(functions, cell)[node]] = node_point(functions, cell, node);
+  for (int field = 0; field < view->fields; field++) {
+    g_autoptr(sampler) evaluate = sampler_new(values[field]);
+    sampler_run(evaluate, time, view->enriched_dofs, points, samples);
+    for (int cell = 0; cell < view->mesh->cell_count; cell++) {
+      const int *dofs = space_cell_dofs(functions, cell);
+      double local[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
+      for (int node = 0; node < view->enriched_functions; node++)
+        local[node] = samples[dofs[node]];
+      rothe_space_fit(view, local, fitted);
+      for (int i = 0; i < view->enriched_functions; i++)
+        out[dofs[i] * view->fields + field] = fitted[i];
+    }
+  }
+}
+
+/* A constrained row, the cell and node where it was met, and which Dirichlet data it takes. */
+typedef struct claim {
+  int row, cell, node, source;
+} claim;
+
+/* A run of rows that take the same data. */
+typedef struct source_run {
+  int first, count;
+  sampler *evaluate[2]; /* the value and its time derivative */
+} source_run;
+
+typedef struct nodal_data {
+  GArray *runs;
+  sample_point *points;
+  GArray *fit_start, *fit_node, *fit_weight; /* from samples to coefficients, in compressed rows */
+  double *samples, *values[2];
+  double times[2]; /* of `values` */
+  bool varies;
+} nodal_data;
+
+/* `place[row]` is the row's position in `claims`, plus one. */
+static void claim_face(const model *weak, const space *functions, const boundary_face *face,
+                       int field, GArray *claims, int *place) {
+  const element *basis = functions->basis;
+  const unsigned side = shape_side_corners(basis->shape, basis->dimension, face->side);
+  const int source = field * weak->parts + face->part;
+  for (int node = 0; weak->dirichlet[source].value && node < basis->count; node++) {
+    if (basis->functions[node].corners & ~side)
+      continue;
+    const claim made = {space_cell_dofs(functions, face->cell)[node] * weak->fields + field,
+                        face->cell, node, source};
+    if (!place[made.row])
+      place[made.row] = (int)g_array_append_val(claims, made)->len;
+    claim *held = &g_array_index(claims, claim, place[made.row] - 1);
+    if (weak->dirichlet[source].priority > weak->dirichlet[held->source].priority)
+      *held = made;
+  }
+}
+
+static int by_source(const void *a, const void *b) {
+  return ((const claim *)a)->source - ((const claim *)b)->source;
+}
+
+static void add_fit(nodal_data *data, const space *functions, const claim *c, const int *place) {
+  const element *basis = functions->basis;
+  const int fields = functions->view.fields;
+  for (int node = 0; node < basis->count; node++) {
+    const double weight = basis->fit[c->node * basis->count + node];
+    if (weight == 0)
+      continue;
+    g_array_append_val(data->fit_weight, weight);
+    g_array_append_val(data->fit_node,
+                       place[space_cell_dofs(functions, c->cell)[node] * fields + c->row % fields]);
+  }
+  g_array_append_val(data->fit_start, data->fit_node->len);
+}
+
+static void add_run(nodal_data *data, int first, const expr *value) {
+  const expr *rate = expr_unary(OP_FINITE, expr_in_time(value));
+  const source_run run = {first, 0, {sampler_new(value), sampler_new(rate)}};
+  g_array_append_val(data->runs, run);
+  data->varies |= (value->uses & USES_TIME) != 0;
+}
+
+static nodal_data *nodal_data_new(int count) {
+  nodal_data *data = g_new(nodal_data, 1);
+  *data = (nodal_data){.runs = g_array_new(FALSE, FALSE, sizeof(source_run)),
+                       .points = g_new(sample_point, count),
+                       .fit_start = g_array_new(FALSE, TRUE, sizeof(int)),
+                       .fit_node = g_array_new(FALSE, FALSE, sizeof(int)),
+                       .fit_weight = g_array_new(FALSE, FALSE, sizeof(double)),
+                       .samples = g_new(double, count),
+                       .values = {g_new(double, count), g_new(double, count)},
+                       .times = {NAN, NAN}};
+  g_array_set_size(data->fit_start, 1);
+  return data;
+}
+
+constraints *constraints_new(const model *weak, const space *functions) {
+  const mesh *grid = functions->grid;
+  g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
+  g_autoptr(GArray) claims = g_array_new(FALSE, FALSE, sizeof(claim));
+  for (int at = 0; at < grid->face_count * weak->fields; at++)
+    claim_face(weak, functions, &grid->faces[at / weak->fields], at % weak->fields, claims, place);
+  g_array_sort(claims, by_source);
+  const claim *list = (const claim *)claims->data;
+  constraints *self = g_new(constraints, 1);
+  *self = (constraints){g_new0(bool, space_enriched_unknowns(functions)), (int)claims->len,
+                        g_new(int, claims->len), nodal_data_new((int)claims->len)};
+  for (int k = 0; k < self->count; k++)
+    place[list[k].row] = k;
+  for (int k = 0; k < self->count; k++) {
+    self->rows[k] = list[k].row;
+    self->constrained[list[k].row] = true;
+    self->data->points[k] = node_point(functions, list[k].cell, list[k].node);
+    add_fit(self->data, functions, &list[k], place);
+    if (k == 0 || list[k].source != list[k - 1].source)
+      add_run(self->data, k, weak->dirichlet[list[k].source].value);
+    g_array_index(self->data->runs, source_run, self->data->runs->len - 1).count++;
+  }
+  return self;
+}
+
+void constraints_free(constraints *self) {
+  if (!self)
+    return;
+  nodal_data *data = self->data;
+  for (guint k = 0; k < 2 * data->runs->len; k++)
+    sampler_free(g_array_index(data->runs, source_run, k / 2).evaluate[k % 2]);
+  GArray *arrays[] = {data->runs, data->fit_start, data->fit_node, data->fit_weight};
+  for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
+    g_array_unref(arrays[i]);
+  void *blocks[] = {data->points, data->samples,     data->values[0], data->values[1],
+                    data,         self->constrained, self->rows,      self};
+  for (size_t i = 0; i < G_N_ELEMENTS(blocks); i++)
+    g_free(blocks[i]);
+}
+
+const double *constraints_values(constraints *self, double time, bool derivative) {
+  nodal_data *data = self->data;
+  if (data->times[derivative] == time || (!data->varies && !isnan(data->times[derivative])))
+    return data->values[derivative];
+  for (guint k = 0; k < data->runs->len; k++) {
+    const source_run *run = &g_array_index(data->runs, source_run, k);
+    sampler_run(run->evaluate[derivative], time, run->count, data->points + run->first,
+                data->samples + run->first);
+  }
+  sparse_apply(self->count, (const int *)data->fit_start->data, (const int *)data->fit_node->data,
+               (const double *)data->fit_weight->data, data->samples, data->values[derivative]);
+  data->times[derivative] = time;
+  return data->values[derivative];
+}

@@ -1,0 +1,25 @@
+/* Interpolation of given functions at the nodes of a space: initial and Dirichlet data. */
+#ifndef FEM_NODAL_H
+#define FEM_NODAL_H
+
+#include "fem/model.h"
+
+/* The interpolant of one expression for each field, in the enriched space. */
+void interpolate_fields(const space *functions, const expr *const *values, double time,
+                        double *out);
+
+/* The Dirichlet unknowns of a space, surplus functions included. */
+typedef struct constraints {
+  bool *constrained; /* for each enriched unknown */
+  int count;
+  int *rows;
+  struct nodal_data *data;
+} constraints;
+
+constraints *constraints_new(const model *weak, const space *functions);
+void constraints_free(constraints *self);
+
+/* The coefficient of each constrained row, or its time derivative. Valid until the next call. */
+const double *constraints_values(constraints *self, double time, bool derivative);
+
+#endif

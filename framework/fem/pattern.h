@@ -1,0 +1,34 @@
+/* The sparsity pattern of M and J: a row for each enriched unknown and a column for each plain
+   one. The values of a matrix are those of the pattern, and then the diagonal blocks bb. */
+#ifndef FEM_PATTERN_H
+#define FEM_PATTERN_H
+
+#include "fem/space.h"
+
+typedef struct pattern {
+  int fields, unknowns, enriched_unknowns;
+  int *row_start, *column;
+  size_t entries;     /* in the compressed rows */
+  size_t value_count; /* with the diagonal blocks */
+  unsigned long serial;
+
+  /* A row of field f holds, for each neighbouring function, the `width[f]` fields coupled to f;
+     field g is the `rank[f * fields + g]`-th of them. */
+  int *width, *rank;
+  /* For each cell, test function and trial function: which neighbour of the one the other is. */
+  unsigned short *neighbour;
+} pattern;
+
+/* `coupled[f * fields + g]` must be symmetric and true on the diagonal. */
+rothe_status pattern_new(const space *functions, const bool *coupled, pattern **result);
+void pattern_free(pattern *shape);
+
+/* Where the entry of row `row` and field `field` is in the diagonal blocks bb. */
+static inline size_t pattern_surplus_entry(const pattern *shape, int row, int field) {
+  return shape->entries + (size_t)(row - shape->unknowns) * shape->fields + field;
+}
+
+/* Where the diagonal entry of any row is. */
+size_t pattern_diagonal(const pattern *shape, int row);
+
+#endif

@@ -1,0 +1,101 @@
+/* The plain basis. On the simplex entity with corners v_0 < ... < v_k, a function is
+
+     lambda_0 ... lambda_k  prod_j  S_j^(i_j) P_(i_j)^(a_j, 1)((lambda_j - S_(j-1)) / S_j),
+
+   with S_j = lambda_0 + ... + lambda_j and a_j = 2 (i_1 + ... + i_(j-1)) + 2 j - 1. It depends on
+   the entity's own coordinates alone, so neighbours agree on it. On edges these are the integrated
+   Legendre polynomials, and tensor cells take their products: index 0 and 1 are the two hats. */
+#include "fem/element.h"
+#include "fem/quadrature.h"
+#include <string.h>
+
+/* A value with its derivatives, by slot. */
+typedef struct jet {
+  double slot[SLOTS];
+} jet;
+
+static inline jet blend(int slots, double a, const jet *x, double b, const jet *y) {
+  jet sum = {{0}};
+  for (int s = 0; s < slots; s++)
+    sum.slot[s] = a * x->slot[s] + b * y->slot[s];
+  return sum;
+}
+
+static inline jet times(int slots, const jet *x, const jet *y) {
+  jet product = blend(slots, x->slot[0], y, y->slot[0], x);
+  product.slot[0] /= 2;
+  for (int s = FIRST_SLOTS; s < slots; s++) {
+    int axes[2];
+    slot_axes(s, axes);
+    product.slot[s] +=
+        x->slot[1 + axes[0]] * y->slot[1 + axes[1]] + x->slot[1 + axes[1]] * y->slot[1 + axes[0]];
+  }
+  return product;
+}
+
+/* factor times scale^n P_n^(alpha, 1)(x / scale), by the recurrence, which needs no division. */
+static inline jet times_jacobi(int slots, jet factor, int n, int alpha, const jet *x,
+                               const jet *scale) {
+  jet older = factor;
+  for (int k = 1; k <= n; k++) {
+    const recurrence r = jacobi_recurrence(k, alpha, 1);
+    const jet linear = blend(slots, r.slope, x, r.offset, scale);
+    const jet first = times(slots, &linear, &factor), second = times(slots, scale, &older);
+    older = times(slots, scale, &factor);
+    factor = blend(slots, 1, &first, -r.previous, &second);
+  }
+  return factor;
+}
+
+static inline jet simplex_function(int slots, unsigned corners, const int *index,
+                                   const jet *lambda) {
+  const int first = g_bit_nth_lsf(corners, -1);
+  jet value = lambda[first], sum = lambda[first];
+  for (int corner = first + 1, alpha = 1; corners >> corner; corner++) {
+    if (!(corners >> corner & 1))
+      continue;
+    const jet difference = blend(slots, 1, &lambda[corner], -1, &sum);
+    sum = blend(slots, 1, &lambda[corner], 1, &sum);
+    value = times_jacobi(slots, times(slots, &value, &lambda[corner]), *index, alpha, &difference,
+                         &sum);
+    alpha += 2 * *index++ + 2;
+  }
+  return value;
+}
+
+static inline jet tensor_function(int slots, int dimension, const int *index, const jet *axes) {
+  const jet one = {{1}};
+  jet value = one;
+  for (int axis = 0; axis < dimension; axis++) {
+    const jet hats[2] = {blend(slots, 1, &one, -1, &axes[axis]), axes[axis]};
+    const jet factor = index[axis] < 2 ? hats[index[axis]]
+                                       : simplex_function(slots, 3, (int[]){index[axis] - 2}, hats);
+    value = times(slots, &value, &factor);
+  }
+  return value;
+}
+
+static inline __attribute__((always_inline)) void
+evaluate(const element *basis, const double reference[3], int slots, double *values) {
+  jet lambda[4] = {{{1}}};
+  for (int axis = 0; axis < basis->dimension; axis++) {
+    lambda[axis + 1].slot[0] = reference[axis];
+    lambda[axis + 1].slot[1 + axis] = 1;
+    lambda[0] = blend(slots, 1, &lambda[0], -1, &lambda[axis + 1]);
+  }
+  for (int i = 0; i < basis->count; i++) {
+    const basis_function *function = &basis->functions[i];
+    const jet value = basis->shape == ROTHE_SIMPLEX
+                          ? simplex_function(slots, function->corners, function->index, lambda)
+                          : tensor_function(slots, basis->dimension, function->index, lambda + 1);
+    memcpy(values + i * slots, value.slot, slots * sizeof *values);
+  }
+}
+
+__attribute__((flatten)) void plain_polynomials(const element *basis, const double reference[3],
+                                                int slots, double *values) {
+  if (slots == 1) /* transfers need many plain values, so that case gets its own code */
+    evaluate(basis, reference, 1, values);
+  else
+    evaluate(basis, reference, slots, values);
+}

@@ -1,0 +1,62 @@
+/* A problem as the user stated it. Each field u obeys
+
+     capacity u_t - div(diffusion grad u) + div(flux) + velocity . grad u = source.
+
+   Strings are interned. */
+#ifndef FEM_PROBLEM_H
+#define FEM_PROBLEM_H
+
+#include "expr/expr.h"
+#include "mesh/mesh.h"
+
+typedef struct condition {
+  const char *boundary; /* or "all", for every part that no other condition names */
+  bool dirichlet;       /* otherwise the value is the inflow */
+  const expr *value;
+} condition;
+
+typedef struct equation {
+  const char *name;
+  const expr *capacity, *diffusion[3][3], *flux[3], *velocity[3], *source, *initial;
+  const expr *exact; /* or null */
+  GArray *conditions;
+} equation;
+
+/* A number that is followed over time: the value at a point, or an integral. */
+typedef struct observable {
+  const char *name;
+  const expr *value;
+  bool probe;
+  double point[3];
+  const char *where; /* the region or boundary of an integral, or null */
+} observable;
+
+/* The value is the power of the radius x in the volume element. */
+typedef enum coordinate_system { CARTESIAN, CYLINDRICAL, SPHERICAL } coordinate_system;
+
+typedef struct problem {
+  const char *name;
+  const mesh *grid;
+  double start, end;
+  coordinate_system coordinates;
+  GArray *equations;
+  GPtrArray *periodic; /* boundary names, in pairs */
+  GArray *breakpoints;
+  GArray *observables;
+} problem;
+
+/* Problems are counted references. */
+problem *problem_new(const char *name, const mesh *grid);
+const problem *problem_ref(const problem *stated);
+void problem_unref(const problem *stated);
+
+/* Adds an equation with capacity 1 and nothing else. The pointer holds until the next is added. */
+equation *problem_add_equation(problem *stated, const char *name);
+
+/* Checks every name and every rule on what an expression may hold. */
+rothe_status problem_check(const problem *stated);
+
+/* Checks the fields and regions in e, and replaces regions by tests of the cell's part. */
+rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound);
+
+#endif

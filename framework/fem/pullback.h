@@ -1,0 +1,14 @@
+/* Rewrites expressions for the reference cell. Afterwards every slot is a derivative by reference
+   coordinates, and the cell's geometry is part of the expression. */
+#ifndef FEM_PULLBACK_H
+#define FEM_PULLBACK_H
+
+#include "expr/expr.h"
+#include "mesh/mesh.h"
+
+const expr *pull_back(const mesh *grid, const expr *e);
+
+/* The ratio of the measure of a cell (side -1), or of a side, to that of the reference one. */
+const expr *measure_ratio(const mesh *grid, int side);
+
+#endif

@@ -1,0 +1,22 @@
+/* Gauss rules and the polynomials behind them. See also rothe_gauss_rule. */
+#ifndef FEM_QUADRATURE_H
+#define FEM_QUADRATURE_H
+
+#include <rothe/space.h>
+
+enum { MAX_GAUSS_POINTS = 20 };
+
+/* P_n = (slope x + offset) P_(n-1) - previous P_(n-2) for the Jacobi polynomials, n >= 1. */
+typedef struct recurrence {
+  double slope, offset, previous;
+} recurrence;
+
+recurrence jacobi_recurrence(int n, double alpha, double beta);
+
+/* The n + 1 Gauss-Lobatto points on [0, 1], ascending. */
+void lobatto_points(int n, double *points);
+
+/* The rule of the lower dimension, placed on a side of the reference cell. It is never freed. */
+const rothe_quadrature *side_rule(rothe_shape shape, int dimension, int degree, int side);
+
+#endif

@@ -1,0 +1,174 @@
+#include "fem/space.h"
+
+#include "mesh/entities.h"
+#include <string.h>
+
+/* Numbers the functions [first, last) of every cell in the order in which the cells meet them,
+   which keeps neighbours close in memory. Returns the next free number. */
+static int number_functions(const space *functions, int first, int last, int next, int *cell_dofs) {
+  const rothe_mesh *view = &functions->grid->view;
+  const basis_function *list = functions->basis->functions;
+  g_autoptr(entity_table) entities = entity_table_new(view->vertex_count);
+  g_autoptr(GArray) entity_dof = g_array_new(FALSE, FALSE, sizeof(int));
+  int leader[ROTHE_MAX_FUNCTIONS], rank[ROTHE_MAX_FUNCTIONS], count[ROTHE_MAX_FUNCTIONS] = {0};
+  for (int i = first; i < last; i++) { /* the leader is the first function of the same entity */
+    for (leader[i] = first; list[leader[i]].corners != list[i].corners;)
+      leader[i]++;
+    rank[i] = count[leader[i]]++;
+  }
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    int *dofs = cell_dofs + (size_t)cell * functions->basis->count, vertices[MESH_MAX_CORNERS];
+    for (int i = first; i < last; i++) {
+      if (leader[i] != i) {
+        dofs[i] = dofs[leader[i]] + rank[i];
+        continue;
+      }
+      const int size =
+          select_vertices(mesh_corners(view, cell), list[i].corners, view->vertex_master, vertices);
+      const int entity = size == view->corners ? -1 : entity_find(entities, size, vertices, true);
+      if (entity == (int)entity_dof->len)
+        g_array_append_val(entity_dof, next);
+      dofs[i] = entity < 0 ? next : g_array_index(entity_dof, int, entity);
+      next += dofs[i] == next ? count[i] : 0;
+    }
+  }
+  return next;
+}
+
+static void describe_dofs(space *functions) {
+  const rothe_mesh *view = &functions->grid->view;
+  int *vertex_dof = g_new(int, view->vertex_count);
+  unsigned char *degrees = g_new(unsigned char, functions->view.enriched_dofs);
+  functions->diameters = g_new(double, view->cell_count);
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const int *dofs = space_cell_dofs(functions, cell);
+    for (int corner = 0; corner < view->corners; corner++)
+      vertex_dof[mesh_corners(view, cell)[corner]] = dofs[corner];
+    for (int i = 0; i < functions->basis->count; i++)
+      degrees[dofs[i]] = (unsigned char)functions->basis->functions[i].degree;
+    functions->diameters[cell] = rothe_mesh_diameter(view, cell);
+  }
+  functions->view.vertex_dof = vertex_dof;
+  functions->view.dof_degree = degrees;
+}
+
+/* Greedy colouring, 64 colours in a pass; a chunk that finds them all taken waits for the next. */
+static int colour_chunks(const rothe_mesh *view, int chunk_count, int *colours) {
+  g_autofree guint64 *taken_at = g_new(guint64, view->vertex_count);
+  int colour_count = 0;
+  memset(colours, -1, chunk_count * sizeof(int));
+  for (int base = 0, left = chunk_count; left > 0; base += 64) {
+    memset(taken_at, 0, view->vertex_count * sizeof *taken_at);
+    for (int chunk = 0; chunk < chunk_count; chunk++) {
+      const int *begin = mesh_corners(view, chunk * CHUNK_CELLS);
+      const int *end = mesh_corners(view, MIN((chunk + 1) * CHUNK_CELLS, view->cell_count));
+      guint64 taken = colours[chunk] < 0 ? 0 : G_MAXUINT64;
+      for (const int *vertex = begin; vertex < end; vertex++)
+        taken |= taken_at[view->vertex_master[*vertex]];
+      if (taken == G_MAXUINT64)
+        continue;
+      const int free = __builtin_ctzll(~taken);
+      for (const int *vertex = begin; vertex < end; vertex++)
+        taken_at[view->vertex_master[*vertex]] |= (guint64)1 << free;
+      colours[chunk] = base + free;
+      colour_count = MAX(colour_count, base + free + 1);
+      left--;
+    }
+  }
+  return colour_count;
+}
+
+static void schedule_chunks(space *functions) {
+  const int count = (functions->grid->view.cell_count + CHUNK_CELLS - 1) / CHUNK_CELLS;
+  g_autofree int *colours = g_new(int, count);
+  functions->colour_count = colour_chunks(&functions->grid->view, count, colours);
+  functions->colour_start = g_new0(int, functions->colour_count + 1);
+  functions->chunks = g_new(int, count);
+  for (int colour = 0, placed = 0; colour < functions->colour_count; colour++) {
+    for (int chunk = 0; chunk < count; chunk++)
+      if (colours[chunk] == colour)
+        functions->chunks[placed++] = chunk;
+    functions->colour_start[colour + 1] = placed;
+  }
+}
+
+const space *space_new(const mesh *grid, int fields, int degree, bool enriched) {
+  space *functions = g_atomic_rc_box_new0(space);
+  const element *basis = element_get(grid->view.shape, grid->view.dimension, degree + enriched);
+  int *cell_dofs = g_new(int, (size_t)grid->view.cell_count * basis->count);
+  rothe_space *view = &functions->view;
+  functions->grid = mesh_ref(grid);
+  functions->basis = basis;
+  *view = (rothe_space){.size = sizeof *view,
+                        .mesh = &grid->view,
+                        .fields = fields,
+                        .degree = degree,
+                        .enriched_degree = basis->degree,
+                        .functions = element_size(basis->shape, basis->dimension, degree),
+                        .enriched_functions = basis->count,
+                        .cell_dofs = cell_dofs,
+                        .nodes = basis->nodes};
+  view->dofs = number_functions(functions, 0, view->functions, 0, cell_dofs);
+  view->enriched_dofs =
+      number_functions(functions, view->functions, basis->count, view->dofs, cell_dofs);
+  describe_dofs(functions);
+  schedule_chunks(functions);
+  return functions;
+}
+
+const space *space_ref(const space *functions) {
+  return g_atomic_rc_box_acquire((space *)functions);
+}
+
+static void space_clear(void *data) {
+  space *functions = data;
+  g_free((void *)functions->view.cell_dofs);
+  g_free((void *)functions->view.vertex_dof);
+  g_free((void *)functions->view.dof_degree);
+  g_free(functions->diameters);
+  g_free(functions->colour_start);
+  g_free(functions->chunks);
+  mesh_unref(functions->grid);
+}
+
+void space_unref(const space *functions) {
+  if (functions)
+    g_atomic_rc_box_release_full((space *)functions, space_clear);
+}
+
+void rothe_space_basis(const rothe_space *view, const double reference[3], double *values,
+                       double (*gradients)[3]) {
+  const element *basis = ((const space *)view)->basis;
+  if (!gradients) {
+    element_evaluate(basis, reference, 1, values);
+    return;
+  }
+  double slots[ROTHE_MAX_FUNCTIONS][FIRST_SLOTS];
+  element_evaluate(basis, reference, FIRST_SLOTS, slots[0]);
+  for (int i = 0; i < basis->count; i++) {
+    values[i] = slots[i][0];
+    memcpy(gradients[i], slots[i] + 1, sizeof gradients[i]);
+  }
+}
+
+void rothe_space_fit(const rothe_space *view, const double *values, double *coefficients) {
+  const element *basis = ((const space *)view)->basis;
+  for (int i = 0; i < basis->count; i++) {
+    double sum = 0;
+    for (int node = 0; node < basis->count; node++)
+      sum += basis->fit[i * basis->count + node] * values[node];
+    coefficients[i] = sum;
+  }
+}
+
+void rothe_space_evaluate(const rothe_space *view, const double *coefficients, int cell,
+                          const double reference[3], double *values) {
+  const int *dofs = space_cell_dofs((const space *)view, cell);
+  double basis[ROTHE_MAX_FUNCTIONS];
+  rothe_space_basis(view, reference, basis, NULL);
+  for (int field = 0; field < view->fields; field++) {
+    values[field] = 0;
+    for (int i = 0; i < view->functions; i++)
+      values[field] += basis[i] * coefficients[dofs[i] * view->fields + field];
+  }
+}

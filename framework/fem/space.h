@@ -1,0 +1,41 @@
+/* A mesh with an element and a numbering of its basis functions. */
+#ifndef FEM_SPACE_H
+#define FEM_SPACE_H
+
+#include "fem/element.h"
+#include "mesh/mesh.h"
+
+/* Runs of this many cells are the unit of threaded work. */
+enum { CHUNK_CELLS = 64 };
+
+typedef struct space {
+  rothe_space view;
+  const mesh *grid;
+  const element *basis; /* of the enriched degree */
+  double *diameters;    /* of the cells */
+
+  /* Chunks of one colour share no basis function, so threads may add to them at once. The colours
+     do not depend on the number of threads, so neither does the order of any sum. */
+  int colour_count;
+  int *colour_start, *chunks;
+} space;
+
+/* Spaces are counted references, and keep their mesh alive. */
+const space *space_new(const mesh *grid, int fields, int degree, bool enriched);
+const space *space_ref(const space *functions);
+void space_unref(const space *functions);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(space, space_unref)
+
+static inline const int *space_cell_dofs(const space *functions, int cell) {
+  return functions->view.cell_dofs + (size_t)cell * functions->view.enriched_functions;
+}
+
+static inline int space_unknowns(const space *functions) {
+  return functions->view.dofs * functions->view.fields;
+}
+
+static inline int space_enriched_unknowns(const space *functions) {
+  return functions->view.enriched_dofs * functions->view.fields;
+}
+
+#endif

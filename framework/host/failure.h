@@ -1,0 +1,25 @@
+/* Failures that point at a word of the user's, with the nearest valid names. */
+#ifndef HOST_FAILURE_H
+#define HOST_FAILURE_H
+
+#include <glib.h>
+#include <rothe/status.h>
+
+/* Like rothe_fail with ROTHE_INVALID, and remembers `word` so that its line can be found. */
+rothe_status fail_at(const char *word, const char *format, ...) ROTHE_PRINTF(2, 3);
+
+/* "unknown WHAT 'word'; did you mean ...". `valid` ends with null. */
+rothe_status fail_unknown(const char *what, const char *word, const char *const *valid);
+
+#if defined(__clang_analyzer__) && !defined(ROTHE_DEFINES_FAILURES)
+#define fail_at(...) (fail_at(__VA_ARGS__), ROTHE_INVALID)
+#define fail_unknown(...) (fail_unknown(__VA_ARGS__), ROTHE_INVALID)
+#endif
+
+/* The word that the last failure on this thread points at, or an empty string. */
+const char *failure_word(void);
+
+/* Ends a list of strings with null, without counting that, and returns its data. */
+const char *const *names_of(GPtrArray *names);
+
+#endif

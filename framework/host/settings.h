@@ -1,0 +1,27 @@
+/* Settings as the user gave them: text values under flat keys such as "integrator.degree". */
+#ifndef HOST_SETTINGS_H
+#define HOST_SETTINGS_H
+
+#include <glib.h>
+#include <rothe/plugin.h>
+
+typedef GHashTable settings;
+
+settings *settings_new(void);
+void settings_set(settings *values, const char *key, const char *text);
+/* The text under a key, or null. */
+const char *settings_get(const settings *values, const char *key);
+
+/* Stores every option in `state`: the text under `prefix` + its name, or else its default. `values`
+   may be null. Text options point into `values`. */
+rothe_status options_fill(const rothe_option *options, const settings *values, const char *prefix,
+                          void *state);
+
+/* Refuses a key that starts with `prefix` and does not go on with an option's name. */
+rothe_status options_check_keys(const rothe_option *options, const settings *values,
+                                const char *prefix, const char *owner);
+
+/* What an option accepts, as in "an integer from 1 to 5". The caller frees it. */
+char *option_domain(const rothe_option *option);
+
+#endif

@@ -1,0 +1,92 @@
+#include "mesh/edit.h"
+
+#include "expr/calculus.h"
+#include "expr/sampler.h"
+#include "mesh/sketch.h"
+#include <string.h>
+
+static rothe_status sample(const expr *e, const GArray *points, double **values) {
+  if (e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_REGIONS))
+    return rothe_fail(ROTHE_INVALID, "an expression that shapes a mesh may hold only x, y and z");
+  g_autoptr(sampler) evaluate = sampler_new(e);
+  *values = g_new0(double, points->len + 1);
+  sampler_run(evaluate, 0, (int)points->len, (const sample_point *)points->data, *values);
+  return ROTHE_OK;
+}
+
+static rothe_status sample_centres(const mesh *grid, bool faces, const expr *e, double **values) {
+  const rothe_mesh *view = &grid->view;
+  g_autoptr(GArray) centres = g_array_new(FALSE, TRUE, sizeof(sample_point));
+  g_array_set_size(centres, faces ? grid->face_count : view->cell_count);
+  for (guint i = 0; i < centres->len; i++)
+    mesh_centre(view, faces ? grid->faces[i].cell : (int)i,
+                faces ? shape_side_corners(view->shape, view->dimension, grid->faces[i].side) : ~0U,
+                g_array_index(centres, sample_point, i).position);
+  return sample(e, centres, values);
+}
+
+static rothe_status name_items(const mesh *grid, bool faces, const char *name,
+                               const expr *condition, const mesh **result) {
+  if (!*name || strchr(name, '\n') || (faces && strcmp(name, "all") == 0))
+    return rothe_fail(ROTHE_INVALID, "'%s' cannot be used as a name", name);
+  g_autofree double *met = NULL;
+  ROTHE_TRY(sample_centres(grid, faces, condition, &met));
+  g_autoptr(sketch) draft = sketch_of(grid);
+  GArray *items = faces ? draft->faces : draft->cells;
+  const int part = part_index(faces ? draft->face_parts : draft->cell_parts, name);
+  bool any = false;
+  for (guint i = 0; i < items->len; i++)
+    if (met[i] != 0) {
+      g_array_index(items, sketch_item, i).part = part;
+      any = true;
+    }
+  if (!any)
+    return rothe_fail(ROTHE_INVALID, "the condition for '%s' holds at the centre of no %s", name,
+                      faces ? "boundary face" : "cell");
+  return sketch_finish(draft, result);
+}
+
+rothe_status mesh_name_boundary(const mesh *grid, const char *name, const expr *condition,
+                                const mesh **result) {
+  return name_items(grid, true, name, condition, result);
+}
+
+rothe_status mesh_name_region(const mesh *grid, const char *name, const expr *condition,
+                              const mesh **result) {
+  return name_items(grid, false, name, condition, result);
+}
+
+rothe_status mesh_without(const mesh *grid, const expr *condition, const mesh **result) {
+  g_autofree double *met = NULL;
+  ROTHE_TRY(sample_centres(grid, false, condition, &met));
+  g_autoptr(sketch) draft = sketch_of(grid);
+  sketch_item *cells = (sketch_item *)draft->cells->data;
+  guint kept = 0;
+  for (guint cell = 0; cell < draft->cells->len; cell++)
+    if (met[cell] == 0)
+      cells[kept++] = cells[cell];
+  g_array_set_size(draft->cells, kept);
+  return sketch_finish(draft, result);
+}
+
+rothe_status mesh_map(const mesh *grid, const expr *const *images, const mesh **result) {
+  g_autoptr(sketch) draft = sketch_of(grid);
+  g_autoptr(GArray) vertices = g_array_new(FALSE, TRUE, sizeof(sample_point));
+  g_array_set_size(vertices, draft->points->len);
+  for (guint v = 0; v < vertices->len; v++)
+    memcpy(g_array_index(vertices, sample_point, v).position, mesh_point(&grid->view, (int)v),
+           sizeof(double[3]));
+  for (int axis = 0; axis < draft->dimension; axis++) {
+    g_autofree double *moved = NULL;
+    ROTHE_TRY(sample(images[axis], vertices, &moved));
+    for (guint v = 0; v < vertices->len; v++)
+      g_array_index(draft->points, double, 3 * (size_t)v + axis) = moved[v];
+  }
+  return sketch_finish(draft, result);
+}
+
+rothe_status mesh_split(const mesh *grid, const mesh **result) {
+  g_autoptr(sketch) draft = sketch_of(grid);
+  sketch_split(draft);
+  return sketch_finish(draft, result);
+}

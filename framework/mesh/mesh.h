@@ -1,0 +1,64 @@
+/* The host's meshes: the SDK's view, with parts and boundary faces.
+
+   Cells and boundary faces belong to parts. A part is an interned string that lists its names,
+   separated by newlines; it is empty for an unnamed part. The corners of a simplex ascend by
+   master, and opposite edges of a tensor cell point the same way in all cells that share them, so
+   neighbours agree on every basis function without signs or permutations. */
+#ifndef MESH_MESH_H
+#define MESH_MESH_H
+
+#include <glib.h>
+#include <rothe/refiner.h>
+
+enum { MESH_MAX_CELLS = 100000000, MESH_MAX_CORNERS = 8 };
+
+typedef struct boundary_face {
+  int cell, side, part;
+  bool periodic; /* it is joined to another face, so no boundary condition applies */
+} boundary_face;
+
+typedef struct mesh {
+  rothe_mesh view;
+  bool affine; /* all cells are affine images of the reference cell */
+  int *cell_part;
+  int face_count;
+  boundary_face *faces;
+  GPtrArray *cell_parts, *face_parts;
+} mesh;
+
+/* Meshes are counted references. The arrays of a new one are null, and are freed with it. */
+mesh *mesh_new(int dimension, rothe_shape shape);
+const mesh *mesh_ref(const mesh *grid);
+void mesh_unref(const mesh *grid);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(mesh, mesh_unref)
+
+static inline const int *mesh_corners(const rothe_mesh *view, int cell) {
+  return view->cells + (size_t)cell * view->corners;
+}
+
+static inline const double *mesh_point(const rothe_mesh *view, int vertex) {
+  return view->coordinates + 3 * (size_t)vertex;
+}
+
+/* Side j of a simplex is opposite corner j. Side 2a + s of a tensor cell has coordinate a = s. */
+int shape_sides(rothe_shape shape, int dimension);
+unsigned shape_side_corners(rothe_shape shape, int dimension, int side);
+void shape_corner(rothe_shape shape, int corner, double reference[3]);
+void shape_centre(rothe_shape shape, int dimension, double reference[3]);
+/* The mean of the corners of a cell whose bits are set in `mask`. */
+void mesh_centre(const rothe_mesh *view, int cell, unsigned mask, double point[3]);
+
+double mesh_measure(const rothe_mesh *view);
+
+/* Builds the mesh that a refiner drafted. `previous` may be null if the draft has no overlaps. */
+rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_draft *draft,
+                          const mesh **published);
+
+bool part_has_name(const char *part, const char *name);
+/* The position of a part in a list, where it is added if missing. */
+int part_index(GPtrArray *parts, const char *part);
+/* The names in use, as interned strings. The caller frees the arrays. */
+GPtrArray *mesh_region_names(const mesh *grid);
+GPtrArray *mesh_boundary_names(const mesh *grid);
+
+#endif

@@ -1,0 +1,147 @@
+#include "expr/calculus.h"
+#include "script/bindings.h"
+#include <math.h>
+
+const expr *check_expr(lua_State *lua, int index) {
+  if (lua_type(lua, index) == LUA_TNUMBER)
+    return expr_constant(lua_tonumber(lua, index));
+  return check_handle(lua, index, EXPRESSION_TYPE);
+}
+
+/* A constant goes back to Lua as a number. */
+static int push_expr(lua_State *lua, const expr *e) {
+  if (e->depth > EXPR_MAX_DEPTH)
+    return return_status(
+        lua,
+        rothe_fail(ROTHE_INVALID, "the expression is nested more than %d deep", EXPR_MAX_DEPTH), 0);
+  if (e->op == OP_CONSTANT)
+    lua_pushnumber(lua, e->value);
+  else
+    *push_handle(lua, EXPRESSION_TYPE) = e;
+  return 1;
+}
+
+/* Reads the arguments from `first` on, into memory that Lua owns. */
+static int push_built(lua_State *lua, operation op, int first, const void *payload) {
+  const int count = lua_gettop(lua) - first + 1;
+  const expr **operands = lua_newuserdatauv(lua, (count + 1) * sizeof(void *), 0);
+  for (int i = 0; i < count; i++)
+    operands[i] = check_expr(lua, first + i);
+  return push_expr(lua, expr_build(op, count, operands, payload));
+}
+
+/* operation(name, operands...) */
+static int build(lua_State *lua) {
+  static const char *const names[] = {
+      "add",    "subtract", "multiply", "divide", "power", "min",  "max",    "lt",    "le",
+      "negate", "square",   "exp",      "log",    "sqrt",  "abs",  "sin",    "cos",   "tan",
+      "sinh",   "cosh",     "tanh",     "atan",   "erf",   "erfc", "finite", "where", NULL};
+  const operation op = OP_ADD + luaL_checkoption(lua, 1, NULL, names);
+  lua_settop(lua, op == OP_WHERE ? 4 : op < OP_NEGATE ? 3 : 2);
+  return push_built(lua, op, 2, NULL);
+}
+
+/* coordinate(0, 1, 2 or 3): x, y, z or t. */
+static int coordinate(lua_State *lua) {
+  const unsigned axis = (unsigned)luaL_checkinteger(lua, 1);
+  return push_expr(lua,
+                   axis < 3 ? expr_variable(VAR_POSITION, axis, 0) : expr_variable(VAR_TIME, 0, 0));
+}
+
+static int field(lua_State *lua) {
+  return push_expr(lua, expr_variable(VAR_FIELD, g_quark_from_string(luaL_checkstring(lua, 1)), 0));
+}
+
+static int diff(lua_State *lua) {
+  const expr *e = check_expr(lua, 1), *by = check_expr(lua, 2);
+  const variable v = by->variable;
+  if (by->op != OP_VARIABLE ||
+      (v.kind != VAR_POSITION && v.kind != VAR_TIME && v.kind != VAR_FIELD))
+    return return_status(
+        lua,
+        rothe_fail(ROTHE_INVALID, "rothe.diff differentiates by rothe.x, .y, .z, .t or a field"),
+        0);
+  if (v.kind == VAR_FIELD)
+    return push_expr(lua, expr_partial(e, by));
+  if (e->uses & (USES_CURVATURE | USES_RATE))
+    return return_status(lua, rothe_fail(ROTHE_INVALID, "fields have no derivatives of this order"),
+                         0);
+  return push_expr(lua, v.kind == VAR_TIME ? expr_in_time(e) : expr_along(e, (int)v.index));
+}
+
+/* regions(names separated by newlines, values...) */
+static int regions(lua_State *lua) {
+  return push_built(lua, OP_REGIONS, 2, g_intern_string(luaL_checkstring(lua, 1)));
+}
+
+/* table(argument, xs, ys) */
+static int table(lua_State *lua) {
+  const expr *argument = check_expr(lua, 1);
+  const int count = (int)luaL_len(lua, 2);
+  double *points = lua_newuserdatauv(lua, sizeof(double) * 2 * count, 0);
+  for (int i = 0; i < 2 * count; i++)
+    points[i] = number_at(lua, 2 + i / count, i % count + 1);
+  return push_expr(
+      lua, expr_build(OP_TABLE, 1, &argument, expr_table_new(count, points, points + count)));
+}
+
+/* Lives in a userdata that the registry keeps, with the function and a thread to run it on. */
+typedef struct lua_callback {
+  expr_callback callback;
+  lua_State *thread;
+} lua_callback;
+
+static _Thread_local char *callback_failure;
+
+rothe_status take_callback_failure(void) {
+  g_autofree char *message = g_steal_pointer(&callback_failure);
+  return message ? rothe_fail(ROTHE_INVALID, "in a function given to rothe.call: %s", message)
+                 : ROTHE_OK;
+}
+
+static double call_lua(void *data, int count, const double *arguments) {
+  lua_State *thread = ((lua_callback *)data)->thread;
+  if (callback_failure)
+    return NAN;
+  lua_pushvalue(thread, 1);
+  for (int i = 0; i < count; i++)
+    lua_pushnumber(thread, arguments[i]);
+  const bool ran = lua_pcall(thread, count, 1, 0) == LUA_OK;
+  const bool number = ran && lua_type(thread, -1) == LUA_TNUMBER;
+  const double value = number ? lua_tonumber(thread, -1) : NAN;
+  if (!number)
+    callback_failure =
+        !ran && lua_type(thread, -1) == LUA_TSTRING
+            ? g_strdup(lua_tostring(thread, -1))
+            : g_strdup_printf("it gave a %s, not a number", luaL_typename(thread, -1));
+  lua_pop(thread, 1);
+  return value;
+}
+
+/* call(function, arguments...) */
+static int call(lua_State *lua) {
+  luaL_argcheck(lua, lua_gettop(lua) <= EXPR_MAX_OPERANDS + 1, 2, "too many arguments");
+  lua_callback *kept = lua_newuserdatauv(lua, sizeof *kept, 1);
+  *kept = (lua_callback){{call_lua, kept}, lua_newthread(lua)};
+  luaL_checkstack(kept->thread, EXPR_MAX_OPERANDS + 3, NULL);
+  lua_pushvalue(lua, 1);
+  lua_xmove(lua, kept->thread, 1);
+  lua_setiuservalue(lua, -2, 1);
+  luaL_ref(lua, LUA_REGISTRYINDEX);
+  return push_built(lua, OP_CALL, 2, &kept->callback);
+}
+
+static int same(lua_State *lua) {
+  lua_pushboolean(lua, check_expr(lua, 1) == check_expr(lua, 2));
+  return 1;
+}
+
+const luaL_Reg expression_bindings[] = {{"operation", build},
+                                        {"coordinate", coordinate},
+                                        {"field", field},
+                                        {"diff", diff},
+                                        {"regions", regions},
+                                        {"table", table},
+                                        {"call", call},
+                                        {"same", same},
+                                        {0}};

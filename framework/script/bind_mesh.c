@@ -1,0 +1,83 @@
+#include "mesh/edit.h"
+#include "script/bindings.h"
+
+static const mesh **push_mesh(lua_State *lua) { return (const mesh **)push_handle(lua, MESH_TYPE); }
+
+int collect_mesh(lua_State *lua) {
+  mesh_unref(check_handle(lua, 1, MESH_TYPE));
+  return 0;
+}
+
+/* mesh_generate(tensor cells?, {x0, x1, y0, ...}, {nx, ...}) */
+static int generate(lua_State *lua) {
+  grid_request request = {.dimension = (int)luaL_len(lua, 2) / 2,
+                          .shape = lua_toboolean(lua, 1) ? ROTHE_TENSOR : ROTHE_SIMPLEX};
+  luaL_argcheck(lua, request.dimension >= 1 && request.dimension <= 3, 2, "one to three ranges");
+  for (int axis = 0; axis < request.dimension; axis++) {
+    request.range[axis][0] = number_at(lua, 2, 2 * axis + 1);
+    request.range[axis][1] = number_at(lua, 2, 2 * axis + 2);
+    request.cells[axis] = number_at(lua, 3, axis + 1);
+  }
+  return return_status(lua, mesh_generate(&request, push_mesh(lua)), 1);
+}
+
+/* mesh_name(mesh, faces?, name, condition) */
+static int name(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  const char *label = luaL_checkstring(lua, 3);
+  const expr *condition = check_expr(lua, 4);
+  const bool faces = lua_toboolean(lua, 2);
+  return return_status(
+      lua, (faces ? mesh_name_boundary : mesh_name_region)(grid, label, condition, push_mesh(lua)),
+      1);
+}
+
+static int without(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  const expr *condition = check_expr(lua, 2);
+  return return_status(lua, mesh_without(grid, condition, push_mesh(lua)), 1);
+}
+
+/* mesh_map(mesh, images...) */
+static int map(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  const expr *images[3] = {0};
+  for (int axis = 0; axis < grid->view.dimension; axis++)
+    images[axis] = check_expr(lua, 2 + axis);
+  return return_status(lua, mesh_map(grid, images, push_mesh(lua)), 1);
+}
+
+/* mesh_property(mesh, name) */
+static int property(lua_State *lua) {
+  static const char *const names[] = {"dimension", "cells", "vertices", "measure", NULL};
+  const rothe_mesh *view = &((const mesh *)check_handle(lua, 1, MESH_TYPE))->view;
+  const int which = luaL_checkoption(lua, 2, NULL, names);
+  const int counts[] = {view->dimension, view->cell_count, view->vertex_count};
+  if (which < 3)
+    lua_pushinteger(lua, counts[which]);
+  else
+    lua_pushnumber(lua, mesh_measure(view));
+  return 1;
+}
+
+/* mesh_names(mesh, faces?): the names, each followed by a newline. */
+static int names(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  GPtrArray *list = lua_toboolean(lua, 2) ? mesh_boundary_names(grid) : mesh_region_names(grid);
+  g_ptr_array_add(list, "");
+  g_ptr_array_add(list, NULL);
+  char *joined = g_strjoinv("\n", (char **)list->pdata);
+  const char *interned = g_intern_string(joined);
+  g_free(joined);
+  g_ptr_array_unref(list);
+  lua_pushstring(lua, interned);
+  return 1;
+}
+
+const luaL_Reg mesh_bindings[] = {{"mesh_generate", generate},
+                                  {"mesh_name", name},
+                                  {"mesh_without", without},
+                                  {"mesh_map", map},
+                                  {"mesh_property", property},
+                                  {"mesh_names", names},
+                                  {0}};

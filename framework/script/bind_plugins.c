@@ -1,0 +1,80 @@
+/* Descriptors as Lua tables, for listings, help and the reference page. */
+#include "host/kinds.h"
+#include "host/registry.h"
+#include "script/bindings.h"
+#include "solve/method.h"
+#include <rothe/integrator.h>
+
+static void set_text(lua_State *lua, const char *key, const char *text) {
+  lua_pushstring(lua, text);
+  lua_setfield(lua, -2, key);
+}
+
+/* Interning hands the text to GLib for good, so a Lua error cannot leak it. */
+static const char *kept(char *text) {
+  const char *interned = g_intern_string(text);
+  g_free(text);
+  return interned;
+}
+
+static void push_options(lua_State *lua, const rothe_option *options) {
+  lua_newtable(lua);
+  for (int i = 0; options && options[i].name; i++) {
+    lua_newtable(lua);
+    set_text(lua, "name", options[i].name);
+    set_text(lua, "default", options[i].initial);
+    set_text(lua, "help", options[i].help);
+    set_text(lua, "accepts", kept(option_domain(&options[i])));
+    lua_rawseti(lua, -2, i + 1);
+  }
+}
+
+static void push_plugin(lua_State *lua, const rothe_plugin *plugin) {
+  lua_newtable(lua);
+  set_text(lua, "kind", kind_names[plugin->kind]);
+  set_text(lua, "name", plugin->name);
+  set_text(lua, "summary", plugin->summary ? plugin->summary : "");
+  set_text(lua, "source", plugin->source);
+  set_text(lua, "licence", plugin->licence);
+  set_text(lua, "file", registry_path(plugin));
+  set_text(lua, "refuses",
+           plugin_refusals(plugin) ? kept(describe_traits(plugin_refusals(plugin))) : NULL);
+  push_options(lua, plugin->options);
+  lua_setfield(lua, -2, "options");
+  if (plugin->kind == ROTHE_INTEGRATOR) {
+    lua_pushinteger(lua, ((const rothe_integrator *)plugin)->order);
+    lua_setfield(lua, -2, "order");
+  }
+}
+
+static int push_plugins(lua_State *lua) {
+  const GPtrArray *plugins = lua_touserdata(lua, 1);
+  const GString *complaints = lua_touserdata(lua, 2);
+  lua_newtable(lua);
+  for (guint i = 0; i < plugins->len; i++) {
+    push_plugin(lua, plugins->pdata[i]);
+    lua_rawseti(lua, -2, i + 1);
+  }
+  lua_pushstring(lua, complaints->str);
+  return 2;
+}
+
+/* plugins(): all of them, and a line for each file that was refused. */
+static int plugins(lua_State *lua) {
+  GString *complaints = g_string_new(NULL);
+  GPtrArray *all = registry_all(complaints);
+  lua_pushcfunction(lua, push_plugins);
+  lua_pushlightuserdata(lua, all);
+  lua_pushlightuserdata(lua, complaints);
+  const int outcome = lua_pcall(lua, 2, 2, 0);
+  g_ptr_array_unref(all);
+  g_string_free(complaints, TRUE);
+  return outcome == LUA_OK ? 2 : lua_error(lua);
+}
+
+static int method_keys(lua_State *lua) {
+  push_options(lua, method_options);
+  return 1;
+}
+
+const luaL_Reg plugin_bindings[] = {{"plugins", plugins}, {"method_keys", method_keys}, {0}};

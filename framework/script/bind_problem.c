@@ -1,0 +1,102 @@
+/* A problem is built piece by piece. Its handle owns it from the start. */
+#include "fem/problem.h"
+#include "script/bindings.h"
+
+int collect_problem(lua_State *lua) {
+  problem_unref(check_handle(lua, 1, PROBLEM_TYPE));
+  return 0;
+}
+
+/* problem_new(name, mesh, start, end, coordinates as 0, 1 or 2) */
+static int create(lua_State *lua) {
+  const char *name = luaL_checkstring(lua, 1);
+  const mesh *grid = check_handle(lua, 2, MESH_TYPE);
+  const void **handle = push_handle(lua, PROBLEM_TYPE);
+  problem *stated = problem_new(name, grid);
+  *handle = stated;
+  stated->start = luaL_checknumber(lua, 3);
+  stated->end = luaL_checknumber(lua, 4);
+  stated->coordinates = (coordinate_system)luaL_checkinteger(lua, 5);
+  return 1;
+}
+
+/* Reads t[key] into `terms`, where it is given: one expression, or a list of `count`. */
+static void read_terms(lua_State *lua, const char *key, int count, const expr **terms) {
+  const int type = lua_getfield(lua, 3, key);
+  for (int i = 0; i < count && type == LUA_TTABLE; i++) {
+    if (lua_rawgeti(lua, -1, i + 1) != LUA_TNIL)
+      terms[i] = check_expr(lua, -1);
+    lua_pop(lua, 1);
+  }
+  if (type != LUA_TNIL && type != LUA_TTABLE)
+    terms[0] = check_expr(lua, -1);
+  lua_pop(lua, 1);
+}
+
+/* problem_equation(problem, name, terms); the diffusion is a list of nine, by rows. */
+static int add_equation(lua_State *lua) {
+  equation *added =
+      problem_add_equation(check_handle(lua, 1, PROBLEM_TYPE), luaL_checkstring(lua, 2));
+  const expr *diffusion[9] = {0};
+  read_terms(lua, "capacity", 1, &added->capacity);
+  read_terms(lua, "diffusion", 9, diffusion);
+  read_terms(lua, "flux", 3, added->flux);
+  read_terms(lua, "velocity", 3, added->velocity);
+  read_terms(lua, "source", 1, &added->source);
+  read_terms(lua, "initial", 1, &added->initial);
+  read_terms(lua, "exact", 1, &added->exact);
+  for (int i = 0; i < 9; i++)
+    if (diffusion[i])
+      added->diffusion[i / 3][i % 3] = diffusion[i];
+  return 0;
+}
+
+/* problem_condition(problem, boundary, Dirichlet?, value), for the last equation. */
+static int add_condition(lua_State *lua) {
+  const GArray *equations = ((problem *)check_handle(lua, 1, PROBLEM_TYPE))->equations;
+  const condition added = {g_intern_string(luaL_checkstring(lua, 2)), lua_toboolean(lua, 3),
+                           check_expr(lua, 4)};
+  luaL_argcheck(lua, equations->len > 0, 1, "has no equation");
+  g_array_append_val(g_array_index(equations, equation, equations->len - 1).conditions, added);
+  return 0;
+}
+
+/* problem_periodic(problem, boundary, its partner) */
+static int add_periodic(lua_State *lua) {
+  problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
+  const char *pair[2] = {luaL_checkstring(lua, 2), luaL_checkstring(lua, 3)};
+  for (int i = 0; i < 2; i++)
+    g_ptr_array_add(stated->periodic, (void *)g_intern_string(pair[i]));
+  return 0;
+}
+
+static int add_breakpoint(lua_State *lua) {
+  const double time = luaL_checknumber(lua, 2);
+  g_array_append_val(((problem *)check_handle(lua, 1, PROBLEM_TYPE))->breakpoints, time);
+  return 0;
+}
+
+/* problem_observable(problem, name, expression, point or where) */
+static int add_observable(lua_State *lua) {
+  observable added = {.name = g_intern_string(luaL_checkstring(lua, 2)),
+                      .value = check_expr(lua, 3),
+                      .probe = lua_istable(lua, 4),
+                      .where = g_intern_string(lua_tostring(lua, 4))};
+  for (int axis = 0; added.probe && axis < 3; axis++)
+    added.point[axis] = number_at(lua, 4, axis + 1);
+  g_array_append_val(((problem *)check_handle(lua, 1, PROBLEM_TYPE))->observables, added);
+  return 0;
+}
+
+static int check(lua_State *lua) {
+  return return_status(lua, problem_check(check_handle(lua, 1, PROBLEM_TYPE)), 1);
+}
+
+const luaL_Reg problem_bindings[] = {{"problem_new", create},
+                                     {"problem_equation", add_equation},
+                                     {"problem_condition", add_condition},
+                                     {"problem_periodic", add_periodic},
+                                     {"problem_breakpoint", add_breakpoint},
+                                     {"problem_observable", add_observable},
+                                     {"problem_check", check},
+                                     {0}};

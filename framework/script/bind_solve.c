@@ -1,0 +1,203 @@
+#include "script/bindings.h"
+#include "solve/solve.h"
+#include <math.h>
+
+volatile sig_atomic_t script_interrupted, script_solving;
+
+enum { HOOKS = 3 }; /* the argument of solve that holds them */
+
+int collect_state(lua_State *lua) {
+  state_free(check_handle(lua, 1, STATE_TYPE));
+  return 0;
+}
+
+/* One call of a hook. `push` runs in protected mode and returns how many arguments it pushed. */
+typedef struct hook_call {
+  const char *name;
+  int (*push)(lua_State *lua, struct hook_call *call);
+  state *solution;
+  const char *text;
+  double numbers[5];
+  double result; /* false is 0, and anything else that is not a number 1 */
+} hook_call;
+
+static int push_state(lua_State *lua, hook_call *call) {
+  const void **handle = push_handle(lua, STATE_TYPE);
+  *handle = g_steal_pointer(&call->solution);
+  return 1;
+}
+
+static int push_text(lua_State *lua, hook_call *call) {
+  lua_pushstring(lua, call->text);
+  return 1;
+}
+
+static int push_numbers(lua_State *lua, hook_call *call) {
+  for (size_t i = 0; i < G_N_ELEMENTS(call->numbers); i++)
+    lua_pushnumber(lua, call->numbers[i]);
+  return G_N_ELEMENTS(call->numbers);
+}
+
+static int run_hook(lua_State *lua) {
+  hook_call *call = lua_touserdata(lua, 2);
+  lua_getfield(lua, 1, call->name);
+  lua_call(lua, call->push(lua, call), 1);
+  call->result =
+      lua_isnumber(lua, -1) ? lua_tonumber(lua, -1) : lua_isnil(lua, -1) || lua_toboolean(lua, -1);
+  return 0;
+}
+
+static rothe_status call_hook(lua_State *lua, hook_call *call) {
+  lua_pushcfunction(lua, run_hook);
+  lua_pushvalue(lua, HOOKS);
+  lua_pushlightuserdata(lua, call);
+  if (lua_pcall(lua, 2, 0, 0) == LUA_OK)
+    return ROTHE_OK;
+  state_free(call->solution);
+  rothe_fail(ROTHE_INVALID, "%s",
+             lua_type(lua, -1) == LUA_TSTRING ? lua_tostring(lua, -1) : "a hook failed");
+  lua_pop(lua, 1);
+  return ROTHE_INVALID;
+}
+
+static rothe_status on_step(void *lua, state *solution, bool *stop) {
+  hook_call call = {.name = "on_step", .push = push_state, .solution = solution};
+  ROTHE_TRY(call_hook(lua, &call));
+  *stop = call.result == 0;
+  return ROTHE_OK;
+}
+
+static rothe_status step_length(void *lua, double time, double *length) {
+  hook_call call = {.name = "step", .push = push_numbers, .numbers = {time}};
+  ROTHE_TRY(call_hook(lua, &call));
+  *length = call.result;
+  return ROTHE_OK;
+}
+
+static void progress(void *lua, double time, double fraction, const statistics *stats) {
+  call_hook(lua, &(hook_call){.name = "progress",
+                              .push = push_numbers,
+                              .numbers = {time, fraction, (double)stats->steps, stats->step,
+                                          (double)stats->dofs}});
+}
+
+static void notice(void *lua, const char *text) {
+  call_hook(lua, &(hook_call){.name = "notice", .push = push_text, .text = text});
+}
+
+static rothe_status poll(void *lua G_GNUC_UNUSED) {
+  return script_interrupted ? rothe_fail(ROTHE_INTERRUPTED, "interrupted")
+                            : take_callback_failure();
+}
+
+static bool has_hook(lua_State *lua, const char *name) {
+  const bool present = lua_getfield(lua, HOOKS, name) != LUA_TNIL;
+  lua_pop(lua, 1);
+  return present;
+}
+
+/* solve(problem, settings as a table of strings, hooks) */
+static int bind_solve(lua_State *lua) {
+  const problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
+  luaL_checktype(lua, 2, LUA_TTABLE);
+  const solve_hooks hooks = {.data = lua,
+                             .on_step = has_hook(lua, "on_step") ? on_step : NULL,
+                             .step_length = has_hook(lua, "step") ? step_length : NULL,
+                             .poll = poll,
+                             .progress = has_hook(lua, "progress") ? progress : NULL,
+                             .notice = has_hook(lua, "notice") ? notice : NULL};
+  state **result = (state **)push_handle(lua, STATE_TYPE);
+  settings *values = settings_new();
+  for (lua_pushnil(lua); lua_next(lua, 2); lua_pop(lua, 1))
+    if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
+      settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  script_solving++;
+  const rothe_status status = solve(stated, values, &hooks, result);
+  script_solving--;
+  g_hash_table_unref(values);
+  return return_status(lua, status, 1);
+}
+
+static int return_number(lua_State *lua, rothe_status status, double value) {
+  lua_pushnumber(lua, value);
+  return return_status(lua, status, 1);
+}
+
+static int bind_value(lua_State *lua) {
+  const double point[3] = {number_at(lua, 3, 1), number_at(lua, 3, 2), number_at(lua, 3, 3)};
+  double value = 0;
+  const rothe_status status =
+      state_value(check_handle(lua, 1, STATE_TYPE), check_expr(lua, 2), point, &value);
+  return return_number(lua, status, value);
+}
+
+static int bind_integral(lua_State *lua) {
+  double value = 0;
+  const rothe_status status = state_integral(check_handle(lua, 1, STATE_TYPE), check_expr(lua, 2),
+                                             luaL_optstring(lua, 3, NULL), &value);
+  return return_number(lua, status, value);
+}
+
+static int bind_error(lua_State *lua) {
+  return return_number(lua, ROTHE_OK, state_error(check_handle(lua, 1, STATE_TYPE)));
+}
+
+static int bind_observe(lua_State *lua) {
+  const state *solution = check_handle(lua, 1, STATE_TYPE);
+  const GArray *observables = solution->weak->stated->observables;
+  double *values = lua_newuserdatauv(lua, sizeof(double) * observables->len, 0);
+  const rothe_status status = state_observe(solution, values);
+  lua_newtable(lua);
+  for (guint k = 0; status == ROTHE_OK && k < observables->len; k++) {
+    lua_pushnumber(lua, values[k]);
+    lua_setfield(lua, -2, g_array_index(observables, observable, k).name);
+  }
+  return return_status(lua, status, 1);
+}
+
+static void set_count(lua_State *lua, const char *key, long count) {
+  lua_pushinteger(lua, count);
+  lua_setfield(lua, -2, key);
+}
+
+static void set_number(lua_State *lua, const char *key, double number) {
+  if (isnan(number))
+    return;
+  lua_pushnumber(lua, number);
+  lua_setfield(lua, -2, key);
+}
+
+/* state_facts(state): its time, its dimension and its statistics. */
+static int bind_facts(lua_State *lua) {
+  const state *solution = check_handle(lua, 1, STATE_TYPE);
+  const statistics *stats = &solution->stats;
+  lua_pushnumber(lua, solution->time);
+  lua_pushinteger(lua, solution->weak->grid->view.dimension);
+  lua_newtable(lua);
+  set_count(lua, "steps", stats->steps);
+  set_count(lua, "rejected", stats->rejected);
+  set_count(lua, "dofs", stats->dofs);
+  set_count(lua, "max_dofs", stats->max_dofs);
+  set_count(lua, "total_dofs", stats->total_dofs);
+  set_count(lua, "cells", solution->functions->view.mesh->cell_count);
+  set_count(lua, "meshes", stats->meshes);
+  set_count(lua, "degree", solution->functions->view.degree);
+  set_count(lua, "order", stats->order);
+  set_count(lua, "linear_iterations", stats->linear_iterations);
+  set_count(lua, "factorizations", stats->factorizations);
+  set_count(lua, "runs", stats->runs);
+  set_number(lua, "step", stats->step);
+  set_number(lua, "seconds", stats->seconds);
+  set_number(lua, "estimated_error", stats->estimated_error);
+  set_number(lua, "estimated_time_error", stats->estimated_time_error);
+  set_number(lua, "estimated_space_error", stats->estimated_space_error);
+  return 3;
+}
+
+const luaL_Reg solve_bindings[] = {{"solve", bind_solve},
+                                   {"state_value", bind_value},
+                                   {"state_integral", bind_integral},
+                                   {"state_error", bind_error},
+                                   {"state_observe", bind_observe},
+                                   {"state_facts", bind_facts},
+                                   {0}};

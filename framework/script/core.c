@@ -1,0 +1,110 @@
+/* Opens rothe.core, and holds what its bindings share. */
+#include "host/failure.h"
+#include "host/registry.h"
+#include "script/bindings.h"
+#include <omp.h>
+#include <unistd.h>
+
+const void **push_handle(lua_State *lua, const char *type) {
+  const void **handle = lua_newuserdatauv(lua, sizeof *handle, 0);
+  *handle = NULL;
+  luaL_setmetatable(lua, type);
+  return handle;
+}
+
+void *check_handle(lua_State *lua, int index, const char *type) {
+  return *(void **)luaL_checkudata(lua, index, type);
+}
+
+double number_at(lua_State *lua, int index, int position) {
+  lua_rawgeti(lua, index, position);
+  const double value = lua_tonumber(lua, -1);
+  lua_pop(lua, 1);
+  return value;
+}
+
+int return_status(lua_State *lua, rothe_status status, int results) {
+  static const int exit_status[] = {
+      [ROTHE_RETRY] = 1, [ROTHE_FAILED] = 1, [ROTHE_INVALID] = 2, [ROTHE_INTERRUPTED] = 130};
+  const rothe_status callback = take_callback_failure();
+  status = callback == ROTHE_OK ? status : callback;
+  if (status == ROTHE_OK)
+    return results;
+  lua_pushnil(lua);
+  lua_pushstring(lua, rothe_last_error());
+  lua_pushinteger(lua, exit_status[status]);
+  lua_pushstring(lua, failure_word());
+  return 4;
+}
+
+/* unknown(what, word, valid): fails with the nearest of the valid names. */
+static int unknown(lua_State *lua) {
+  const char *what = luaL_checkstring(lua, 1), *word = luaL_checkstring(lua, 2);
+  const int count = (int)luaL_len(lua, 3);
+  const char **valid = lua_newuserdatauv(lua, (count + 1) * sizeof *valid, 0);
+  luaL_checkstack(lua, count + 4, "too many names");
+  for (int i = 0; i <= count; i++) {
+    lua_rawgeti(lua, 3, i + 1);
+    valid[i] = lua_tostring(lua, -1);
+  }
+  return return_status(lua, fail_unknown(what, word, valid), 0);
+}
+
+static int call_framed(lua_State *lua) {
+  lua_pushvalue(lua, lua_upvalueindex(1));
+  lua_insert(lua, 1);
+  lua_call(lua, lua_gettop(lua) - 1, LUA_MULTRET);
+  return lua_gettop(lua);
+}
+
+/* framed(f): f as a C function. A tail call to one keeps the caller's frame, and so its line. */
+static int framed(lua_State *lua) {
+  luaL_checktype(lua, 1, LUA_TFUNCTION);
+  lua_settop(lua, 1);
+  lua_pushcclosure(lua, call_framed, 1);
+  return 1;
+}
+
+static int clock_seconds(lua_State *lua) {
+  lua_pushnumber(lua, (double)g_get_monotonic_time() / G_USEC_PER_SEC);
+  return 1;
+}
+
+/* Whether standard error is a terminal. */
+static int on_terminal(lua_State *lua) {
+  lua_pushboolean(lua, isatty(STDERR_FILENO));
+  return 1;
+}
+
+static int set_threads(lua_State *lua) {
+  omp_set_num_threads((int)luaL_checkinteger(lua, 1));
+  return 0;
+}
+
+/* The metatable of a type becomes core[name], for the Lua modules to fill in. */
+static void add_type(lua_State *lua, const char *type, const char *name, lua_CFunction collect) {
+  luaL_newmetatable(lua, type);
+  if (collect) {
+    lua_pushcfunction(lua, collect);
+    lua_setfield(lua, -2, "__gc");
+  }
+  lua_setfield(lua, -2, name);
+}
+
+int luaopen_rothe_core(lua_State *lua) {
+  static const luaL_Reg own[] = {{"unknown", unknown},         {"framed", framed},
+                                 {"clock", clock_seconds},     {"on_terminal", on_terminal},
+                                 {"set_threads", set_threads}, {0}};
+  const luaL_Reg *const groups[] = {
+      own, expression_bindings, mesh_bindings, problem_bindings, solve_bindings, plugin_bindings};
+  lua_newtable(lua);
+  for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
+    luaL_setfuncs(lua, groups[i], 0);
+  add_type(lua, EXPRESSION_TYPE, "Expression", NULL);
+  add_type(lua, MESH_TYPE, "Mesh", collect_mesh);
+  add_type(lua, PROBLEM_TYPE, "Problem", collect_problem);
+  add_type(lua, STATE_TYPE, "State", collect_state);
+  lua_pushstring(lua, ROTHE_VERSION);
+  lua_setfield(lua, -2, "version");
+  return 1;
+}

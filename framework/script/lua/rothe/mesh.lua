@@ -1,0 +1,136 @@
+-- Meshes. Every operation returns a new one.
+local core = require "rothe.core"
+local errors = require "rothe.errors"
+local expression = require "rothe.expression"
+
+---@class rothe.Mesh
+---@field dimension integer
+---@field cells integer
+---@field vertices integer
+---@field measure number
+---@field boundaries string[]
+---@field regions string[]
+local Mesh = {}
+
+---@class rothe.Grid
+---@field x number[]?  {low, high}; {0, 1} by default, like y and z
+---@field y number[]?
+---@field z number[]?
+---@field cells (integer|integer[])?
+---@field shape string?
+
+local function is_count(value) return errors.is_finite(value) and value >= 1 and value % 1 == 0 end
+
+local function generate(request, axes, shapes)
+  local keys, bounds = { "cells", table.unpack(axes) }, {}
+  keys[#keys + 1] = shapes and "shape"
+  errors.expect_keys(request, "mesh", keys)
+  for _, axis in ipairs(axes) do
+    local range = request[axis] or { 0, 1 }
+    errors.expect(errors.is_list(range, errors.is_finite, 2), axis, "{low, high}", range)
+    table.move(range, 1, 2, #bounds + 1, bounds)
+  end
+  local cells = request.cells
+  if is_count(cells) then cells = table.move({ cells, cells, cells }, 1, #axes, 1, {}) end
+  local counts = #axes == 1 and "a positive integer" or ("%d positive integers"):format(#axes)
+  errors.expect(cells == nil or errors.is_list(cells, is_count, #axes), "cells", counts, cells)
+  local shape = request.shape
+  if shape and shape ~= shapes[1] and shape ~= shapes[2] then
+    errors.unknown("shape", shape, shapes)
+  end
+  return (errors.check(core.mesh_generate(shape and shape == shapes[2], bounds, cells or {})))
+end
+
+local mesh = {}
+
+---@param request rothe.Grid?
+---@return rothe.Mesh
+function mesh.interval(request) return generate(request or {}, { "x" }) end
+
+---@param request rothe.Grid?
+---@return rothe.Mesh
+function mesh.rectangle(request)
+  return generate(request or {}, { "x", "y" }, { "triangle", "quadrilateral" })
+end
+
+---@param request rothe.Grid?
+---@return rothe.Mesh
+function mesh.box(request)
+  return generate(request or {}, { "x", "y", "z" }, { "tetrahedron", "hexahedron" })
+end
+
+local function check_self(self)
+  errors.expect(getmetatable(self) == core.Mesh, "the value before the colon", "a mesh", self)
+end
+
+local function named(self, faces, name, condition)
+  check_self(self)
+  errors.expect(type(name) == "string", "the name", "a string", name)
+  expression.checked(condition, "the condition")
+  return (errors.check(core.mesh_name(self, faces, name, condition)))
+end
+
+---Moves the boundary faces whose centres meet the condition to the boundary `name`.
+---@param name string
+---@param condition rothe.Value
+---@return rothe.Mesh
+function Mesh:boundary(name, condition) return named(self, true, name, condition) end
+
+---Moves the cells whose centres meet the condition to the region `name`.
+---@param name string
+---@param condition rothe.Value
+---@return rothe.Mesh
+function Mesh:region(name, condition) return named(self, false, name, condition) end
+
+---Removes the cells whose centres meet the condition. The faces that this lays bare have no name.
+---@param condition rothe.Value
+---@return rothe.Mesh
+function Mesh:without(condition)
+  check_self(self)
+  return (errors.check(core.mesh_without(self, expression.checked(condition, "the condition"))))
+end
+
+---Moves every vertex, to grade or bend the mesh.
+---@param images rothe.Value[]  the new coordinates, in terms of the old
+---@return rothe.Mesh
+function Mesh:map(images)
+  check_self(self)
+  local expected = ("a list of %d expressions"):format(self.dimension)
+  errors.expect(
+    errors.is_list(images, expression.is_value, self.dimension),
+    "the argument of map",
+    expected,
+    images
+  )
+  return (errors.check(core.mesh_map(self, table.unpack(images))))
+end
+
+local members = {
+  "boundary",
+  "region",
+  "without",
+  "map",
+  "dimension",
+  "cells",
+  "vertices",
+  "measure",
+  "boundaries",
+  "regions",
+}
+
+function core.Mesh.__index(self, key)
+  if Mesh[key] then return core.framed(Mesh[key]) end
+  if key == "dimension" or key == "cells" or key == "vertices" or key == "measure" then
+    return core.mesh_property(self, key)
+  end
+  if key ~= "boundaries" and key ~= "regions" then
+    errors.unknown("member of a mesh", key, members)
+  end
+  local names = {}
+  for name in core.mesh_names(self, key == "boundaries"):gmatch "(.-)\n" do
+    names[#names + 1] = name
+  end
+  return names
+end
+
+return mesh

@@ -1,0 +1,100 @@
+-- The solution at one time.
+local core = require "rothe.core"
+local errors = require "rothe.errors"
+local expression = require "rothe.expression"
+
+---@class rothe.Stats
+---@field steps integer
+---@field rejected integer
+---@field dofs integer
+---@field max_dofs integer
+---@field linear_iterations integer
+---@field factorizations integer
+---@field runs integer
+---@field seconds number
+---@field error number?
+---@field estimated_error number?
+
+---@class rothe.State
+---@field time number
+---@field dimension integer
+---@field stats rothe.Stats
+local State = {}
+
+local handles = setmetatable({}, { __mode = "k" })
+
+local function handle_of(self)
+  errors.expect(handles[self], "the value before the colon", "a state", self)
+  return handles[self]
+end
+
+---@param e rothe.Value
+---@param point number[]
+---@return number
+function State:value(e, point)
+  local handle = handle_of(self)
+  point = type(point) == "number" and { point } or point
+  local expected = ("a list of %d numbers"):format(self.dimension)
+  errors.expect(
+    errors.is_list(point, errors.is_finite, self.dimension),
+    "the point",
+    expected,
+    point
+  )
+  return (errors.check(core.state_value(handle, expression.checked(e, "the expression"), point)))
+end
+
+---@param e rothe.Value
+---@param where string?  a region or a boundary; the whole domain by default
+---@return number
+function State:integral(e, where)
+  local named = where == nil or type(where) == "string" or math.type(where) == "integer"
+  errors.expect(named, "the region or boundary", "a name", where)
+  return (
+    errors.check(
+      core.state_integral(handle_of(self), expression.checked(e, "the expression"), where)
+    )
+  )
+end
+
+---The L2 norm.
+---@param e rothe.Value
+---@param where string?
+---@return number
+function State:norm(e, where)
+  return math.sqrt(State.integral(self, expression.checked(e, "the expression") ^ 2, where))
+end
+
+---The problem's integrals and probes, by name.
+---@return table<string, number>
+function State:observed() return (errors.check(core.state_observe(handle_of(self)))) end
+
+local methods = {}
+for name, operation in pairs(State) do
+  methods[name] = core.framed(operation)
+end
+local state_type = { __index = methods, __name = "rothe.State" }
+
+-- The error costs an integral, so it waits until somebody looks at it.
+local function with_lazy_error(stats, handle)
+  local function complete()
+    local measured = errors.check(core.state_error(handle))
+    setmetatable(stats, nil).error = measured == measured and measured or nil
+    return stats
+  end
+  return setmetatable(stats, {
+    __index = function(_, key) return key == "error" and complete().error or nil end,
+    __pairs = function() return next, complete() end,
+  })
+end
+
+---@param handle userdata
+---@return rothe.State
+return function(handle)
+  local time, dimension, stats = core.state_facts(handle)
+  local self = { time = time, dimension = dimension, stats = with_lazy_error(stats, handle) }
+  handles[self] = handle
+  -- Lua cannot see the memory behind a handle, and would let it pile up.
+  if collectgarbage "isrunning" then collectgarbage("step", stats.dofs // 8) end
+  return setmetatable(self, state_type)
+end

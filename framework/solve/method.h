@@ -1,0 +1,31 @@
+/* The settings of a run that belong to the host, and the defaults for the plugins. */
+#ifndef SOLVE_METHOD_H
+#define SOLVE_METHOD_H
+
+#include "host/settings.h"
+
+typedef enum error_control { CONTROL_LOCAL, CONTROL_ESTIMATE, CONTROL_GLOBAL } error_control;
+
+/* A number that the user did not give is 0. */
+typedef struct method {
+  int degree;
+  double tolerance, absolute, relative;
+  int control; /* an error_control */
+  bool adapt, lumping, weigh_growth;
+  int stabilization; /* 1 for SUPG */
+  double supg_delta;
+  double step, first_step, max_step;
+  int max_dofs;
+  const char *output, *directory, *times, *formats;
+  int frames;
+} method;
+
+extern const rothe_option method_options[];
+
+/* Checks every key that is not a plugin's option, and reads the values. */
+rothe_status method_read(const settings *values, method *chosen);
+
+/* The plugins to try when the user names none, best first. Ends with null. */
+const char *const *default_plugins(rothe_kind kind);
+
+#endif

@@ -1,0 +1,25 @@
+/* Feeds the output plugins. Every function but the first accepts a null recorder. */
+#ifndef SOLVE_RECORDER_H
+#define SOLVE_RECORDER_H
+
+#include "solve/run.h"
+
+rothe_status recorder_new(run *owner, recorder **result);
+void recorder_free(recorder *self);
+
+/* The first time after `time` at which the user asked for a frame, or infinity. */
+double recorder_next_time(const recorder *self, double time);
+
+/* Creates the folder and writes the initial data. */
+rothe_status recorder_begin(recorder *self);
+
+/* Writes the frames inside a good attempt, before it is accepted. */
+rothe_status recorder_interpolate(recorder *self, rothe_step *step);
+
+/* Writes what is due after an accepted step. */
+rothe_status recorder_step(recorder *self, const rothe_step *step, double space_error, bool last);
+
+/* Ends the files of a run that ended with `status`; returns that, or else its own failure. */
+rothe_status recorder_finish(recorder *self, rothe_status status);
+
+#endif

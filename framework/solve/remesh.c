@@ -1,0 +1,95 @@
+/* Changes the mesh of a run and carries its vectors over. */
+#include "solve/adaptation.h"
+#include <math.h>
+#include <rothe/transfer.h>
+
+/* See rothe_move. A capacity that changes gives no fixed amount, so then the field itself counts.
+ */
+static form *moment_form(const run *self) {
+  const model *weak = self->weak;
+  g_autofree const expr **capacities = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *capacity = weak->equations[f].capacity;
+    capacities[f] = capacity->uses & (USES_TIME | USES_FIELD) ? expr_constant(1) : capacity;
+  }
+  return form_new(weak->names, weak->grid, model_tested(weak, capacities),
+                  self->core.discrete->rule_degree);
+}
+
+static double *moments_of(run *self, const space *functions) {
+  if (!self->moments)
+    self->moments = moment_form(self);
+  double *moments = g_new0(double, space_enriched_unknowns(functions));
+  const kernel_input input = solution_input(functions, self->time, NULL, NULL);
+  form_vector(self->moments, &input, moments);
+  return moments;
+}
+
+/* What makes the solution consistent again is added to every state in the history, so that their
+   differences do not see it. */
+static rothe_status restore_consistency(run *self, const GArray *history) {
+  rothe_vector *change = self->work[0];
+  rothe_copy(change, self->solution);
+  ROTHE_TRY(run_make_consistent(self, self->solution, false, NULL));
+  rothe_add(change, 1, self->solution, -1, change);
+  for (guint k = 0; k < history->len; k++) {
+    const host_vector *held = &g_array_index(history, host_vector, k);
+    if (held->kind == ROTHE_STATE)
+      rothe_add(held->vector, 1, held->vector, 1, change);
+  }
+  return ROTHE_OK;
+}
+
+static rothe_vector *carried(const run *self, const GArray *history, guint k) {
+  return k == 0 ? self->solution : g_array_index(history, host_vector, k - 1).vector;
+}
+
+static rothe_status carry_to(run *self, const mesh *grid) {
+  g_autoptr(space) from = (space *)space_ref(run_space(self));
+  g_autoptr(GArray) history = host_history(self->host);
+  g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
+  g_autoptr(GPtrArray) targets = g_ptr_array_new();
+  for (guint k = 0; k <= history->len; k++)
+    g_ptr_array_add(sources, g_steal_pointer(&carried(self, history, k)->entries));
+  run_set_mesh(self, grid);
+  for (guint k = 0; k <= history->len; k++)
+    g_ptr_array_add(targets, carried(self, history, k)->entries);
+  g_autofree double *from_moments = moments_of(self, from);
+  g_autofree double *to_moments = moments_of(self, run_space(self));
+  const rothe_move move = {.size = sizeof move,
+                           .from = &from->view,
+                           .to = &run_space(self)->view,
+                           .count = (int)sources->len,
+                           .sources = (const double *const *)sources->pdata,
+                           .targets = (double *const *)targets->pdata,
+                           .from_moments = from_moments,
+                           .to_moments = to_moments,
+                           .constrained = self->core.discrete->dirichlet->constrained};
+  ROTHE_TRY(OPERATIONS(rothe_transfer, self->transfer)->transfer(self->transfer.self, &move));
+  return self->keeps_boundary ? ROTHE_OK : restore_consistency(self, history);
+}
+
+/* Checked before the space is built, from the unknowns that a cell has had so far. */
+static rothe_status check_size(const run *self, int cells) {
+  const double per_cell = (double)self->stats.dofs / run_space(self)->view.mesh->cell_count;
+  if (cells <= run_space(self)->view.mesh->cell_count || cells * per_cell <= self->chosen.max_dofs)
+    return ROTHE_OK;
+  return rothe_fail(ROTHE_FAILED,
+                    "at t = %.9g the tolerance needs more than max_dofs = %d unknowns; raise that, "
+                    "the tolerance or the degree",
+                    self->time, self->chosen.max_dofs);
+}
+
+rothe_status run_remesh(run *self, const int *marks, bool carry) {
+  const mesh *current = run_space(self)->grid;
+  rothe_draft draft = {.size = sizeof draft};
+  ROTHE_TRY(OPERATIONS(rothe_refiner, self->refiner)
+                ->adapt(self->refiner.self, &current->view, marks, &draft));
+  ROTHE_TRY(check_size(self, draft.cell_count));
+  g_autoptr(mesh) grid = NULL;
+  ROTHE_TRY(mesh_publish(self->weak->grid, current, &draft, (const mesh **)&grid));
+  if (carry)
+    return carry_to(self, grid);
+  run_set_mesh(self, grid);
+  return ROTHE_OK;
+}

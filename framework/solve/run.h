@@ -1,0 +1,76 @@
+/* One run from the start time to the end: what the files of this folder share. */
+#ifndef SOLVE_RUN_H
+#define SOLVE_RUN_H
+
+#include "solve/solve.h"
+#include "solve/system.h"
+#include <rothe/controller.h>
+#include <rothe/integrator.h>
+
+typedef struct adaptation adaptation;
+typedef struct recorder recorder;
+
+typedef struct run {
+  const solve_hooks *hooks;
+  method chosen;
+  plugin_host *host;
+  const model *weak;
+  bool enriched;
+  rothe_instance integrator, controller, estimator, marker, refiner, transfer;
+
+  tolerance bounds;
+  system_core core;
+  rothe_system inner, wrapped;
+  rothe_system *system; /* the one that the integrator sees */
+
+  double time;
+  rothe_vector *solution, *next, *work[2];
+  double length;       /* proposed for the next step */
+  double last_length;  /* of the last accepted step */
+  bool first;          /* the integrator has no history */
+  bool keeps_boundary; /* transfers leave the boundary values alone */
+  double segment[2];   /* the last breakpoint or the start, and the next or the end */
+  double layer_end;    /* rough data are smoothed out by this time; see start.c */
+  GArray *breakpoints; /* ascending */
+
+  form *moments;      /* for transfers; compiled on first use */
+  adaptation *meshes; /* null without an estimator */
+  recorder *files;    /* null without output */
+  statistics stats;
+  solver_counts counts;
+  gint64 started;
+} run;
+
+/* The operations of an opened plugin. */
+#define OPERATIONS(type, instance) ((const type *)(instance).descriptor)
+
+static inline double run_span(const run *self) {
+  return self->weak->stated->end - self->weak->stated->start;
+}
+
+static inline const space *run_space(const run *self) { return self->core.discrete->functions; }
+
+/* setup.c: opens the plugins and builds the system. Clear the run even if this fails. */
+rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks);
+void run_clear(run *self);
+/* Moves to a mesh; every vector becomes zero. */
+void run_set_mesh(run *self, const mesh *grid);
+
+/* start.c: the first mesh and solution, and the same after a breakpoint. */
+rothe_status run_start(run *self);
+rothe_status run_restart(run *self);
+
+/* consistent.c: makes u meet the algebraic equations at the run's time. With `projected`, the other
+   unknowns move too, so that M u changes by `load` (or not at all, if that is null). */
+rothe_status run_make_consistent(run *self, rothe_vector *u, bool projected,
+                                 const rothe_vector *load);
+
+/* steps.c: the time loop. */
+rothe_status run_steps(run *self);
+state *run_state(run *self);
+/* See state_observe. */
+rothe_status run_observe(run *self, double *values);
+/* Lets the relative tolerance follow the solution. */
+void run_note_scales(run *self);
+
+#endif

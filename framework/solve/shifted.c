@@ -1,0 +1,284 @@
+#include "solve/shifted.h"
+
+#include "algebra/simd.h"
+#include "algebra/threads.h"
+#include <math.h>
+#include <rothe/solver.h>
+#include <string.h>
+
+enum { SHIFTS = 4 }; /* slot 0 is kept for alpha = INFINITY, and the others take turns */
+
+typedef struct slot {
+  rothe_instance solver;
+  rothe_matrix matrix;
+  double *values, *imaginary;
+  unsigned long version; /* of M and J when it was prepared; 0 if it is not */
+  unsigned long attempt, use;
+} slot;
+
+/* An entry in a free row and a Dirichlet column. */
+typedef struct coupling {
+  int row, entry;
+} coupling;
+
+struct shifted_solver {
+  plugin_host *host;
+  discretization *discrete;
+  solver_counts *counts;
+  slot slots[SHIFTS + 1];
+  unsigned long attempt, use;
+
+  unsigned long pattern; /* that the rest belongs to */
+  GArray *couplings;
+  double *b, *x, *weights;
+  double *sizes; /* the L2 norm of each basis function */
+};
+
+static rothe_status open_solver(shifted_solver *self, slot *place) {
+  if (place->solver.self)
+    return ROTHE_OK;
+  return host_open(self->host, ROTHE_SOLVER, settings_get(self->host->values, "solver"),
+                   &place->solver);
+}
+
+rothe_status shifted_new(plugin_host *host, discretization *discrete, solver_counts *counts,
+                         shifted_solver **result) {
+  *result = g_new(shifted_solver, 1);
+  **result = (shifted_solver){.host = host,
+                              .discrete = discrete,
+                              .counts = counts,
+                              .attempt = 1,
+                              .couplings = g_array_new(FALSE, FALSE, sizeof(coupling))};
+  return open_solver(*result, &(*result)->slots[1]);
+}
+
+static void release_pattern(shifted_solver *self) {
+  for (slot *place = self->slots; place <= self->slots + SHIFTS; place++) {
+    g_clear_pointer(&place->values, g_free);
+    g_clear_pointer(&place->imaginary, g_free);
+  }
+  g_free(self->b);
+  g_free(self->x);
+  g_free(self->weights);
+  g_free(self->sizes);
+}
+
+void shifted_free(shifted_solver *self) {
+  if (!self)
+    return;
+  release_pattern(self);
+  g_array_unref(self->couplings);
+  g_free(self);
+}
+
+void shifted_next_attempt(shifted_solver *self) { self->attempt++; }
+
+/* From the cells' volumes and the mean square of each function on the reference cell. */
+static double *basis_sizes(const discretization *discrete) {
+  const space *functions = discrete->functions;
+  const rothe_space *view = &functions->view;
+  const element *basis = functions->basis;
+  const int power = (int)discrete->weak->stated->coordinates;
+  double *sizes = g_new0(double, view->dofs);
+  for (int cell = 0; cell < view->mesh->cell_count; cell++) {
+    double centre[3], volume = rothe_mesh_volume(view->mesh, cell);
+    if (power > 0) {
+      mesh_centre(view->mesh, cell, ~0U, centre);
+      volume *= 2 * G_PI * power * pow(centre[0], power);
+    }
+    for (int i = 0; i < view->functions; i++)
+      sizes[space_cell_dofs(functions, cell)[i]] += volume * basis->mean_square[i];
+  }
+  for (int dof = 0; dof < view->dofs; dof++)
+    sizes[dof] = sqrt(sizes[dof]);
+  return sizes;
+}
+
+static void adopt_pattern(shifted_solver *self) {
+  const pattern *shape = self->discrete->shape;
+  const bool *constrained = self->discrete->dirichlet->constrained;
+  release_pattern(self);
+  self->pattern = shape->serial;
+  self->b = g_new(double, 2 * (size_t)shape->unknowns);
+  self->x = g_new(double, 2 * (size_t)shape->unknowns);
+  self->weights = g_new(double, shape->unknowns);
+  self->sizes = basis_sizes(self->discrete);
+  g_array_set_size(self->couplings, 0);
+  for (int row = 0; row < shape->unknowns; row++)
+    for (int k = shape->row_start[row]; !constrained[row] && k < shape->row_start[row + 1]; k++)
+      if (constrained[shape->column[k]])
+        g_array_append_vals(self->couplings, &((coupling){row, k}), 1);
+}
+
+/* The factors of M and of J in the real part of a row. */
+static void row_factors(const rothe_blocks *blocks, double alpha, int row, double factors[2]) {
+  factors[0] = isinf(alpha) ? !blocks->algebraic[row] : alpha;
+  factors[1] = isinf(alpha) ? -(double)blocks->algebraic[row] : -1;
+}
+
+typedef struct filling {
+  const rothe_blocks *blocks;
+  slot *place;
+} filling;
+
+VECTORIZED static void fill_rows(void *data, int first, int last) {
+  const rothe_blocks blocks = *((filling *)data)->blocks;
+  const slot *place = ((filling *)data)->place;
+  const double *alpha = place->matrix.alpha;
+  for (int row = first; row < last;) {
+    const int end = isinf(alpha[0]) ? row + 1 : last;
+    double factors[2];
+    row_factors(&blocks, alpha[0], row, factors);
+    for (int k = blocks.row_start[row]; k < blocks.row_start[end]; k++)
+      place->values[k] = factors[0] * blocks.mass[k] + factors[1] * blocks.jacobian[k];
+    row = end;
+  }
+  for (int k = blocks.row_start[first]; place->matrix.imaginary && k < blocks.row_start[last]; k++)
+    place->imaginary[k] = alpha[1] * blocks.mass[k];
+}
+
+static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2], bool complex) {
+  const discretization *discrete = self->discrete;
+  const rothe_blocks *blocks = &discrete->blocks;
+  const int entries = blocks->row_start[blocks->unknowns];
+  if (!place->values)
+    place->values = g_new(double, entries);
+  if (complex && !place->imaginary)
+    place->imaginary = g_new(double, entries);
+  place->matrix = (rothe_matrix){.size = sizeof place->matrix,
+                                 .rows = blocks->unknowns,
+                                 .row_start = blocks->row_start,
+                                 .column = blocks->column,
+                                 .values = place->values,
+                                 .imaginary = complex ? place->imaginary : NULL,
+                                 .symmetric = !(discrete->weak->traits & ROTHE_UNSYMMETRIC),
+                                 .pattern = self->pattern,
+                                 .space = &discrete->functions->view,
+                                 .constrained = blocks->constrained,
+                                 .alpha = {alpha[0], alpha[1]},
+                                 .mass = blocks->mass,
+                                 .jacobian = blocks->jacobian};
+  parallel_ranges(blocks->unknowns, (double)entries / blocks->unknowns, fill_rows,
+                  &(filling){blocks, place});
+  for (guint k = 0; k < self->couplings->len; k++) {
+    const int entry = g_array_index(self->couplings, coupling, k).entry;
+    place->values[entry] = 0;
+    if (complex)
+      place->imaginary[entry] = 0;
+  }
+}
+
+/* Steps that are equal but for rounding share a matrix. */
+static bool serves(const shifted_solver *self, const slot *place, const double alpha[2],
+                   bool complex) {
+  const double *held = place->matrix.alpha;
+  const bool constant_mass =
+      !(self->discrete->weak->traits & (ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS));
+  if (!place->version || place->matrix.pattern != self->pattern ||
+      !place->matrix.imaginary == complex)
+    return false;
+  if (isinf(alpha[0]))
+    return isinf(held[0]) && (constant_mass || place->version == self->discrete->version);
+  return place->version == self->discrete->version &&
+         fabs(held[0] - alpha[0]) + fabs(held[1] - alpha[1]) <= 1e-11 * fabs(alpha[0]);
+}
+
+/* A slot that this attempt has not used, of the same type if possible, or else the oldest. */
+static slot *vacant_slot(shifted_solver *self, bool complex) {
+  slot *oldest = &self->slots[1];
+  for (slot *place = oldest; place <= self->slots + SHIFTS; place++) {
+    const bool needed =
+        place->attempt == self->attempt && place->version == self->discrete->version;
+    if (!place->use || (!needed && !place->matrix.imaginary != complex))
+      return place;
+    oldest = place->use < oldest->use ? place : oldest;
+  }
+  return oldest;
+}
+
+static rothe_status find_slot(shifted_solver *self, const double alpha[2], bool complex,
+                              slot **found) {
+  slot *place = self->slots;
+  while (place <= self->slots + SHIFTS && !serves(self, place, alpha, complex))
+    place++;
+  if (place > self->slots + SHIFTS) {
+    place = isinf(alpha[0]) ? self->slots : vacant_slot(self, complex);
+    place->version = 0;
+    ROTHE_TRY(open_solver(self, place));
+    fill_matrix(self, place, alpha, complex);
+    self->counts->factorizations++;
+    ROTHE_TRY(((const rothe_solver *)place->solver.descriptor)
+                  ->prepare(place->solver.self, &place->matrix));
+    place->version = self->discrete->version;
+  }
+  place->attempt = self->attempt;
+  place->use = ++self->use;
+  *found = place;
+  return ROTHE_OK;
+}
+
+/* A Dirichlet row says x = b, so its column moves to the right-hand side. */
+static void eliminate_dirichlet(shifted_solver *self, const double alpha[2],
+                                const double *const b[2]) {
+  const rothe_blocks *blocks = &self->discrete->blocks;
+  const int n = blocks->unknowns;
+  for (int part = 0; part < (b[1] ? 2 : 1); part++)
+    for (int row = 0; row < n; row++)
+      self->b[part * n + row] = blocks->constrained[row] ? 0 : b[part][row];
+  for (guint k = 0; k < self->couplings->len; k++) {
+    const coupling at = g_array_index(self->couplings, coupling, k);
+    const int column = blocks->column[at.entry];
+    double factors[2];
+    row_factors(blocks, alpha[0], at.row, factors);
+    const double real =
+        factors[0] * blocks->mass[at.entry] + factors[1] * blocks->jacobian[at.entry];
+    const double imaginary = alpha[1] * blocks->mass[at.entry];
+    self->b[at.row] -= real * b[0][column] - (b[1] ? imaginary * b[1][column] : 0);
+    if (b[1])
+      self->b[n + at.row] -= real * b[1][column] + imaginary * b[0][column];
+  }
+}
+
+/* Null where the size of x is unknown: for a rate, or a field that has no scale yet. */
+static const double *error_weights(shifted_solver *self, double alpha, const double *bounds) {
+  const rothe_space *view = &self->discrete->functions->view;
+  for (int f = 0; f < view->fields; f++) {
+    if (isinf(alpha) || !(bounds[f] > 0))
+      return NULL;
+    const double scale = 1 / bounds[f];
+    for (int dof = 0; dof < view->dofs; dof++)
+      self->weights[dof * view->fields + f] = scale * self->sizes[dof];
+  }
+  return self->weights;
+}
+
+rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const double *bounds,
+                           const double *const b[2], double *const x[2]) {
+  const rothe_blocks *blocks = &self->discrete->blocks;
+  if (!self->discrete->linearized)
+    return rothe_fail(ROTHE_FAILED, "the integrator solves before it has linearised on this mesh");
+  const int n = blocks->unknowns, parts = b[1] ? 2 : 1;
+  if (self->pattern != self->discrete->shape->serial)
+    adopt_pattern(self);
+  slot *place = NULL;
+  ROTHE_TRY(find_slot(self, alpha, b[1], &place));
+  eliminate_dirichlet(self, alpha, b);
+  memset(self->x, 0, sizeof(double) * parts * n);
+  rothe_linear_problem linear = {.size = sizeof linear,
+                                 .b = self->b,
+                                 .x = self->x,
+                                 .weights = error_weights(self, alpha[0], bounds)};
+  linear.reduction = linear.weights ? 1e-3 : 1e-9;
+  const rothe_status status = ((const rothe_solver *)place->solver.descriptor)
+                                  ->solve(place->solver.self, &place->matrix, &linear);
+  self->counts->iterations += linear.iterations;
+  ROTHE_TRY(status);
+  for (int part = 0; part < parts; part++) {
+    for (int row = 0; row < n; row++)
+      x[part][row] = blocks->constrained[row] ? b[part][row] : self->x[part * n + row];
+    memset(x[part] + n, 0, sizeof(double) * (blocks->enriched_unknowns - n));
+  }
+  return all_finite(self->x, (size_t)parts * n)
+             ? ROTHE_OK
+             : rothe_fail(ROTHE_RETRY, "the solution of a linear system is not finite");
+}

@@ -1,0 +1,227 @@
+/* The first mesh and solution of a run, and of each restart at a breakpoint.
+
+   Smooth data are interpolated on a mesh that resolves them. Data that jump, or that contradict the
+   boundary values, cannot be resolved in L2 at any reasonable cost, and need not be: after an L2
+   projection, the error at time t is that of a mesh which resolves the solution at t (Thomee 2006,
+   chapter 3). So a few implicit Euler steps find the earliest time that can be resolved cheaply,
+   the end of the initial layer. The mesh for that time is kept until then, and the tolerance holds
+   from then on. */
+#include "expr/calculus.h"
+#include "solve/adaptation.h"
+#include "solve/recorder.h"
+#include <math.h>
+
+enum { PILOT_STEPS = 6, CHEAP_UNKNOWNS = 3000, MAX_ROUNDS = 200 };
+
+static const double longest_layer = 1e-2, shortest_layer = 1e-8; /* of the time span */
+
+static const expr **initial_values(const model *weak) {
+  const expr **values = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++)
+    values[f] = weak->equations[f].initial;
+  return values;
+}
+
+static rothe_status interpolate_initial(run *self) {
+  g_autofree const expr **values = initial_values(self->weak);
+  interpolate_fields(run_space(self), values, self->time, self->solution->entries);
+  return all_finite(self->solution->entries, self->solution->count)
+             ? ROTHE_OK
+             : rothe_fail(ROTHE_RETRY, "the initial data are not finite");
+}
+
+static const expr *initial_defect(const expr *node, const void *data) {
+  const model *weak = data;
+  if (node->op != OP_VARIABLE || node->variable.kind != VAR_TRIAL)
+    return node;
+  const int f = field_index(weak->names, node->variable.index);
+  return expr_subtract(weak->equations[f].initial, model_symbol(weak, VAR_FIELD, f, 0));
+}
+
+/* out = the L2 projection of the data, which the run's solution interpolates or, after a
+   breakpoint, is. The projection meets the boundary values. */
+static rothe_status project_data(run *self, rothe_vector *out) {
+  const model *weak = self->weak;
+  rothe_vector *load =
+      self->time == weak->stated->start && !weak->options.lumping ? self->work[0] : NULL;
+  rothe_copy(out, self->solution);
+  if (load) {
+    const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
+    const int degree = self->core.discrete->rule_degree + 24 / weak->grid->view.dimension - 6;
+    g_autoptr(form) integral = form_new(weak->names, weak->grid, defect, degree);
+    kernel_input input = solution_input(run_space(self), self->time, out->entries, NULL);
+    input.last = run_space(self)->view.enriched_functions;
+    rothe_combine(load, 0, NULL, NULL);
+    form_vector(integral, &input, load->entries);
+  }
+  return run_make_consistent(self, out, true, load);
+}
+
+/* Advances u over `length` by linearly implicit Euler steps. */
+static rothe_status pilot(run *self, rothe_vector *u, double length) {
+  const double step = length / PILOT_STEPS;
+  shifted_next_attempt(self->core.solver);
+  ROTHE_TRY(rothe_linearize(self->system, self->time, u, NULL));
+  for (int k = 1; k <= PILOT_STEPS; k++) {
+    ROTHE_TRY(rothe_residual(self->system, self->time + k * step, u, NULL, self->work[0]));
+    ROTHE_TRY(rothe_solve(self->system, 1 / step, self->work[0], self->work[1]));
+    rothe_add(u, 1, u, 1, self->work[1]);
+  }
+  return ROTHE_OK;
+}
+
+/* Refines until the solution after `length` meets the tolerance. */
+static rothe_status resolve_layer(run *self, double length) {
+  const bool restart = self->time > self->weak->stated->start;
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    double error = 0;
+    ROTHE_TRY(project_data(self, self->next));
+    ROTHE_TRY(pilot(self, self->next, length));
+    ROTHE_TRY(adaptation_estimate(self->meshes, self->next, length, 1, &error));
+    if (error <= 1)
+      break;
+    /* The data from before a breakpoint keep their own boundary values until they are projected. */
+    self->keeps_boundary = true;
+    const rothe_status status = adaptation_refine(self->meshes, restart);
+    self->keeps_boundary = false;
+    ROTHE_TRY(status);
+    if (!restart)
+      ROTHE_TRY(interpolate_initial(self));
+  }
+  return ROTHE_OK;
+}
+
+static double layer_limit(const run *self) {
+  const double limit = MIN(longest_layer * run_span(self), (self->segment[1] - self->time) / 4);
+  return MIN(limit, (recorder_next_time(self->files, self->time) - self->time) / 2);
+}
+
+static rothe_status start_rough(run *self) {
+  double length = layer_limit(self);
+  const long cheap =
+      CHEAP_UNKNOWNS + (self->time > self->weak->stated->start ? self->stats.dofs : 0);
+  for (; self->chosen.adapt; length /= 10) {
+    const rothe_status status = resolve_layer(self, length);
+    const bool last = length < 5 * shortest_layer * run_span(self) || self->chosen.step > length;
+    if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
+      return status;
+    if (last || (status == ROTHE_OK && self->stats.dofs > cheap)) {
+      self->layer_end = self->time + length;
+      self->length = length / 30;
+      if (self->stats.dofs > cheap)
+        host_notice(self->host,
+                    "the data at t = %g jump or contradict the boundary values; the "
+                    "tolerance holds from t = %.3g on",
+                    self->time, self->layer_end);
+      break;
+    }
+  }
+  ROTHE_TRY(project_data(self, self->next));
+  rothe_swap(self->solution, self->next);
+  return ROTHE_OK;
+}
+
+/* Whether the solution misses the boundary values by more than the tolerance, as a maximum. */
+static bool contradicts_boundary(run *self) {
+  const rothe_space *view = &run_space(self)->view;
+  const double *u = self->solution->entries, *met = self->next->entries;
+  rothe_copy(self->next, self->solution);
+  discretization_impose(self->core.discrete, self->time, self->next->entries);
+  for (int f = 0; f < view->fields; f++) {
+    double size = 0, miss = 0;
+    for (int at = f; at < self->solution->count; at += view->fields) {
+      size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
+      miss = MAX(miss, fabs(u[at] - met[at]));
+    }
+    if (miss > MAX(1e-3, 10 * self->bounds.relative) * size &&
+        !expr_is(self->weak->equations[f].capacity, 0))
+      return true;
+  }
+  return false;
+}
+
+static bool may_jump(const model *weak) {
+  for (int f = 0; f < weak->fields; f++)
+    if (weak->equations[f].initial->uses & USES_JUMP)
+      return true;
+  return false;
+}
+
+/* Refines until the initial data are resolved, unless they turn out to be rough. */
+static rothe_status resolve_initial(run *self, bool *rough) {
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    double error = 0;
+    ROTHE_TRY(interpolate_initial(self));
+    *rough = contradicts_boundary(self);
+    if (*rough)
+      break;
+    ROTHE_TRY(run_make_consistent(self, self->solution, false, NULL));
+    if (self->chosen.adapt)
+      ROTHE_TRY(adaptation_estimate(self->meshes, self->solution, 0, 1, &error));
+    *rough =
+        error > 1 && may_jump(self->weak) && (self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8);
+    if (error <= 1 || *rough)
+      break;
+    ROTHE_TRY(adaptation_refine(self->meshes, false));
+  }
+  return ROTHE_OK;
+}
+
+/* A field that starts from zero gets the scale that it has a little later; see tolerance_bound. */
+static void find_scales(run *self) {
+  g_autofree double *norms = g_new(double, self->weak->fields);
+  bool any_zero = false;
+  for (int f = 0; f < self->weak->fields; f++)
+    any_zero |= self->bounds.scales[f] == 0 && self->bounds.absolute == 0;
+  if (!any_zero)
+    return;
+  rothe_copy(self->next, self->solution);
+  if (pilot(self, self->next, layer_limit(self)) != ROTHE_OK)
+    return;
+  discretization_norms(self->core.discrete, self->next->entries, ROTHE_SOLUTION, norms);
+  for (int f = 0; f < self->weak->fields; f++)
+    tolerance_bound(&self->bounds, f, norms[f]);
+}
+
+static void begin_segment(run *self) {
+  const double slack = 1e-13 * MAX(run_span(self), fabs(self->time));
+  double end = self->weak->stated->end;
+  for (guint k = self->breakpoints->len; k-- > 0;) {
+    const double breakpoint = g_array_index(self->breakpoints, double, k);
+    if (breakpoint > self->time + 100 * slack && breakpoint < end - 100 * slack)
+      end = breakpoint;
+  }
+  self->segment[0] = self->layer_end = self->time;
+  self->segment[1] = end;
+  self->core.discrete->window[0] = self->time + slack;
+  self->core.discrete->window[1] = end - slack;
+  self->first = true;
+  self->length = 1e-4 * run_span(self);
+}
+
+static rothe_status finish_start(run *self, bool rough) {
+  ROTHE_TRY(rough ? start_rough(self) : run_make_consistent(self, self->solution, false, NULL));
+  run_note_scales(self);
+  find_scales(self);
+  if (self->chosen.first_step > 0)
+    self->length = self->chosen.first_step;
+  return ROTHE_OK;
+}
+
+rothe_status run_start(run *self) {
+  bool rough = false;
+  if (self->chosen.adapt)
+    ROTHE_TRY(OPERATIONS(rothe_refiner, self->refiner)
+                  ->start(self->refiner.self, &self->weak->grid->view));
+  run_set_mesh(self, self->weak->grid);
+  begin_segment(self);
+  ROTHE_TRY(resolve_initial(self, &rough));
+  for (int f = 0; f < self->weak->fields; f++) /* coarse meshes may have overrated the data */
+    self->bounds.trial[f] = 0;
+  return finish_start(self, rough);
+}
+
+rothe_status run_restart(run *self) {
+  begin_segment(self);
+  return finish_start(self, contradicts_boundary(self));
+}

@@ -1,0 +1,35 @@
+project('rothe', 'c',
+  version: '0.1.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'])
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_GNU_SOURCE', '-DROTHE_VERSION="@0@"'.format(meson.project_version()),
+  cc.get_supported_arguments(
+    '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2', '-Wvla', '-Wundef',
+    # Vector code may fuse products and ignore errno and traps. It keeps NaNs and the order of sums.
+    '-ffp-contract=fast', '-fno-math-errno', '-fno-trapping-math', '-fno-plt'),
+  language: 'c')
+
+maths = cc.find_library('m')
+glib = dependency('glib-2.0', version: '>=2.72', include_type: 'system')
+openmp = dependency('openmp')
+home = get_option('libdir') / 'rothe'
+
+subdir('sdk')
+subdir('framework')
+
+# These two are built at the top, where the library finds plugins/ and lua/ beside itself.
+librothe = shared_library('rothe', link_whole: framework, dependencies: framework_dependencies,
+  soversion: 1, install: true)
+rothe = executable('rothe', 'framework/cli/main.c', link_with: librothe,
+  include_directories: framework_headers, dependencies: sdk,
+  install: true, install_rpath: '$ORIGIN/..' / get_option('libdir'))
+lua_modules = custom_target('lua', output: 'lua', build_by_default: true, build_always_stale: true,
+  command: [find_program('framework/script/gather-modules'), '@OUTPUT@', lua_folders])
+
+subdir('plugins')
+if get_option('tests')
+  subdir('tests')
+endif
