@@ -1,0 +1,11 @@
+integrators = {}
+subdir('rosenbrock')
+subdir('peer')
+subdir('bdf')
+subdir('variational')
+subdir('bornemann')
+
+foreach name, needs : integrators
+  plugins += shared_module(name, needs['sources'], kwargs: plugin_defaults,
+    dependencies: [plugin_base, needs.get('uses', [])], install_dir: home / 'plugins/integrators')
+endforeach

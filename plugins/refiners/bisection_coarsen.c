@@ -1,0 +1,85 @@
+/* Coarsening undoes the bisections around a vertex together, which keeps the mesh conforming. */
+#include "bisection.h"
+#include <glib.h>
+#include <string.h>
+
+/* Whether both children are leaves that may be merged. */
+static bool wants_merging(const forest *self, const node *parent) {
+  const node *children = node_at(self, parent->child);
+  return parent->child && !children[0].child && !children[1].child && children[0].mark < 0 &&
+         children[1].mark < 0;
+}
+
+/* A vertex stays if a leaf touches it that merging would not rid of it. `made_by` is the vertex
+   that merging this node's parent would remove, or -1. */
+static void keep_needed(const forest *self, const node *at, int made_by, bool *needed) {
+  for (int side = 0; at->child && side < 2; side++)
+    keep_needed(self, node_at(self, at->child + side), wants_merging(self, at) ? at->midpoint : -1,
+                needed);
+  for (int corner = 0; !at->child && corner < self->start->corners; corner++)
+    if (at->corners[corner] != made_by)
+      needed[vertex_at(self, at->corners[corner])->master] = true;
+}
+
+static bool merge_unneeded(const forest *self, node *at, const bool *needed) {
+  if (!at->child)
+    return false;
+  node *children = node_at(self, at->child);
+  if (!wants_merging(self, at) || needed[vertex_at(self, at->midpoint)->master]) {
+    const bool first = merge_unneeded(self, children, needed);
+    return merge_unneeded(self, children + 1, needed) || first;
+  }
+  at->child = 0;
+  at->mark = MAX(children[0].mark, children[1].mark) + 1;
+  at->old[0] = children[0].old[0];
+  at->old[1] = children[1].old[1];
+  return true;
+}
+
+/* Drops the vertices that are not needed. The others keep their order, and so do all edges. */
+static void compact_vertices(forest *self, const bool *needed, int *number) {
+  int count = 0;
+  for (int index = 0; index < (int)self->vertices->count; index++) {
+    vertex kept = *vertex_at(self, index);
+    if (!needed[kept.master])
+      continue;
+    number[index] = count;
+    kept.master = number[kept.master];
+    for (int end = 0; end < 2 && kept.parents[end] >= 0; end++)
+      kept.parents[end] = number[kept.parents[end]];
+    *vertex_at(self, count++) = kept;
+  }
+  rothe_array_resize(self->vertices, count);
+}
+
+static void compact_nodes(forest *self, const int *number) {
+  g_autofree node *old = g_memdup2(self->nodes->data, self->nodes->count * sizeof(node));
+  int count = self->start->cell_count;
+  for (int index = 0; index < count; index++) {
+    node *kept = node_at(self, index);
+    for (int corner = 0; corner < self->start->corners; corner++)
+      kept->corners[corner] = number[kept->corners[corner]];
+    if (!kept->child)
+      continue;
+    memcpy(node_at(self, count), old + kept->child, 2 * sizeof(node));
+    kept->midpoint = number[kept->midpoint];
+    kept->child = count;
+    count += 2;
+  }
+  rothe_array_resize(self->nodes, count);
+}
+
+void forest_coarsen(forest *self) {
+  g_autofree bool *needed = g_new(bool, self->vertices->count);
+  g_autofree int *number = g_new0(int, self->vertices->count);
+  for (bool merged = true; merged;) {
+    merged = false;
+    memset(needed, 0, self->vertices->count * sizeof *needed);
+    for (int root = 0; root < self->start->cell_count; root++)
+      keep_needed(self, node_at(self, root), -1, needed);
+    for (int root = 0; root < self->start->cell_count; root++)
+      merged |= merge_unneeded(self, node_at(self, root), needed);
+  }
+  compact_vertices(self, needed, number);
+  compact_nodes(self, number);
+}
