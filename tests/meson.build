@@ -1,0 +1,41 @@
+# Each folder adds to these. Every test prints TAP.
+lua_tests = []    # files, run by `rothe run`
+python_tests = [] # files, run by the system's Python, which has Debian's modules
+c_tests = {}      # name: {'sources', 'uses'}; linked with the framework's internals
+fixtures = []     # targets that tests need
+
+foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
+                  'solvers', 'adaptivity', 'outputs']
+  subdir(folder)
+endforeach
+
+fs = import('fs')
+environment = {
+  'ROTHE': rothe.full_path(),
+  'ROTHE_SOURCE': meson.project_source_root(),
+  'ROTHE_BUILD': meson.project_build_root(),
+  'LUA_PATH': meson.current_source_dir() / 'support/?.lua;;',
+  'PYTHONPATH': meson.current_source_dir() / 'support',
+  'PYTHONDONTWRITEBYTECODE': '1',
+  # Tests run side by side, so each gets one core unless it asks for more.
+  'OMP_NUM_THREADS': '1',
+  'OPENBLAS_NUM_THREADS': '1',
+  # Meson would fill every allocation, which makes large runs slow.
+  'MALLOC_PERTURB_': '0',
+}
+common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, lua_modules, plugins, fixtures]}
+
+foreach file : lua_tests
+  test(fs.stem(file), rothe, args: ['run', file, '--quiet'], env: environment, kwargs: common)
+endforeach
+foreach file : python_tests
+  test(fs.stem(file), find_program('/usr/bin/python3', required: false, disabler: true),
+    args: file, env: environment, kwargs: common)
+endforeach
+foreach name, needs : c_tests
+  program = executable(name, needs['sources'], link_whole: framework, export_dynamic: true,
+    include_directories: [framework_headers, 'support'], build_by_default: false,
+    dependencies: [framework_dependencies, needs.get('uses', [])])
+  test(name, program, kwargs: common,
+    env: environment + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins'})
+endforeach
