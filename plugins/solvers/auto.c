@@ -1,9 +1,9 @@
 /* Chooses a solver for each matrix, and opens it only then. */
 #include <rothe/solver.h>
 
-enum { KLU, CHOLMOD, UMFPACK, CHOICES };
+enum { KLU, CHOLMOD, UMFPACK, CG, GMRES, CHOICES };
 
-static const char *const names[CHOICES] = {"klu", "cholmod", "umfpack"};
+static const char *const names[CHOICES] = {"klu", "cholmod", "umfpack", "cg", "gmres"};
 
 typedef struct chooser {
   rothe_context *context;
@@ -26,6 +26,9 @@ static rothe_status prepare_with(chooser *self, int choice, const rothe_matrix *
 
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   chooser *self = state;
+  if (rothe_chosen(self->context, ROTHE_PRECONDITIONER, NULL) ||
+      (matrix->space->mesh->dimension == 3 && matrix->rows >= 2000))
+    return prepare_with(self, matrix->symmetric ? CG : GMRES, matrix);
   if (matrix->space->mesh->dimension == 1 || matrix->rows < 2000)
     return prepare_with(self, KLU, matrix);
   const bool real = !(rothe_traits(self->context) & ROTHE_COMPLEX_SHIFTS);

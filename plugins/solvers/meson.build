@@ -1,9 +1,17 @@
 # SuiteSparse before version 7 has no pkg-config files.
 suitesparse = declare_dependency(compile_args: '-isystem/usr/include/suitesparse')
 
+krylov = declare_dependency(dependencies: openmp, link_with: static_library('krylov',
+  'krylov/conjugate_gradients.c', 'krylov/guess.c', 'krylov/krylov.c', 'krylov/minimal_residuals.c',
+  'krylov/norms.c', 'krylov/stabilized_biconjugate_gradients.c', 'krylov/vectors.c',
+  dependencies: [plugin_base, openmp], gnu_symbol_visibility: 'hidden'))
+
 foreach name, needs : {
-  'auto': {},
+  'auto': {'uses': krylov},
+  'bicgstab': {'uses': krylov},
+  'cg': {'uses': krylov},
   'cholmod': {'uses': [suitesparse, cc.find_library('cholmod')]},
+  'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'umfpack': {'uses': [suitesparse, cc.find_library('umfpack')]},
 }

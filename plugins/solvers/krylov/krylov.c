@@ -1,0 +1,117 @@
+#include "krylov.h"
+
+#include <math.h>
+#include <rothe/preconditioner.h>
+#include <string.h>
+
+void krylov_init(krylov *self, rothe_context *context) {
+  rothe_array **arrays[] = {&self->real_values, &self->work,  &self->row_sums,
+                            &self->scales,      &self->sizes, &self->images};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+    *arrays[i] = rothe_work_array(context, sizeof(double));
+  self->small = rothe_work_array(context, sizeof(double complex));
+  self->earlier = rothe_history_array(context, sizeof(double));
+  rothe_history_scalars(context, &self->ring, sizeof self->ring);
+}
+
+rothe_status krylov_create(void *state, rothe_context *context) {
+  krylov *self = state;
+  krylov_init(self, context);
+  return rothe_open(context, ROTHE_PRECONDITIONER,
+                    rothe_chosen(context, ROTHE_PRECONDITIONER, "ilu"), &self->preconditioner);
+}
+
+/* For symmetric definite M and -J, the eigenvalues of the complex matrix over
+   (Re alpha + |Im alpha|) M - J have moduli between 1/sqrt(2) and 1. */
+static void make_real(krylov *self, const rothe_matrix *matrix) {
+  self->real = *matrix;
+  if (!matrix->imaginary)
+    return;
+  const int entries = matrix->row_start[matrix->rows];
+  const double sign = copysign(1, matrix->alpha[1]);
+  double *values = rothe_array_resize(self->real_values, entries);
+  for (int k = 0; k < entries; k++)
+    values[k] = matrix->values[k] + sign * matrix->imaginary[k];
+  self->real.values = values;
+  self->real.imaginary = NULL;
+  self->real.alpha[0] += fabs(matrix->alpha[1]);
+  self->real.alpha[1] = 0;
+}
+
+rothe_status krylov_prepare(void *state, const rothe_matrix *matrix) {
+  krylov *self = state;
+  const rothe_preconditioner *preconditioner = self->preconditioner.descriptor;
+  self->matrix = matrix;
+  self->shape = (layout){matrix->rows, matrix->imaginary ? 2 : 1};
+  self->images_current = false;
+  make_real(self, matrix);
+  norms_prepare(self);
+  return preconditioner->prepare(self->preconditioner.self, &self->real);
+}
+
+void krylov_multiply(const krylov *self, const double *x, double *out) {
+  (self->matrix->imaginary ? rothe_matrix_apply_complex : rothe_matrix_apply)(self->matrix, x, out);
+}
+
+void krylov_precondition(const krylov *self, const double *r, double *out) {
+  const rothe_preconditioner *preconditioner = self->preconditioner.descriptor;
+  for (size_t first = 0; first < length_of(self->shape); first += self->shape.rows)
+    preconditioner->apply(self->preconditioner.self, &self->real, r + first, out + first);
+}
+
+double *krylov_vectors(krylov *self, int count) {
+  const size_t length = length_of(self->shape);
+  if (self->work->count < (count + 1) * length)
+    rothe_array_resize(self->work, (count + 1) * length);
+  return (double *)self->work->data + length;
+}
+
+bool krylov_next(krylov *self) {
+  const bool allowed = self->problem->iterations < self->max_iterations;
+  self->problem->iterations += allowed;
+  return allowed;
+}
+
+/* Enough for all but GMRES, so that r stays in place. */
+static double *residual_vector(krylov *self) {
+  return krylov_vectors(self, 6) - length_of(self->shape);
+}
+
+/* The residual that a method carries along drifts from the true one, and a method may break down.
+   So only the true residual decides, and the method starts again as long as that falls. */
+rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_problem *problem) {
+  double *r = residual_vector(self), before = INFINITY;
+  self->problem = problem;
+  norms_start(self);
+  if (self->wanted == 0 && residual_norm(self, problem->b) == 0)
+    return ROTHE_OK;
+  guess_solution(self, r);
+  for (int stalls = 0; stalls < 3 && problem->iterations < self->max_iterations;) {
+    norms_find_rounding(self);
+    method(self, r);
+    r = residual_vector(self);
+    double *image = krylov_vectors(self, 2), *z = image + length_of(self->shape);
+    krylov_multiply(self, problem->x, image);
+    combine(self->shape, r, 1, problem->b, -1, image);
+    const double norm = residual_norm(self, r);
+    if (!isfinite(norm))
+      break;
+    norms_find_rounding(self);
+    bool done = norm <= self->rounding || (norm <= self->wanted && !problem->weights);
+    if (!done && norm <= self->wanted) {
+      krylov_precondition(self, r, z);
+      done = error_estimate(self, z) <= 1;
+    }
+    if (done) {
+      remember_solution(self, image);
+      return ROTHE_OK;
+    }
+    stalls = norm < 0.999 * before ? 0 : stalls + 1;
+    before = fmin(before, norm);
+  }
+  return rothe_fail(ROTHE_RETRY,
+                    "the linear solver has not converged in %d iterations with the "
+                    "preconditioner '%s'",
+                    problem->iterations,
+                    ((const rothe_plugin *)self->preconditioner.descriptor)->name);
+}
