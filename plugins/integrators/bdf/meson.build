@@ -1,0 +1,7 @@
+multistep = declare_dependency(link_with: static_library('multistep',
+  'corrector.c', 'multistep.c', 'polynomial.c', 'selection.c', 'start.c',
+  dependencies: plugin_base, gnu_symbol_visibility: 'hidden'))
+
+foreach name : ['bdf', 'imex']
+  integrators += {name: {'sources': files(name + '.c'), 'uses': multistep}}
+endforeach

@@ -1,0 +1,46 @@
+/* Solves the equation of one step, and decides when to linearise and to factorise. */
+#ifndef INTEGRATORS_BDF_CORRECTOR_H
+#define INTEGRATORS_BDF_CORRECTOR_H
+
+#include <rothe/system.h>
+
+/* F(time, u) = M(time, u) (rate + alpha (u - guess)). */
+typedef struct step_equation {
+  double time, alpha;
+  const rothe_vector *guess, *rate;
+  /* Set if the step cannot be shortened: a state from which to try again if `guess` fails. */
+  const rothe_vector *last_resort;
+} step_equation;
+
+typedef struct corrector {
+  unsigned traits;
+  double factorization_cost; /* in iterations */
+  rothe_vector *change;      /* u - guess */
+  double change_norm;        /* NAN unless the iteration had to find it */
+  rothe_vector *rate, *residual, *update;
+
+  struct {
+    double alpha;    /* of the factorisation; 0 asks for a new one, with a new J */
+    int age;         /* equations that J has served */
+    int unmeasured;  /* equations since the contraction was measured */
+    int wasted;      /* iterations that a new J might have saved */
+    double drift;    /* the contraction that J loses with each equation */
+    double quietest; /* the least error since J was made */
+  } held;
+} corrector;
+
+/* Call it from a plugin's `create`. */
+void corrector_create(corrector *self, rothe_context *context);
+
+/* Forgets what it has learnt, at the start of a run or after a breakpoint. */
+void corrector_reset(corrector *self);
+
+/* Under ROTHE_LINEAR_PART this is one iteration, which treats the rest of F explicitly. */
+rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
+                             rothe_vector *u);
+
+/* Whether J is a linear part that can go out of date. If so, tell it the error of each step. */
+bool corrector_is_watching(const corrector *self);
+void corrector_watch(corrector *self, double error);
+
+#endif

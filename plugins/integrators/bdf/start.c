@@ -1,0 +1,45 @@
+/* Iterated defect correction of the implicit Euler method (Zadunaisky 1976; Frank and Ueberhuber
+   1977). On equidistant nodes each sweep gains one order, and every sweep meets the algebraic
+   equations. The nodes are 1 / alpha apart, so the start shares the factorisation of the steps. */
+#include "start.h"
+
+static int degree_for(int order) { return order < 2 ? 2 : order; }
+
+void starter_create(starter *self, rothe_context *context, int order) {
+  for (int j = 0; j < degree_for(order); j++) {
+    self->node[j] = rothe_work_vector(context);
+    self->slope[j] = rothe_work_vector(context);
+  }
+  self->guess = rothe_work_vector(context);
+}
+
+/* With p the fit so far, the corrections d_j solve F(p_j + d_j) = M (p'_j + alpha (d_j - d_j-1)).
+ */
+static rothe_status sweep(starter *self, corrector *solver, rothe_system *system,
+                          const rothe_step *step, double alpha, const polynomial *fit) {
+  for (int j = 1; j < fit->count; j++)
+    polynomial_slope(fit, fit->time[j], self->slope[j - 1]);
+  rothe_copy(self->guess, self->node[0]);
+  for (int j = 1; j < fit->count; j++) {
+    const step_equation equation = {step->time + fit->time[j], alpha, self->guess,
+                                    self->slope[j - 1], step->fixed ? fit->value[j - 1] : NULL};
+    ROTHE_TRY(corrector_solve(solver, system, &equation, step->end));
+    if (j + 1 < fit->count)
+      rothe_combine(self->guess, 3, (const double[]){1, 1, -1},
+                    (const rothe_vector *[]){self->node[j], step->end, self->node[j - 1]});
+    rothe_copy(self->node[j - 1], step->end);
+  }
+  return ROTHE_OK;
+}
+
+rothe_status starter_fit(starter *self, corrector *solver, rothe_system *system,
+                         const rothe_step *step, int order, double alpha, polynomial *fit) {
+  *fit = (polynomial){.count = 1, .value = {step->start}};
+  for (int j = 0; j < degree_for(order); j++) {
+    rothe_copy(self->node[j], step->start);
+    polynomial_append(fit, (j + 1) / alpha, self->node[j]);
+  }
+  for (int done = 0; done < order; done++)
+    ROTHE_TRY(sweep(self, solver, system, step, alpha, fit));
+  return ROTHE_OK;
+}
