@@ -1,0 +1,36 @@
+/* Solves the collocation equations of one step by a simplified Newton iteration. Its matrix is
+   diagonalised in time (Butcher 1976), which leaves shifted systems of the original size. */
+#ifndef INTEGRATORS_STAGES_H
+#define INTEGRATORS_STAGES_H
+
+#include "collocation.h"
+#include <rothe/integrator.h>
+
+typedef struct stages {
+  /* The polynomial of the step; see collocation.h. */
+  const collocation *rule;
+  const rothe_vector *start;
+  rothe_vector *data[MAX_TERMS];
+
+  bool linear; /* M and J are constant, so one iteration is exact */
+  rothe_vector *change[MAX_TERMS], *decoupled[MAX_TERMS];
+  rothe_vector *scratch[2]; /* free between calls */
+
+  /* What the factorisations were made for, and how well they served last. */
+  const collocation *held_rule;
+  double held_length, contraction;
+} stages;
+
+void stages_create(stages *self, rothe_context *context, int terms);
+
+/* Starts from the guess in `data`, and sets `step->end`. */
+rothe_status stages_solve(stages *self, rothe_system *system, const rothe_step *step);
+
+/* out = scale times the Taylor coefficient of theta^power of the polynomial, about `theta`. */
+void stages_coefficient(const stages *self, double theta, int power, double scale,
+                        rothe_vector *out);
+
+/* out = the polynomial at theta. */
+void stages_value(const stages *self, double theta, rothe_vector *out);
+
+#endif
