@@ -1,5 +1,7 @@
 foreach name, needs : {
   'standard': {},
+  'pc11': {'sources': 'lookback.c'},
+  'pid': {'sources': 'lookback.c'},
 }
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,
     dependencies: [plugin_base, needs.get('uses', [])], install_dir: home / 'plugins/controllers')
