@@ -25,8 +25,10 @@ environment = {
 }
 common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, lua_modules, plugins, fixtures]}
 
+# The plugin path gives scripts the test-only output 'probe'.
 foreach file : lua_tests
-  test(fs.stem(file), rothe, args: ['run', file, '--quiet'], env: environment, kwargs: common)
+  test(fs.stem(file), rothe, args: ['run', file, '--quiet'], kwargs: common,
+    env: environment + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'})
 endforeach
 foreach file : python_tests
   test(fs.stem(file), find_program('/usr/bin/python3', required: false, disabler: true),
@@ -36,6 +38,6 @@ foreach name, needs : c_tests
   program = executable(name, needs['sources'], link_whole: framework, export_dynamic: true,
     include_directories: [framework_headers, 'support'], build_by_default: false,
     dependencies: [framework_dependencies, needs.get('uses', [])])
-  test(name, program, kwargs: common,
+  test(name, program, args: '--seed=R02S0123456789abcdef0123456789abcdef', kwargs: common,
     env: environment + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins'})
 endforeach

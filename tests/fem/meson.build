@@ -1,1 +1,2 @@
-lua_tests += files('test_degrees.lua')
+lua_tests += files('test_degrees.lua', 'test_equations.lua')
+c_tests += {'test_discretization': {'sources': files('test_discretization.c')}}
