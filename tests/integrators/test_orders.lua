@@ -5,7 +5,7 @@ local rothe = require "rothe"
 local x, t = rothe.x, rothe.t
 local u = rothe.fields "u"
 
--- Quadratic in space, so that elements of degree 2 add no error. The diffusion is small, which keeps
+-- Quadratic in space, so that elements of degree 3 and their quadrature add no error. The diffusion is small, which keeps
 -- the problem from being stiff at these steps.
 local exact = rothe.sin(2 * t + 0.3) * (1 + x * x) + x * rothe.cos(3 * t)
 
@@ -14,7 +14,7 @@ local function problem_with(terms)
     mesh = rothe.mesh.interval { cells = 2 },
     time = { 0, 1 },
     equations = { u = manufactured(u, exact, 1, terms) },
-    method = { degree = 2, adapt = false },
+    method = { degree = 3, adapt = false },
   }
 end
 
