@@ -22,9 +22,10 @@ framework_sources = files(
   'fem/pullback.c', 'fem/quadrature.c', 'fem/space.c', 'fem/supg.c', 'fem/traits.c',
   'host/failure.c', 'host/host.c', 'host/kinds.c', 'host/registry.c', 'host/services.c',
   'host/settings.c',
-  'solve/adaptation.c', 'solve/consistent.c', 'solve/growth.c', 'solve/method.c',
-  'solve/recorder.c', 'solve/remesh.c', 'solve/setup.c', 'solve/shifted.c', 'solve/solve.c',
-  'solve/start.c', 'solve/state.c', 'solve/steps.c', 'solve/system.c', 'solve/tolerance.c',
+  'solve/adaptation.c', 'solve/attempt.c', 'solve/consistent.c', 'solve/followers.c',
+  'solve/global.c', 'solve/growth.c', 'solve/method.c', 'solve/recorder.c', 'solve/remesh.c',
+  'solve/setup.c', 'solve/shifted.c', 'solve/solve.c', 'solve/start.c', 'solve/state.c',
+  'solve/steps.c', 'solve/system.c', 'solve/tolerance.c',
   'script/bind_expression.c', 'script/bind_mesh.c', 'script/bind_plugins.c',
   'script/bind_problem.c', 'script/bind_solve.c', 'script/core.c', 'script/interpreter.c',
 )

@@ -12,6 +12,14 @@ void settings_set(settings *values, const char *key, const char *text) {
   g_hash_table_insert(values, g_strdup(key), g_strdup(text));
 }
 
+static void copy_entry(void *key, void *text, void *copy) { settings_set(copy, key, text); }
+
+settings *settings_copy(const settings *values) {
+  settings *copy = settings_new();
+  g_hash_table_foreach((settings *)values, copy_entry, copy);
+  return copy;
+}
+
 const char *settings_get(const settings *values, const char *key) {
   return values ? g_hash_table_lookup((settings *)values, key) : NULL;
 }

@@ -8,6 +8,7 @@
 typedef GHashTable settings;
 
 settings *settings_new(void);
+settings *settings_copy(const settings *values);
 void settings_set(settings *values, const char *key, const char *text);
 /* The text under a key, or null. */
 const char *settings_get(const settings *values, const char *key);

@@ -90,7 +90,7 @@ static double sum_of(const double *values, int count) {
 
 rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, double length,
                                  double share, double *error) {
-  self->share = share;
+  self->share = share * self->owner->role.space_factor / self->owner->role.time_factor;
   ROTHE_TRY(find_indicators(self, end, length, self->indicators));
   *error = sqrt(sum_of(doubles(self->indicators), current_mesh(self)->cell_count));
   return ROTHE_OK;

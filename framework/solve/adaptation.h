@@ -22,6 +22,9 @@ rothe_status adaptation_advance(adaptation *self);
 /* remesh.c: applies marks (see refiner.h) to the run's mesh. */
 rothe_status run_remesh(run *self, const int *marks, bool carry);
 
+/* Moves the solution and the history to a mesh that lists its overlaps with the run's. */
+rothe_status run_carry_to(run *self, const mesh *grid);
+
 /* growth.c: by how much a reaction will magnify the error of each field in each cell. */
 typedef struct growth growth;
 /* Null if no reaction can. */

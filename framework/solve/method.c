@@ -15,7 +15,7 @@ const rothe_option method_options[] = {
      .most = INFINITY},
     {"tolerance.relative", ROTHE_NUMBER, AT(relative), NULL, "r in the bound a + r |u|", .most = 1},
     {"control", ROTHE_CHOICE, AT(control), "local", "which error meets the tolerance",
-     .choices = "local"},
+     .choices = "local estimate global"},
     {"adapt", ROTHE_BOOLEAN, AT(adapt), "true", .help = "adapt the mesh"},
     {"lumping", ROTHE_BOOLEAN, AT(lumping), "false", .help = "a diagonal mass matrix, at degree 1"},
     {"weigh_growth", ROTHE_BOOLEAN, AT(weigh_growth), "true",

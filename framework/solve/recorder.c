@@ -2,6 +2,7 @@
 
 #include "host/failure.h"
 #include "host/kinds.h"
+#include "solve/global.h"
 #include <errno.h>
 #include <math.h>
 #include <rothe/output.h>
@@ -108,12 +109,22 @@ double recorder_next_time(const recorder *self, double time) {
   }
 
 static rothe_status write_frame(recorder *self, double time, const rothe_vector *u) {
-  const space *functions = run_space(self->owner);
+  run *owner = self->owner;
+  const space *own = run_space(owner);
+  g_autoptr(space) functions =
+      (space *)(owner->global.self && !owner->enriched
+                    ? space_new(own->grid, own->view.fields, own->view.degree, true)
+                    : space_ref(own));
+  g_autofree double *error =
+      owner->global.self ? g_new(double, space_enriched_unknowns(functions)) : NULL;
+  if (error)
+    owner->global.operations->field(owner->global.self, owner, functions, error);
   const rothe_frame frame = {.size = sizeof frame,
                              .index = self->progress.frames++,
                              .time = time,
                              .space = &functions->view,
                              .solution = u->entries,
+                             .error = error,
                              .cell_region = functions->grid->cell_part};
   TELL_OUTPUTS(self, frame, &frame)
   return ROTHE_OK;

@@ -1,7 +1,8 @@
 /* Changes the mesh of a run and carries its vectors over. */
 #include "solve/adaptation.h"
-#include <math.h>
+#include "solve/global.h"
 #include <rothe/transfer.h>
+#include <string.h>
 
 /* See rothe_move. A capacity that changes gives no fixed amount, so then the field itself counts.
  */
@@ -44,13 +45,18 @@ static rothe_vector *carried(const run *self, const GArray *history, guint k) {
   return k == 0 ? self->solution : g_array_index(history, host_vector, k - 1).vector;
 }
 
-static rothe_status carry_to(run *self, const mesh *grid) {
+rothe_status run_carry_to(run *self, const mesh *grid) {
   g_autoptr(space) from = (space *)space_ref(run_space(self));
   g_autoptr(GArray) history = host_history(self->host);
   g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
   g_autoptr(GPtrArray) targets = g_ptr_array_new();
-  for (guint k = 0; k <= history->len; k++)
-    g_ptr_array_add(sources, g_steal_pointer(&carried(self, history, k)->entries));
+  for (guint k = 0; k <= history->len; k++) {
+    rothe_vector *old = carried(self, history, k);
+    if (self->system == &self->inner) /* no wrapper has kept the surplus up to date */
+      memset(old->entries + space_unknowns(from), 0,
+             (old->count - space_unknowns(from)) * sizeof(double));
+    g_ptr_array_add(sources, g_steal_pointer(&old->entries));
+  }
   run_set_mesh(self, grid);
   for (guint k = 0; k <= history->len; k++)
     g_ptr_array_add(targets, carried(self, history, k)->entries);
@@ -88,8 +94,12 @@ rothe_status run_remesh(run *self, const int *marks, bool carry) {
   ROTHE_TRY(check_size(self, draft.cell_count));
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(mesh_publish(self->weak->grid, current, &draft, (const mesh **)&grid));
-  if (carry)
-    return carry_to(self, grid);
-  run_set_mesh(self, grid);
-  return ROTHE_OK;
+  if (!carry) {
+    run_set_mesh(self, grid);
+    return ROTHE_OK;
+  }
+  ROTHE_TRY(run_carry_to(self, grid));
+  const global_estimate *global = &self->global;
+  return global->self && global->operations->remesh ? global->operations->remesh(global->self, self)
+                                                    : ROTHE_OK;
 }

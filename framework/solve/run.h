@@ -10,7 +10,25 @@
 typedef struct adaptation adaptation;
 typedef struct recorder recorder;
 
+typedef struct global_operations global_operations;
+
+/* See global.h. `self` is null if the error is not estimated. */
+typedef struct global_estimate {
+  const global_operations *operations;
+  void *self;
+} global_estimate;
+
+/* What a run is for. All zeros is a plain run. */
+typedef struct run_role {
+  int number;                       /* among the runs of one solve */
+  gint64 started;                   /* when the first of them did */
+  double time_factor, space_factor; /* on the tolerance, unless 0 */
+  const struct run *leader;         /* whose steps and meshes it follows, or null */
+  int extra_degree;                 /* over the leader's */
+} run_role;
+
 typedef struct run {
+  run_role role;
   const solve_hooks *hooks;
   method chosen;
   plugin_host *host;
@@ -38,7 +56,7 @@ typedef struct run {
   recorder *files;    /* null without output */
   statistics stats;
   solver_counts counts;
-  gint64 started;
+  global_estimate global;
 } run;
 
 /* The operations of an opened plugin. */
@@ -51,7 +69,8 @@ static inline double run_span(const run *self) {
 static inline const space *run_space(const run *self) { return self->core.discrete->functions; }
 
 /* setup.c: opens the plugins and builds the system. Clear the run even if this fails. */
-rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks);
+rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks,
+                      run_role role);
 void run_clear(run *self);
 /* Moves to a mesh; every vector becomes zero. */
 void run_set_mesh(run *self, const mesh *grid);
@@ -59,11 +78,18 @@ void run_set_mesh(run *self, const mesh *grid);
 /* start.c: the first mesh and solution, and the same after a breakpoint. */
 rothe_status run_start(run *self);
 rothe_status run_restart(run *self);
+/* Either of those for a follower, on the mesh that its leader has found. */
+rothe_status run_start_like(run *self, const run *leader, bool rough);
 
 /* consistent.c: makes u meet the algebraic equations at the run's time. With `projected`, the other
    unknowns move too, so that M u changes by `load` (or not at all, if that is null). */
 rothe_status run_make_consistent(run *self, rothe_vector *u, bool projected,
                                  const rothe_vector *load);
+
+/* attempt.c: one attempt, given its length, `fixed` and `rejections`, and its acceptance, which
+   takes the run to `time`. */
+rothe_status run_attempt(run *self, rothe_step *step);
+rothe_status run_accept(run *self, rothe_step *step, double time);
 
 /* steps.c: the time loop. */
 rothe_status run_steps(run *self);

@@ -3,11 +3,16 @@
 #include "host/kinds.h"
 #include "mesh/edit.h"
 #include "solve/adaptation.h"
+#include "solve/global.h"
 #include "solve/recorder.h"
 #include <math.h>
 
 static rothe_status prepare_mesh(run *self, const problem *stated, const mesh **prepared) {
   g_autoptr(mesh) grid = NULL;
+  if (self->role.leader) {
+    *prepared = mesh_ref(self->role.leader->weak->grid);
+    return ROTHE_OK;
+  }
   if (stated->grid->view.shape == ROTHE_TENSOR && self->chosen.adapt) {
     const bool solid = stated->grid->view.dimension == 3;
     host_notice(self->host,
@@ -29,6 +34,10 @@ static rothe_status choose_degree(run *self, const rothe_mesh *view) {
   const int limit = highest[view->shape][view->dimension];
   if (self->chosen.degree == 0)
     self->chosen.degree = self->chosen.lumping ? 1 : usual[view->dimension];
+  if (self->role.leader) {
+    self->chosen.degree = self->role.leader->chosen.degree + self->role.extra_degree;
+    return ROTHE_OK;
+  }
   if (self->chosen.degree > limit)
     return fail_at("degree", "the degree on these cells is at most %d, not %d", limit,
                    self->chosen.degree);
@@ -49,6 +58,8 @@ static void build_model(run *self, const problem *stated, const mesh *grid, unsi
 static bool is_used(const run *self, rothe_kind kind) {
   if (kind == ROTHE_ESTIMATOR && settings_get(self->host->values, "estimator"))
     return true; /* on a fixed mesh it only reports */
+  if (self->role.leader && kind >= ROTHE_ESTIMATOR && kind <= ROTHE_REFINER)
+    return false;
   return self->chosen.adapt || kind < ROTHE_ESTIMATOR || kind > ROTHE_TRANSFER;
 }
 
@@ -101,11 +112,13 @@ static rothe_status build_system(run *self) {
   const rothe_estimator *estimator = self->estimator.descriptor;
   const rothe_mesh *view = &self->weak->grid->view;
   self->enriched = estimator && estimator->enriched;
-  if (self->enriched && view->shape == ROTHE_TENSOR && view->dimension == 3 &&
-      self->chosen.degree > 1)
-    return fail_at("estimator",
-                   "this estimator needs the next degree, which hexahedra of degree 2 do not have");
+  if ((self->enriched || self->chosen.control != CONTROL_LOCAL) && view->shape == ROTHE_TENSOR &&
+      view->dimension == 3 && self->chosen.degree > 1)
+    return fail_at(self->enriched ? "estimator" : "control",
+                   "estimating the error needs the next degree, which hexahedra of degree 2 do not "
+                   "have; use tetrahedra");
   tolerance_init(&self->bounds, &self->chosen, self->weak->fields);
+  self->bounds.factor = self->role.time_factor;
   ROTHE_TRY(system_core_init(&self->core, self->host, self->weak, self->enriched, &self->bounds,
                              &self->counts));
   self->inner = system_innermost(&self->core);
@@ -122,20 +135,22 @@ static int ascending(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-rothe_status run_open(run *self, const problem *stated, settings *values,
-                      const solve_hooks *hooks) {
-  *self = (run){.hooks = hooks,
+rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks,
+                      run_role role) {
+  role.time_factor = role.time_factor > 0 ? role.time_factor : 1;
+  role.space_factor = role.space_factor > 0 ? role.space_factor : 1;
+  *self = (run){.role = role,
+                .hooks = hooks,
                 .host = host_new(values),
                 .time = stated->start,
                 .solution = vector_new(0),
                 .next = vector_new(0),
                 .work = {vector_new(0), vector_new(0)},
                 .breakpoints = g_array_copy(stated->breakpoints),
-                .stats = {.runs = 1,
+                .stats = {.runs = role.number,
                           .estimated_error = NAN,
                           .estimated_time_error = NAN,
-                          .estimated_space_error = NAN},
-                .started = g_get_monotonic_time()};
+                          .estimated_space_error = NAN}};
   self->host->notice = hooks->notice;
   self->host->notice_data = hooks->data;
   g_array_sort(self->breakpoints, ascending);
@@ -147,12 +162,16 @@ rothe_status run_open(run *self, const problem *stated, settings *values,
   ROTHE_TRY(choose_plugins(self, values));
   ROTHE_TRY(open_plugins(self));
   ROTHE_TRY(build_system(self));
-  if (self->estimator.self)
+  if (self->estimator.self && !role.leader)
     self->meshes = adaptation_new(self);
+  if (self->chosen.control != CONTROL_LOCAL)
+    ROTHE_TRY(followers_new(self, &self->global));
   return self->chosen.directory ? recorder_new(self, &self->files) : ROTHE_OK;
 }
 
 void run_clear(run *self) {
+  if (self->global.self)
+    self->global.operations->free(self->global.self);
   recorder_free(self->files);
   adaptation_free(self->meshes);
   form_free(self->moments);

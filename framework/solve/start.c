@@ -8,6 +8,7 @@
    from then on. */
 #include "expr/calculus.h"
 #include "solve/adaptation.h"
+#include "solve/global.h"
 #include "solve/recorder.h"
 #include <math.h>
 
@@ -96,7 +97,7 @@ static double layer_limit(const run *self) {
   return MIN(limit, (recorder_next_time(self->files, self->time) - self->time) / 2);
 }
 
-static rothe_status start_rough(run *self) {
+static rothe_status find_layer(run *self) {
   double length = layer_limit(self);
   const long cheap =
       CHEAP_UNKNOWNS + (self->time > self->weak->stated->start ? self->stats.dofs : 0);
@@ -116,6 +117,12 @@ static rothe_status start_rough(run *self) {
       break;
     }
   }
+  return ROTHE_OK;
+}
+
+static rothe_status settle_data(run *self, bool rough) {
+  if (!rough)
+    return run_make_consistent(self, self->solution, false, NULL);
   ROTHE_TRY(project_data(self, self->next));
   rothe_swap(self->solution, self->next);
   return ROTHE_OK;
@@ -200,12 +207,15 @@ static void begin_segment(run *self) {
 }
 
 static rothe_status finish_start(run *self, bool rough) {
-  ROTHE_TRY(rough ? start_rough(self) : run_make_consistent(self, self->solution, false, NULL));
+  if (rough)
+    ROTHE_TRY(find_layer(self));
+  ROTHE_TRY(settle_data(self, rough));
   run_note_scales(self);
   find_scales(self);
   if (self->chosen.first_step > 0)
     self->length = self->chosen.first_step;
-  return ROTHE_OK;
+  return self->global.self ? self->global.operations->begin(self->global.self, self, rough)
+                           : ROTHE_OK;
 }
 
 rothe_status run_start(run *self) {
@@ -219,6 +229,16 @@ rothe_status run_start(run *self) {
   for (int f = 0; f < self->weak->fields; f++) /* coarse meshes may have overrated the data */
     self->bounds.trial[f] = 0;
   return finish_start(self, rough);
+}
+
+rothe_status run_start_like(run *self, const run *leader, bool rough) {
+  if (self->time == self->weak->stated->start) {
+    run_set_mesh(self, run_space(leader)->grid);
+    ROTHE_TRY(interpolate_initial(self));
+  }
+  begin_segment(self);
+  self->layer_end = leader->layer_end;
+  return settle_data(self, rough);
 }
 
 rothe_status run_restart(run *self) {

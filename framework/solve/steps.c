@@ -1,5 +1,6 @@
 /* The time loop. */
 #include "solve/adaptation.h"
+#include "solve/global.h"
 #include "solve/recorder.h"
 #include <float.h>
 #include <math.h>
@@ -11,18 +12,26 @@ typedef struct trial {
   rothe_step step;
   double space_error;
   int refinements;
-  bool lands; /* on the end of the segment */
+  bool lands; /* on the next stop */
 } trial;
 
 static bool steps_are_given(const run *self) {
   return self->chosen.step > 0 || self->hooks->step_length;
 }
 
+/* The error is only known at the end of a step, so a run that estimates it lands on each frame. */
+static double next_stop(const run *self) {
+  const double slack = 1e-11 * run_span(self);
+  const double frame =
+      self->global.self ? recorder_next_time(self->files, self->time + slack) : INFINITY;
+  return frame < self->segment[1] - slack ? frame : self->segment[1];
+}
+
 /* Spreads the time that is left evenly over the steps that it takes (Schroeder, Gerisch and Lang).
  */
 static double fit_length(const run *self) {
   const double most = OPERATIONS(rothe_integrator, self->integrator)->max_growth;
-  const double remaining = self->segment[1] - self->time;
+  const double remaining = next_stop(self) - self->time;
   double length = MIN(self->length, self->chosen.max_step);
   if (most > 0 && !self->first)
     length = MIN(length, most * self->last_length);
@@ -32,7 +41,7 @@ static double fit_length(const run *self) {
 }
 
 static rothe_status choose_length(run *self, trial *current) {
-  const double remaining = self->segment[1] - self->time;
+  const double remaining = next_stop(self) - self->time;
   double length = self->chosen.step;
   if (self->hooks->step_length)
     ROTHE_TRY(self->hooks->step_length(self->hooks->data, self->time, &length));
@@ -47,30 +56,10 @@ static bool in_layer(const run *self, const trial *current) {
   return self->time + current->step.length < self->layer_end;
 }
 
-/* Inside an initial layer, errors are damped again before the tolerance starts to hold. */
 static rothe_status attempt(run *self, trial *current) {
   rothe_step *step = &current->step;
-  *step = (rothe_step){.size = sizeof *step,
-                       .time = self->time,
-                       .length = step->length,
-                       .start = self->solution,
-                       .first = self->first,
-                       .fixed = steps_are_given(self),
-                       .rejections = step->rejections,
-                       .end = self->next,
-                       .space_share = 1};
-  const double depth =
-      (self->layer_end - self->segment[0]) / (self->time + step->length - self->segment[0]);
-  const double factor = self->bounds.factor;
-  self->bounds.factor *= CLAMP(pow(depth, 1.5), 1, 1e4);
-  shifted_next_attempt(self->core.solver);
-  const rothe_status status = OPERATIONS(rothe_integrator, self->integrator)
-                                  ->attempt(self->integrator.self, self->system, step);
-  self->bounds.factor = factor;
-  ROTHE_TRY(status);
-  if (!all_finite(self->next->entries, self->next->count) ||
-      (!step->fixed && !isfinite(step->error)))
-    return rothe_fail(ROTHE_RETRY, "the solution is not finite");
+  step->fixed = steps_are_given(self);
+  ROTHE_TRY(run_attempt(self, step));
   current->space_error = NAN;
   if (self->meshes && (step->fixed || step->error <= 1) && !in_layer(self, current))
     return adaptation_estimate(self->meshes, self->next, step->length, step->space_share,
@@ -140,27 +129,21 @@ void run_note_scales(run *self) {
 }
 
 static rothe_status accept(run *self, trial *current) {
-  const rothe_integrator *integrator = self->integrator.descriptor;
   rothe_step *step = &current->step;
-  if (integrator->accept)
-    ROTHE_TRY(integrator->accept(self->integrator.self, self->system, step));
+  ROTHE_TRY(run_accept(self, step, current->lands ? next_stop(self) : self->time + step->length));
   if (!step->fixed)
     self->length = propose(self, step, true);
-  rothe_swap(self->solution, self->next);
-  self->time = current->lands ? self->segment[1] : self->time + step->length;
-  self->last_length = self->stats.step = step->length;
-  self->first = false;
-  self->stats.steps++;
-  self->stats.order = step->order;
-  self->stats.max_dofs = MAX(self->stats.max_dofs, self->stats.dofs);
-  self->stats.total_dofs += self->stats.dofs;
   run_note_scales(self);
+  if (self->global.self)
+    ROTHE_TRY(self->global.operations->step(self->global.self, self, step));
+  if (self->files || self->hooks->on_step)
+    global_measure(self, NULL);
   return step->fixed ? ROTHE_OK
                      : check_length(self, "the solution changes too fast, as if it blows up");
 }
 
 state *run_state(run *self) {
-  self->stats.seconds = (double)(g_get_monotonic_time() - self->started) / G_USEC_PER_SEC;
+  self->stats.seconds = (double)(g_get_monotonic_time() - self->role.started) / G_USEC_PER_SEC;
   self->stats.factorizations = self->counts.factorizations;
   self->stats.linear_iterations = self->counts.iterations;
   return state_new(self->weak, run_space(self), self->time, self->solution->entries, &self->stats);
@@ -195,7 +178,7 @@ rothe_status run_steps(run *self) {
     ROTHE_TRY(report(self, &current, &stop));
     if (stop || self->time == self->weak->stated->end)
       return ROTHE_OK;
-    if (current.lands)
+    if (self->time == self->segment[1])
       ROTHE_TRY(run_restart(self));
     else if (self->chosen.adapt && !isnan(current.space_error))
       ROTHE_TRY(adaptation_advance(self->meshes));

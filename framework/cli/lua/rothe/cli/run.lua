@@ -23,6 +23,18 @@ local function print_summary(state, quiet)
       )
     )
   end
+  if stats.estimated_error then
+    local line = "estimated L2 error = %.3e (time %.1e, space %.1e)%s"
+    local runs = stats.runs > 1 and (", in run %d"):format(stats.runs) or ""
+    print(
+      line:format(
+        stats.estimated_error,
+        stats.estimated_time_error,
+        stats.estimated_space_error,
+        runs
+      )
+    )
+  end
   if stats.error then print(("L2 error = %.3e"):format(stats.error)) end
   local observed = state:observed()
   for _, name in ipairs(errors.sorted_keys(observed)) do

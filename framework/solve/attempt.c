@@ -1,0 +1,44 @@
+/* The protocol of integrator.h. */
+#include "solve/run.h"
+#include <math.h>
+
+/* Inside an initial layer, errors are damped again before the tolerance starts to hold. */
+rothe_status run_attempt(run *self, rothe_step *step) {
+  *step = (rothe_step){.size = sizeof *step,
+                       .time = self->time,
+                       .length = step->length,
+                       .start = self->solution,
+                       .first = self->first,
+                       .fixed = step->fixed,
+                       .rejections = step->rejections,
+                       .end = self->next,
+                       .space_share = 1};
+  const double depth =
+      (self->layer_end - self->segment[0]) / (self->time + step->length - self->segment[0]);
+  const double factor = self->bounds.factor;
+  self->bounds.factor *= CLAMP(pow(depth, 1.5), 1, 1e4);
+  shifted_next_attempt(self->core.solver);
+  const rothe_status status = OPERATIONS(rothe_integrator, self->integrator)
+                                  ->attempt(self->integrator.self, self->system, step);
+  self->bounds.factor = factor;
+  ROTHE_TRY(status);
+  if (!all_finite(self->next->entries, self->next->count) ||
+      (!step->fixed && !isfinite(step->error)))
+    return rothe_fail(ROTHE_RETRY, "the solution is not finite");
+  return ROTHE_OK;
+}
+
+rothe_status run_accept(run *self, rothe_step *step, double time) {
+  const rothe_integrator *integrator = self->integrator.descriptor;
+  if (integrator->accept)
+    ROTHE_TRY(integrator->accept(self->integrator.self, self->system, step));
+  rothe_swap(self->solution, self->next);
+  self->time = time;
+  self->last_length = self->stats.step = step->length;
+  self->first = false;
+  self->stats.steps++;
+  self->stats.order = step->order;
+  self->stats.max_dofs = MAX(self->stats.max_dofs, self->stats.dofs);
+  self->stats.total_dofs += self->stats.dofs;
+  return ROTHE_OK;
+}

@@ -1,0 +1,147 @@
+/* The global error, from two runs that follow the user's run on its meshes.
+
+     w  cuts each step into a few, so            w - u  is the error in time;
+     z  does the same at the next degree, so     z - w  is the error in space.
+
+   z - u obeys the transport equation of the error with all its couplings and no linearisation, and
+   the defect in time is that of the integrator itself, whatever its order. What a change of mesh
+   takes from u stays in z, so it is counted. */
+#include "host/kinds.h"
+#include "solve/adaptation.h"
+#include "solve/global.h"
+#include <math.h>
+#include <string.h>
+
+enum { MAX_HALVINGS = 12 };
+
+static const solve_hooks no_hooks;
+
+static gboolean starts_with(void *key, void *value G_GNUC_UNUSED, void *prefix) {
+  return g_str_has_prefix(key, prefix);
+}
+
+/* The leader's choices may not serve the next degree, so z gets the defaults. */
+static settings *follower_settings(const run *leader, bool higher) {
+  static const char *const dropped[] = {"output",  "control",        "marker",
+                                        "refiner", "estimator",      "transfer",
+                                        "solver",  "preconditioner", "lumping"};
+  settings *values = settings_copy(leader->host->values);
+  for (size_t i = 0; i < (higher ? G_N_ELEMENTS(dropped) : 4); i++)
+    g_hash_table_foreach_remove(values, starts_with, (void *)dropped[i]);
+  return values;
+}
+
+static void followers_free(void *data) {
+  followers *self = data;
+  for (int k = 0; k < FOLLOWERS; k++)
+    if (self->values[k]) {
+      run_clear(&self->runs[k]);
+      g_hash_table_unref(self->values[k]);
+    }
+  g_free(self);
+}
+
+static void share_tolerance(run *follower, const run *leader, double factor) {
+  const size_t bytes = leader->bounds.fields * sizeof(double);
+  memcpy(follower->bounds.scales, leader->bounds.scales, bytes);
+  memcpy(follower->bounds.trial, leader->bounds.trial, bytes);
+  follower->bounds.factor = leader->bounds.factor * factor;
+}
+
+static rothe_status begin(void *data, run *leader, bool rough) {
+  followers *self = data;
+  for (run *follower = self->runs; follower < self->runs + FOLLOWERS; follower++) {
+    share_tolerance(follower, leader, 0.1);
+    ROTHE_TRY(run_start_like(follower, leader, rough));
+  }
+  return ROTHE_OK;
+}
+
+/* Takes the follower to the leader's time, in steps of at most `length`. Their errors are not
+   looked at, but the integrator still gets a tolerance, for its order and its iterations. */
+static rothe_status catch_up(run *follower, const run *leader, double length, bool fixed) {
+  const rothe_integrator *integrator = follower->integrator.descriptor;
+  for (int failures = 0; follower->time < leader->time;) {
+    const double remaining = leader->time - follower->time;
+    const bool bounded = integrator->max_growth > 0 && !follower->first;
+    const double longest =
+        bounded ? MIN(length, integrator->max_growth * follower->last_length) : length;
+    const double steps = ceil(remaining / longest * (1 - 1e-6));
+    rothe_step step = {.length = remaining / steps, .fixed = fixed};
+    const rothe_status status = run_attempt(follower, &step);
+    if (status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) {
+      length = step.length / 2;
+      continue;
+    }
+    if (status != ROTHE_OK)
+      return rothe_fail(ROTHE_FAILED, "the global error cannot be estimated after t = %.9g: %s",
+                        follower->time, rothe_last_error());
+    ROTHE_TRY(run_accept(follower, &step, steps > 1 ? follower->time + step.length : leader->time));
+  }
+  return ROTHE_OK;
+}
+
+/* The pieces leave at most an eighth of the error in time. */
+static rothe_status follow_step(void *data, run *leader, const rothe_step *step) {
+  followers *self = data;
+  self->order = MAX(self->order, step->order);
+  const int pieces = self->order <= 1 ? 8 : self->order == 2 ? 3 : 2;
+  for (run *follower = self->runs; follower < self->runs + FOLLOWERS; follower++) {
+    share_tolerance(follower, leader, pow(pieces, -MAX(step->error_order, 2)));
+    ROTHE_TRY(catch_up(follower, leader, step->length / pieces, step->fixed));
+  }
+  return ROTHE_OK;
+}
+
+static rothe_status follow_mesh(void *data, run *leader) {
+  followers *self = data;
+  for (run *follower = self->runs; follower < self->runs + FOLLOWERS; follower++) {
+    follower->keeps_boundary = leader->keeps_boundary;
+    ROTHE_TRY(run_carry_to(follower, run_space(leader)->grid));
+    follower->keeps_boundary = false;
+  }
+  return ROTHE_OK;
+}
+
+/* The solution of `finer` less that of `coarser`, in a space that holds both. The bases are
+   hierarchical, so a function has the same place in a cell in every space. */
+static void difference(const run *finer, const run *coarser, const space *functions, double *out) {
+  const space *high = run_space(finer), *low = run_space(coarser);
+  const int fields = functions->view.fields;
+  for (int cell = 0; cell < functions->view.mesh->cell_count; cell++)
+    for (int i = 0; i < functions->view.enriched_functions; i++)
+      for (int f = 0; f < fields; f++) {
+        const double a = i < high->view.functions
+                             ? finer->solution->entries[space_cell_dofs(high, cell)[i] * fields + f]
+                             : 0;
+        const double b =
+            i < low->view.functions
+                ? coarser->solution->entries[space_cell_dofs(low, cell)[i] * fields + f]
+                : 0;
+        out[space_cell_dofs(functions, cell)[i] * fields + f] = a - b;
+      }
+}
+
+static void norms(void *data, run *leader, error_part part, double *out) {
+  run *w = &((followers *)data)->runs[0], *z = w + 1;
+  difference(part == TIME_ERROR ? w : z, part == SPACE_ERROR ? w : leader, run_space(z),
+             z->work[0]->entries);
+  discretization_norms(z->core.discrete, z->work[0]->entries, ROTHE_SOLUTION, out);
+}
+
+static void field(void *data, run *leader, const space *functions, double *out) {
+  difference(&((followers *)data)->runs[1], leader, functions, out);
+}
+
+rothe_status followers_new(run *leader, global_estimate *result) {
+  static const global_operations operations = {begin, follow_step, follow_mesh,
+                                               norms, field,       followers_free};
+  followers *self = g_new0(followers, 1);
+  *result = (global_estimate){&operations, self};
+  for (int k = 0; k < FOLLOWERS; k++) {
+    self->values[k] = follower_settings(leader, k);
+    ROTHE_TRY(run_open(&self->runs[k], leader->weak->stated, self->values[k], &no_hooks,
+                       (run_role){.leader = leader, .extra_degree = k}));
+  }
+  return ROTHE_OK;
+}
