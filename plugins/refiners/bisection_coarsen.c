@@ -1,6 +1,5 @@
 /* Coarsening undoes the bisections around a vertex together, which keeps the mesh conforming. */
 #include "bisection.h"
-#include <glib.h>
 #include <string.h>
 
 /* Whether both children are leaves that may be merged. */
@@ -31,47 +30,11 @@ static bool merge_unneeded(const forest *self, node *at, const bool *needed) {
   }
   at->child = 0;
   at->mark = MAX(children[0].mark, children[1].mark) + 1;
-  at->old[0] = children[0].old[0];
-  at->old[1] = children[1].old[1];
   return true;
 }
 
-/* Drops the vertices that are not needed. The others keep their order, and so do all edges. */
-static void compact_vertices(forest *self, const bool *needed, int *number) {
-  int count = 0;
-  for (int index = 0; index < (int)self->vertices->count; index++) {
-    vertex kept = *vertex_at(self, index);
-    if (!needed[kept.master])
-      continue;
-    number[index] = count;
-    kept.master = number[kept.master];
-    for (int end = 0; end < 2 && kept.parents[end] >= 0; end++)
-      kept.parents[end] = number[kept.parents[end]];
-    *vertex_at(self, count++) = kept;
-  }
-  rothe_array_resize(self->vertices, count);
-}
-
-static void compact_nodes(forest *self, const int *number) {
-  g_autofree node *old = g_memdup2(self->nodes->data, self->nodes->count * sizeof(node));
-  int count = self->start->cell_count;
-  for (int index = 0; index < count; index++) {
-    node *kept = node_at(self, index);
-    for (int corner = 0; corner < self->start->corners; corner++)
-      kept->corners[corner] = number[kept->corners[corner]];
-    if (!kept->child)
-      continue;
-    memcpy(node_at(self, count), old + kept->child, 2 * sizeof(node));
-    kept->midpoint = number[kept->midpoint];
-    kept->child = count;
-    count += 2;
-  }
-  rothe_array_resize(self->nodes, count);
-}
-
-void forest_coarsen(forest *self) {
+void bisection_coarsen(const forest *self) {
   g_autofree bool *needed = g_new(bool, self->vertices->count);
-  g_autofree int *number = g_new0(int, self->vertices->count);
   for (bool merged = true; merged;) {
     merged = false;
     memset(needed, 0, self->vertices->count * sizeof *needed);
@@ -80,6 +43,4 @@ void forest_coarsen(forest *self) {
     for (int root = 0; root < self->start->cell_count; root++)
       merged |= merge_unneeded(self, node_at(self, root), needed);
   }
-  compact_vertices(self, needed, number);
-  compact_nodes(self, number);
 }

@@ -1,0 +1,1 @@
+c_tests += {'test_refiners': {'sources': files('test_refiners.c', 'mesh_checks.c')}}
