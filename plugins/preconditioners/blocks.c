@@ -1,53 +1,6 @@
 #include "blocks.h"
 
-#include <math.h>
-
-static void swap_entries(int count, int step, double *x, double *y) {
-  for (int i = 0; i < count * step; i += step) {
-    const double kept = x[i];
-    x[i] = y[i];
-    y[i] = kept;
-  }
-}
-
-/* Rows have different units, so a row is compared with the diagonal one by the determinant of the
-   two: it takes over only where the diagonal entry is lost beside the coupling. */
-static int pivot_row(int size, const double *block, int k) {
-  for (int i = k + 1; i < size; i++)
-    if (fabs(block[k * size + k] * block[i * size + i]) <
-        1e-3 * fabs(block[i * size + k] * block[k * size + i]))
-      return i;
-  for (int i = k; i < size; i++)
-    if (block[i * size + k] != 0)
-      return i;
-  return k;
-}
-
-/* Gauss-Jordan elimination. */
-bool invert_block(int size, double *block, int *swaps) {
-  for (int k = 0; k < size; k++) {
-    double *row = block + k * size;
-    swaps[k] = pivot_row(size, block, k);
-    swap_entries(size, 1, row, block + swaps[k] * size);
-    const double inverse = 1 / row[k];
-    if (!isfinite(inverse))
-      return false;
-    row[k] = 1;
-    for (int j = 0; j < size; j++)
-      row[j] *= inverse;
-    for (double *other = block; other < block + size * size; other += size) {
-      if (other == row)
-        continue;
-      const double factor = other[k];
-      other[k] = 0;
-      for (int j = 0; j < size; j++)
-        other[j] -= factor * row[j];
-    }
-  }
-  for (int k = size - 1; k >= 0; k--)
-    swap_entries(size, size, block + k, block + swaps[k]);
-  return true;
-}
+#include "../solvers/invert.h"
 
 void blocks_create(diagonal_blocks *self, rothe_context *context) {
   self->inverses = rothe_work_array(context, sizeof(double));
@@ -66,7 +19,7 @@ rothe_status blocks_prepare(diagonal_blocks *self, const rothe_matrix *matrix) {
       for (int k = matrix->row_start[row]; k < matrix->row_start[row + 1]; k++)
         if (matrix->column[k] >= first && matrix->column[k] < first + fields)
           entries[(size_t)row * fields + matrix->column[k] - first] = matrix->values[k];
-    if (!invert_block(fields, entries + (size_t)first * fields, swaps))
+    if (!invert_block(fields, fields, entries + (size_t)first * fields, swaps))
       return rothe_fail(ROTHE_RETRY, "the diagonal of the matrix is singular");
   }
   return ROTHE_OK;

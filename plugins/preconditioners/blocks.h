@@ -6,9 +6,6 @@
 #include <rothe/matrix.h>
 #include <rothe/plugin.h>
 
-/* Inverts a square matrix in place; false if it is singular. `swaps` has room for `size`. */
-bool invert_block(int size, double *block, int *swaps);
-
 typedef struct diagonal_blocks {
   int fields;
   rothe_array *inverses, *swaps, *defect;

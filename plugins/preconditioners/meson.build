@@ -4,6 +4,6 @@ foreach name, needs : {
   'ssor': {'sources': 'blocks.c'},
 }
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,
-    dependencies: [plugin_base, needs.get('uses', [])],
+    dependencies: [plugin_base, openmp, needs.get('uses', [])],
     install_dir: home / 'plugins/preconditioners')
 endforeach

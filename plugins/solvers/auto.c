@@ -1,9 +1,9 @@
 /* Chooses a solver for each matrix, and opens it only then. */
 #include <rothe/solver.h>
 
-enum { KLU, CHOLMOD, UMFPACK, CG, GMRES, CHOICES };
+enum { BAND, MULTIFRONTAL, UMFPACK, CG, GMRES, CHOICES };
 
-static const char *const names[CHOICES] = {"klu", "cholmod", "umfpack", "cg", "gmres"};
+static const char *const names[CHOICES] = {"band", "multifrontal", "umfpack", "cg", "gmres"};
 
 typedef struct chooser {
   rothe_context *context;
@@ -29,10 +29,9 @@ static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   if (rothe_chosen(self->context, ROTHE_PRECONDITIONER, NULL) ||
       (matrix->space->mesh->dimension == 3 && matrix->rows >= 2000))
     return prepare_with(self, matrix->symmetric ? CG : GMRES, matrix);
-  if (matrix->space->mesh->dimension == 1 || matrix->rows < 2000)
-    return prepare_with(self, KLU, matrix);
-  const bool real = !(rothe_traits(self->context) & ROTHE_COMPLEX_SHIFTS);
-  if (matrix->symmetric && real && prepare_with(self, CHOLMOD, matrix) == ROTHE_OK)
+  if (matrix->space->mesh->dimension == 1)
+    return prepare_with(self, BAND, matrix);
+  if (prepare_with(self, MULTIFRONTAL, matrix) == ROTHE_OK)
     return ROTHE_OK;
   return prepare_with(self, UMFPACK, matrix);
 }

@@ -8,11 +8,17 @@ krylov = declare_dependency(dependencies: openmp, link_with: static_library('kry
 
 foreach name, needs : {
   'auto': {'uses': krylov},
+  'band': {},
   'bicgstab': {'uses': krylov},
   'cg': {'uses': krylov},
   'cholmod': {'uses': [suitesparse, cc.find_library('cholmod')]},
   'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
+  'multifrontal': {
+    'sources': files('multifrontal/factor.c', 'multifrontal/plan.c', 'multifrontal/substitute.c',
+                     'multifrontal/tree.c'),
+    'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
+  },
   'umfpack': {'uses': [suitesparse, cc.find_library('umfpack')]},
 }
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,

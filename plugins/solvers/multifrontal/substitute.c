@@ -1,0 +1,122 @@
+/* Forward and backward substitution. Each number of pivots has its own unrolled code. */
+#include "factor.h"
+
+typedef struct panel {
+  int rest;
+  const int *unknowns; /* of the rest */
+  const double *entries;
+  double *own; /* the pivots' part of x */
+} panel;
+
+/* out = the combination of rows, in four columns. Two sums hide the latency of the additions. */
+INLINED void combine_rows(int count, const double *weights, const double *rows, int length,
+                          quad *out) {
+  quad sums[2] = {weights[0] * QUAD(rows), {0}};
+#pragma GCC unroll 16
+  for (int k = 1; k < count; k++)
+    sums[k & 1] += weights[k] * QUAD(rows + k * length);
+  *out = sums[0] + sums[1];
+}
+
+INLINED void forward(int pivots, panel at, bool symmetric, double *x) {
+  double given[PANEL], solved[PANEL];
+  for (int k = 0; k < pivots; k++)
+    given[k] = at.own[k];
+  for (int j = 0; j < pivots; j += 4)
+    combine_rows(pivots, given, at.entries + j, pivots, &QUAD(solved + j));
+  for (int k = 0; k < pivots; k++) {
+    at.own[k] = solved[k];
+    given[k] = symmetric ? given[k] : solved[k];
+  }
+  const double *rows = at.entries + pivots * (pivots + (symmetric ? 0 : at.rest));
+  quad sum;
+  int j = 0;
+  for (; j + 4 <= at.rest; j += 4) {
+    combine_rows(pivots, given, rows + j, at.rest, &sum);
+    for (int i = 0; i < 4; i++)
+      x[at.unknowns[j + i]] -= sum[i];
+  }
+  combine_rows(pivots, given, rows + j, at.rest, &sum);
+  for (int i = 0; i < 3 && j + i < at.rest; i++)
+    x[at.unknowns[j + i]] -= sum[i];
+}
+
+INLINED void backward(int pivots, panel at, const double *x) {
+  const double *rows = at.entries + pivots * pivots;
+  const int *index = at.unknowns;
+  quad sums[PANEL];
+  int j = at.rest & ~3;
+  const int left = at.rest - j;
+  quad known = {left > 0 ? x[index[j]] : 0, left > 1 ? x[index[j + 1]] : 0,
+                left > 2 ? x[index[j + 2]] : 0, 0};
+#pragma GCC unroll 16
+  for (int k = 0; k < pivots; k++)
+    sums[k] = known * QUAD(rows + k * at.rest + j);
+  for (j -= 4; j >= 0; j -= 4) {
+    known = (quad){x[index[j]], x[index[j + 1]], x[index[j + 2]], x[index[j + 3]]};
+#pragma GCC unroll 16
+    for (int k = 0; k < pivots; k++)
+      sums[k] += known * QUAD(rows + k * at.rest + j);
+  }
+#pragma GCC unroll 16
+  for (int k = 0; k < pivots; k++)
+    at.own[k] -= (sums[k][0] + sums[k][2]) + (sums[k][1] + sums[k][3]);
+}
+
+#define FOUR_CASES(first, call)                                                                    \
+  case (first):                                                                                    \
+    call(first);                                                                                   \
+    break;                                                                                         \
+  case (first) + 1:                                                                                \
+    call((first) + 1);                                                                             \
+    break;                                                                                         \
+  case (first) + 2:                                                                                \
+    call((first) + 2);                                                                             \
+    break;                                                                                         \
+  case (first) + 3:                                                                                \
+    call((first) + 3);                                                                             \
+    break;
+#define WITH_CONSTANT(pivots, call)                                                                \
+  switch (pivots) {                                                                                \
+    FOUR_CASES(1, call) FOUR_CASES(5, call) FOUR_CASES(9, call) FOUR_CASES(13, call)               \
+  }
+G_STATIC_ASSERT(PANEL == 16);
+
+INLINED panel panel_of(const plan *order, const front *at, int done, int pivots, double *x) {
+  return (panel){.rest = at->size - done - pivots,
+                 .unknowns = order->unknowns + at->unknowns + done + pivots,
+                 .own = x + at->first + done};
+}
+
+CLONED static void sweep_forward(const plan *order, const double *factor, bool symmetric,
+                                 double *x) {
+  for (const front *at = order->fronts; at < order->fronts + order->front_count; at++)
+    for (int done = 0; done < at->pivots; done += PANEL) {
+      const int pivots = MIN(PANEL, at->pivots - done);
+      panel next = panel_of(order, at, done, pivots, x);
+      next.entries = factor;
+      factor += pivots * (pivots + (symmetric ? 1 : 2) * next.rest);
+#define FORWARD(count) forward(count, next, symmetric, x)
+      WITH_CONSTANT(pivots, FORWARD)
+    }
+}
+
+CLONED static void sweep_backward(const plan *order, const double *factor, bool symmetric,
+                                  double *x) {
+  factor += factor_entries(order, symmetric);
+  for (int k = order->front_count - 1; k >= 0; k--)
+    for (int done = (order->fronts[k].pivots - 1) / PANEL * PANEL; done >= 0; done -= PANEL) {
+      const front *at = &order->fronts[k];
+      const int pivots = MIN(PANEL, at->pivots - done);
+      panel next = panel_of(order, at, done, pivots, x);
+      factor -= pivots * (pivots + (symmetric ? 1 : 2) * next.rest);
+      next.entries = factor;
+#define BACKWARD(count) backward(count, next, x)
+      WITH_CONSTANT(pivots, BACKWARD)
+    }
+}
+
+void substitute(const group *fields, bool symmetric, double *x) {
+  sweep_forward(fields->order, fields->factor, symmetric, x);
+  sweep_backward(fields->order, fields->factor, symmetric, x);
+}
