@@ -29,6 +29,12 @@ static void list_stages(const peer *self, const rothe_step *step, const rothe_ve
   }
 }
 
+/* Unlike fmax, it keeps a NaN, which must fail the step. */
+static void note_error(rothe_step *step, double error) {
+  if (error > step->error || isnan(error))
+    step->error = error;
+}
+
 /* Finds the stages by Rosenbrock steps from node to node, and notes their largest error. */
 static rothe_status start(peer *self, rothe_system *system, rothe_step *step) {
   const double *c = self->table->c;
@@ -39,7 +45,7 @@ static rothe_status start(peer *self, rothe_system *system, rothe_step *step) {
                                  (c[i] - from) * step->length,
                                  i > 0 ? self->stage[i - 1] : step->start, stage));
     if (!step->fixed)
-      step->error = fmax(step->error, rosenbrock_error(&self->starter, system, stage));
+      note_error(step, rosenbrock_error(&self->starter, system, stage));
   }
   return ROTHE_OK;
 }
@@ -65,16 +71,23 @@ static rothe_status advance(peer *self, rothe_system *system, const rothe_step *
   return ROTHE_OK;
 }
 
-/* (40), (41): the last stage against its extrapolation from the others. */
-static double embedded_error(peer *self, rothe_system *system, const rothe_step *step) {
-  const int others = self->table->stages - 1;
-  const rothe_vector *stages[2 * PEER_MAX_STAGES];
+/* The distance of `value`, at the node x, from the polynomial through all new stages but the last.
+ */
+static double extrapolation_error(peer *self, rothe_system *system, const rothe_step *step,
+                                  double x, const rothe_vector *value) {
+  const int count = self->table->stages - 1;
   double weights[PEER_MAX_STAGES];
-  list_stages(self, step, stages);
-  peer_fit(others, self->table->c, others - 1, 1, weights);
-  weights[others] = -1;
-  rothe_combine(self->right, others + 1, weights, stages + others + 1);
+  peer_fit(count, self->table->c, count - 1, x, weights);
+  rothe_combine(self->right, count, weights, (const rothe_vector *const *)self->stage);
+  rothe_add(self->right, 1, self->right, -1, value);
   return rothe_error_norm(system, self->right, step->end);
+}
+
+/* The embedded estimate (41) is nearly blind to a switch before the first node, which the same
+   comparison at the start sees. Halved, that one is the smaller of the two on a smooth solution. */
+static void estimate(peer *self, rothe_system *system, rothe_step *step) {
+  note_error(step, extrapolation_error(self, system, step, 1, step->end));
+  note_error(step, extrapolation_error(self, system, step, 0, step->start) / 2);
 }
 
 /* Prescribed steps may grow faster than the method is stable for; it then starts afresh. */
@@ -86,7 +99,7 @@ rothe_status peer_attempt(void *state, rothe_system *system, rothe_step *step) {
   step->error = 0;
   ROTHE_TRY(starts ? start(self, system, step) : advance(self, system, step));
   if (!step->fixed)
-    step->error = fmax(step->error, embedded_error(self, system, step));
+    estimate(self, system, step);
   return ROTHE_OK;
 }
 
