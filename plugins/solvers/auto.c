@@ -1,50 +1,161 @@
-/* Chooses a solver for each matrix, and opens it only then. */
-#include <rothe/solver.h>
+/* Lists the ways to solve with a matrix, best first, and moves on when one fails. Each plugin is
+   opened only when it is needed. The limits come from the measurements in the manual. */
+#include "krylov/krylov.h"
+#include "survey.h"
+#include <math.h>
+#include <string.h>
 
-enum { BAND, MULTIFRONTAL, UMFPACK, CG, GMRES, CHOICES };
+typedef enum way { BAND, DIRECT, PIVOTING, CHOSEN, ONE_LEVEL, MULTILEVEL, WAYS } way;
 
-static const char *const names[CHOICES] = {"band", "multifrontal", "umfpack", "cg", "gmres"};
+static const char *const names[WAYS] = {"band", "multifrontal", "umfpack",
+                                        NULL,   "ilu",          "multigrid"};
+
+/* In numbers stored: a factor that is welcome, and one that is still better than no solution. */
+static const double modest_factor = 4e7, largest_factor = 4e8;
 
 typedef struct chooser {
+  krylov iterative;
   rothe_context *context;
-  rothe_instance solvers[CHOICES];
-  int chosen;
+  rothe_instance plugins[WAYS];
+  way ways[WAYS];
+  int count, current;
+  bool ready; /* the current way is prepared */
+  struct {
+    double stalled[WAYS]; /* the largest |alpha| at which each iteration has failed */
+    uint64_t matrix;      /* the fingerprint of the last one that was iterated on */
+    long iterations;      /* spent on it */
+  } past;
 } chooser;
 
 static rothe_status create(void *state, rothe_context *context) {
-  ((chooser *)state)->context = context;
+  chooser *self = state;
+  self->context = context;
+  self->iterative = (krylov){.memory = 8, .restart = 40};
+  krylov_init(&self->iterative, context);
+  rothe_history_scalars(context, &self->past, sizeof self->past);
   return ROTHE_OK;
 }
 
-static rothe_status prepare_with(chooser *self, int choice, const rothe_matrix *matrix) {
-  rothe_instance *solver = &self->solvers[choice];
-  if (!solver->self)
-    ROTHE_TRY(rothe_open(self->context, ROTHE_SOLVER, names[choice], solver));
-  self->chosen = choice;
-  return ((const rothe_solver *)solver->descriptor)->prepare(solver->self, matrix);
+static bool iterates(way chosen) { return chosen >= CHOSEN; }
+
+static double shift_of(const rothe_matrix *a) { return hypot(a->alpha[0], a->alpha[1]); }
+
+static const char *name_of(const chooser *self, way chosen) {
+  return chosen == CHOSEN ? rothe_chosen(self->context, ROTHE_PRECONDITIONER, NULL) : names[chosen];
+}
+
+/* In 3D, a matrix that stays is factorised once the iterations have cost more than that will. */
+static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
+  const double size = factor_size(a), unknowns = a->space->dofs * coupled_unknowns(a);
+  if (a->space->mesh->dimension < 3)
+    return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
+  return size <= modest_factor && (unknowns <= 6000 || self->past.iterations > unknowns / 40);
+}
+
+static void offer(chooser *self, way next) { self->ways[self->count++] = next; }
+
+static void list_ways(chooser *self, const rothe_matrix *a) {
+  const bool line = a->space->mesh->dimension == 1;
+  self->count = self->current = 0;
+  if (name_of(self, CHOSEN))
+    offer(self, CHOSEN);
+  if (line && a->space->degree * coupled_unknowns(a) <= 8) {
+    offer(self, BAND);
+    return;
+  }
+  const bool factorize = line || repays_factorizing(self, a);
+  if (!factorize) {
+    const bool multilevel = needs_coarse_levels(a);
+    offer(self, multilevel ? MULTILEVEL : ONE_LEVEL);
+    offer(self, multilevel ? ONE_LEVEL : MULTILEVEL);
+  }
+  if (factorize || factor_size(a) <= largest_factor) {
+    offer(self, DIRECT);
+    offer(self, line ? BAND : PIVOTING);
+  }
+}
+
+static rothe_status prepare_way(chooser *self, way chosen, const rothe_matrix *matrix) {
+  rothe_instance *plugin = &self->plugins[chosen];
+  if (!plugin->self)
+    ROTHE_TRY(rothe_open(self->context, iterates(chosen) ? ROTHE_PRECONDITIONER : ROTHE_SOLVER,
+                         name_of(self, chosen), plugin));
+  if (!iterates(chosen))
+    return ((const rothe_solver *)plugin->descriptor)->prepare(plugin->self, matrix);
+  self->iterative.preconditioner = *plugin;
+  self->iterative.max_iterations = chosen == CHOSEN ? 2000 : chosen == ONE_LEVEL ? 400 : 200;
+  return krylov_prepare(&self->iterative, matrix);
+}
+
+static void give_up_way(chooser *self, const rothe_matrix *matrix) {
+  const way failed = self->ways[self->current++];
+  if (!iterates(failed))
+    return;
+  if (isfinite(shift_of(matrix)))
+    self->past.stalled[failed] = fmax(self->past.stalled[failed], shift_of(matrix));
+  if (failed == CHOSEN)
+    rothe_notice(self->context, "the preconditioner '%s' has failed, so another solver takes over",
+                 name_of(self, CHOSEN));
+}
+
+/* An iteration that has stalled is not tried at that step or a longer one, unless it is the last.
+ */
+static rothe_status prepare_next(chooser *self, const rothe_matrix *matrix) {
+  for (;;) {
+    const way next = self->ways[self->current];
+    const bool last = self->current == self->count - 1;
+    if (!last && iterates(next) && shift_of(matrix) <= self->past.stalled[next]) {
+      self->current++;
+      continue;
+    }
+    const rothe_status status = prepare_way(self, next, matrix);
+    self->ready = status == ROTHE_OK;
+    if (self->ready || status == ROTHE_INVALID || last)
+      return status;
+    give_up_way(self, matrix);
+  }
 }
 
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   chooser *self = state;
-  if (rothe_chosen(self->context, ROTHE_PRECONDITIONER, NULL) ||
-      (matrix->space->mesh->dimension == 3 && matrix->rows >= 2000))
-    return prepare_with(self, matrix->symmetric ? CG : GMRES, matrix);
-  if (matrix->space->mesh->dimension == 1)
-    return prepare_with(self, BAND, matrix);
-  if (prepare_with(self, MULTIFRONTAL, matrix) == ROTHE_OK)
-    return ROTHE_OK;
-  return prepare_with(self, UMFPACK, matrix);
+  const uint64_t print = matrix->space->mesh->dimension == 3 ? fingerprint(matrix) : 0;
+  if (print != self->past.matrix)
+    self->past.iterations = 0;
+  self->past.matrix = print;
+  list_ways(self, matrix);
+  return prepare_next(self, matrix);
+}
+
+static rothe_status iterate(chooser *self, const rothe_matrix *matrix,
+                            rothe_linear_problem *problem) {
+  const int before = problem->iterations;
+  problem->iterations = 0;
+  const rothe_status status = krylov_solve(
+      &self->iterative, matrix->symmetric ? conjugate_gradients : minimal_residuals, problem);
+  self->past.iterations += problem->iterations;
+  problem->iterations += before;
+  return status;
 }
 
 static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_problem *problem) {
-  const chooser *self = state;
-  const rothe_instance *solver = &self->solvers[self->chosen];
+  chooser *self = state;
+  if (!self->ready || (self->ways[self->current] > CHOSEN && repays_factorizing(self, matrix)))
+    ROTHE_TRY(prepare(self, matrix));
+  while (iterates(self->ways[self->current])) {
+    const rothe_status status = iterate(self, matrix, problem);
+    if (status == ROTHE_OK || self->current == self->count - 1)
+      return status;
+    memset(problem->x, 0, length_of(self->iterative.shape) * sizeof *problem->x);
+    give_up_way(self, matrix);
+    ROTHE_TRY(prepare_next(self, matrix));
+  }
+  const rothe_instance *solver = &self->plugins[self->ways[self->current]];
   return ((const rothe_solver *)solver->descriptor)->solve(solver->self, matrix, problem);
 }
 
 ROTHE_API const rothe_solver rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_solver, ROTHE_SOLVER, "auto"),
-               .summary = "chooses a solver by dimension, size and symmetry",
+               .summary = "chooses a solver by dimension, size, symmetry and step",
                .state_size = sizeof(chooser), .create = create},
     .prepare = prepare,
     .solve = solve};

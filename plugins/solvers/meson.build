@@ -7,7 +7,7 @@ krylov = declare_dependency(dependencies: openmp, link_with: static_library('kry
   dependencies: [plugin_base, openmp], gnu_symbol_visibility: 'hidden'))
 
 foreach name, needs : {
-  'auto': {'uses': krylov},
+  'auto': {'sources': 'survey.c', 'uses': krylov},
   'band': {},
   'bicgstab': {'uses': krylov},
   'cg': {'uses': krylov},
