@@ -136,7 +136,8 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
   for (int total = 0, count = 1; total < MAX_FIXED_ITERATIONS; total++, count++) {
     ROTHE_TRY(correct(self, system, step));
     const double size = change_size(self, system, step);
-    if (count > 1)
+    self->measured = count > 1;
+    if (self->measured)
       self->contraction = size / previous;
     previous = size;
     const verdict found = judge(self, system, step, size, count);
@@ -160,10 +161,11 @@ static bool keep_factorizations(stages *self, const rothe_system *system, const 
   if (self->linear || step->first || self->held_rule != self->rule || !rothe_is_linearized(system))
     return false;
   const double mismatch = fabs(self->held_length / step->length - 1);
-  if (fmax(mismatch, self->contraction) > good_contraction)
+  if (mismatch > good_contraction || (self->measured && self->contraction > good_contraction))
     return false;
-  /* J has aged since the contraction was measured, so trust that less with each step. */
-  self->contraction = fmax(mismatch, fmin(fmax(2 * self->contraction, 1e-3), good_contraction));
+  /* J has aged since the contraction was measured, so trust that less with each step, until a
+     second iteration measures it again. */
+  self->contraction = fmax(mismatch, fmin(fmax(2 * self->contraction, 1e-3), 1));
   return true;
 }
 

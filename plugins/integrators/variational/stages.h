@@ -19,6 +19,7 @@ typedef struct stages {
   /* What the factorisations were made for, and how well they served last. */
   const collocation *held_rule;
   double held_length, contraction;
+  bool measured; /* the contraction was, in the last step; otherwise it is a guess */
 } stages;
 
 void stages_create(stages *self, rothe_context *context, int terms);
