@@ -10,76 +10,92 @@ typedef struct crank_nicolson {
   int averaging, n_star;
   double t_star;
   rothe_vector *average;
-  bool averaged; /* in the last attempt */
+  rothe_vector *error, *last_error; /* local errors, tau^3 u''' / 12 */
+  bool averaged;                    /* in the last attempt */
   struct {
-    double time;
+    double earlier_length; /* of the step before the last */
+    double time;           /* since the last averaging, like the steps */
     int steps;
-  } since_averaging;
+  } history;
 } crank_nicolson;
 
 static rothe_status create(void *state, rothe_context *context) {
   crank_nicolson *self = state;
   galerkin_create(&self->method, context, 1, 0); /* dG(1) would need complex shifts */
   self->average = rothe_work_vector(context);
-  rothe_history_scalars(context, &self->since_averaging, sizeof self->since_averaging);
+  self->error = rothe_work_vector(context);
+  self->last_error = rothe_history_vector(context, ROTHE_INCREMENT);
+  rothe_history_scalars(context, &self->history, sizeof self->history);
   return ROTHE_OK;
 }
 
 /* The last step's parabola, extrapolated, is the Adams-Bashforth step. The error constants of the
    two methods turn their difference into the local error. */
-static void estimate(galerkin *method, rothe_system *system, rothe_step *step) {
-  rothe_vector *error = method->step.scratch[0];
+static void estimate(crank_nicolson *self, rothe_system *system, rothe_step *step) {
+  const galerkin *method = &self->method;
   const double weight = 1 / (3 * (1 + method->history.length / step->length));
-  galerkin_extrapolate(method, step->length, error);
-  rothe_add(error, weight, method->step.data[0], -weight, error);
-  step->error = rothe_error_norm(system, error, step->end);
+  galerkin_extrapolate(method, step->length, self->error);
+  rothe_add(self->error, weight, method->step.data[0], -weight, self->error);
+  step->error = step->fixed ? 0 : rothe_error_norm(system, self->error, step->end);
   step->error_order = 3;
 }
 
 static bool averaging_is_due(const crank_nicolson *self, const rothe_step *step) {
   return self->averaging != NONE && (step->fixed ? self->t_star > 0 : step->error <= 1) &&
-         self->since_averaging.steps >= self->n_star && self->since_averaging.time >= self->t_star;
+         self->history.steps >= self->n_star && self->history.time >= self->t_star;
 }
 
-/* Repeats the step from the averages (13). With the ratio r of the step to the last, they are
-     u + (u_next - u + r (u_last - u)) / (2 + 2 r),
-   and the differences of u and of u' follow from the two parabolas. */
-static rothe_status repeat_from_average(crank_nicolson *self, rothe_system *system,
-                                        const rothe_step *step) {
+/* Repeats the step from the average (13). With r the ratio of the step to the last, it is
+   u + (u_next - u + r (u_last - u)) / (2 + 2 r); for tau u' the change is 3 / r local errors. */
+static rothe_status average_solution(crank_nicolson *self, rothe_system *system,
+                                     const rothe_step *step) {
   galerkin *method = &self->method;
   rothe_vector *change = method->step.data[0], *rate = method->step.data[1];
   const double r = step->length / method->history.length, weight = 1 / (2 + 2 * r);
+  rothe_combine(
+      self->average, 4, (const double[]){1, weight, -r * weight, r * weight},
+      (const rothe_vector *[]){step->start, change, method->taylor[0], method->taylor[1]});
+  rothe_add(rate, 1, rate, 3 / r, self->error);
   rothe_step repeated = *step;
-  if (self->averaging == SOLUTION) {
-    rothe_combine(
-        self->average, 4, (const double[]){1, weight, -r * weight, r * weight},
-        (const rothe_vector *[]){step->start, change, method->taylor[0], method->taylor[1]});
-    repeated.start = self->average;
-  }
-  rothe_combine(rate, 3, (const double[]){1 - 2 * weight, 2 * weight, -2 * r * r * weight},
-                (const rothe_vector *[]){rate, change, method->taylor[1]});
+  repeated.start = self->average;
   return galerkin_solve(method, system, &method->cgp, &repeated);
+}
+
+/* Ringing shows most in u', and a step from a smooth u' ends without it. Of the change that (13)
+   makes there, only the part that alternates from step to step is taken, since the rest would
+   disturb a smooth solution. */
+static rothe_status average_rate(crank_nicolson *self, rothe_system *system, rothe_step *step) {
+  galerkin *method = &self->method;
+  rothe_vector *rate = method->step.data[1];
+  const double r = step->length / method->history.length;
+  const double weight = 3 / (r * (1 + step->length / self->history.earlier_length));
+  rothe_combine(rate, 3, (const double[]){1, weight, -weight * r * r * r},
+                (const rothe_vector *[]){rate, self->error, self->last_error});
+  return galerkin_solve(method, system, &method->cgp, step);
 }
 
 static rothe_status attempt(void *state, rothe_system *system, rothe_step *step) {
   crank_nicolson *self = state;
-  galerkin *method = &self->method;
-  self->averaged = false;
-  ROTHE_TRY(galerkin_advance(method, system, step));
-  if (step->first || step->fixed)
-    galerkin_estimate(method, system, step);
+  ROTHE_TRY(galerkin_advance(&self->method, system, step));
+  if (step->first)
+    galerkin_estimate(&self->method, system, step);
   else
-    estimate(method, system, step);
-  self->averaged = !step->first && method->step.rule->continuous && averaging_is_due(self, step);
-  return self->averaged ? repeat_from_average(self, system, step) : ROTHE_OK;
+    estimate(self, system, step);
+  self->averaged = !step->first && averaging_is_due(self, step);
+  if (!self->averaged)
+    return ROTHE_OK;
+  return self->averaging == RATE ? average_rate(self, system, step)
+                                 : average_solution(self, system, step);
 }
 
 static rothe_status accept(void *state, rothe_system *system, rothe_step *step) {
   crank_nicolson *self = state;
   if (step->first || self->averaged)
-    self->since_averaging.time = self->since_averaging.steps = 0;
-  self->since_averaging.time += step->length;
-  self->since_averaging.steps++;
+    self->history.time = self->history.steps = 0;
+  self->history.time += step->length;
+  self->history.steps++;
+  self->history.earlier_length = self->method.history.length;
+  rothe_swap(self->last_error, self->error);
   return galerkin_accept(state, system, step);
 }
 
@@ -88,7 +104,7 @@ static const rothe_option options[] = {
      "what is averaged against ringing; Ahmed and John average the solution",
      .choices = "rate solution none"},
     {"n_star", ROTHE_INTEGER, offsetof(crank_nicolson, n_star), "10",
-     "least number of steps between averagings", .least = 1, .most = 1e9},
+     "least number of steps between averagings", .least = 4, .most = 1e9},
     {"t_star", ROTHE_NUMBER, offsetof(crank_nicolson, t_star), "0",
      "least time between averagings; fixed steps are averaged only if it is above 0",
      .most = INFINITY},
