@@ -3,6 +3,7 @@
 #include <math.h>
 
 static const double longest_extrapolation = 10; /* in lengths of the last step */
+static const double ceiling_growth = 1.15;      /* per step */
 static const double rough_rate = 10; /* tau u' over the change in the step, for rough data */
 
 void galerkin_create(galerkin *self, rothe_context *context, int degree, int dg_degree) {
@@ -23,29 +24,44 @@ void galerkin_extrapolate(const galerkin *self, double time, rothe_vector *out) 
   rothe_combine(out, self->terms, powers, (const rothe_vector *const *)self->taylor);
 }
 
-static rothe_status solve_from_guess(galerkin *self, rothe_system *system, const rothe_step *step,
-                                     bool extrapolate) {
+typedef enum guess { CONSTANT, CHORD, POLYNOMIAL } guess;
+
+/* Extrapolation magnifies whatever is not smooth, so it is given up where it has failed. */
+static guess best_guess(const galerkin *self, const rothe_step *step) {
+  if (step->first || step->length > longest_extrapolation * self->history.length)
+    return CONSTANT;
+  return self->failed_length > 0 || self->history.ceiling > 0 ? CHORD : POLYNOMIAL;
+}
+
+static rothe_status solve_from(galerkin *self, rothe_system *system, const rothe_step *step,
+                               guess kind) {
   const collocation *rule = self->step.rule;
-  for (int i = 0; i < rule->stages; i++)
-    if (extrapolate)
-      galerkin_extrapolate(self, rule->nodes[i] * step->length, self->step.data[i]);
+  for (int i = 0; i < rule->stages; i++) {
+    const double time = rule->nodes[i] * step->length;
+    rothe_vector *stage = self->step.data[i];
+    if (kind == CONSTANT)
+      rothe_combine(stage, 0, NULL, NULL);
     else
-      rothe_combine(self->step.data[i], 0, NULL, NULL);
+      galerkin_extrapolate(self, kind == CHORD ? -self->history.length : time, stage);
+    if (kind == CHORD)
+      rothe_add(stage, -time / self->history.length, stage, 0, stage);
+  }
   return stages_solve(&self->step, system, step);
 }
 
 rothe_status galerkin_solve(galerkin *self, rothe_system *system, const collocation *rule,
                             rothe_step *step) {
-  const bool extrapolate =
-      !step->first && step->length <= longest_extrapolation * self->history.length;
+  const guess kind = best_guess(self, step);
   self->step.rule = rule;
   self->step.start = step->start;
   step->order = rule->order;
-  const rothe_status status = solve_from_guess(self, system, step, extrapolate);
+  const rothe_status status = solve_from(self, system, step, kind);
+  if (status != ROTHE_RETRY)
+    return status;
+  if (!step->fixed)
+    self->failed_length = step->length;
   /* A fixed step cannot be shortened, so it gets a second chance with the safest guess. */
-  return status == ROTHE_RETRY && step->fixed && extrapolate
-             ? solve_from_guess(self, system, step, false)
-             : status;
+  return step->fixed && kind != CONSTANT ? solve_from(self, system, step, CONSTANT) : status;
 }
 
 /* The first step of cGP, which is given up if the data are too rough for its length. */
@@ -83,11 +99,24 @@ void galerkin_estimate(galerkin *self, rothe_system *system, rothe_step *step) {
   step->error = rothe_error_norm(system, self->step.scratch[0], step->end);
 }
 
+/* A controller that sees only a small error would go straight back to the step that failed. The
+   ceiling starts at half of that, and rises until it is out of the way. */
+static void limit_next_step(galerkin *self, rothe_step *step) {
+  const double ceiling =
+      self->failed_length > 0 ? self->failed_length / 2 : ceiling_growth * self->history.ceiling;
+  self->failed_length = 0;
+  self->history.ceiling = ceiling < 4 * step->length ? ceiling : 0;
+  if (self->history.ceiling > 0 &&
+      step->error * pow(ceiling / step->length, step->error_order) < 0.7)
+    step->next_length = ceiling;
+}
+
 rothe_status galerkin_accept(void *state, rothe_system *system, rothe_step *step) {
   galerkin *self = state;
   (void)system;
   for (int j = 0; j < self->terms; j++)
     stages_coefficient(&self->step, 1, j + 1, 1, self->taylor[j]);
+  limit_next_step(self, step);
   self->history.length = step->length;
   self->history.damp = self->rough;
   return ROTHE_OK;

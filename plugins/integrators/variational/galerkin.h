@@ -15,10 +15,12 @@ typedef struct galerkin {
   /* The Taylor coefficients 1, 2, ... of the last step's polynomial about its end, in its theta. */
   rothe_vector *taylor[MAX_TERMS];
   struct {
-    double length; /* of the last step */
-    bool damp;     /* it was rough, so dG takes the next step in the place of cGP */
+    double length;  /* of the last step */
+    bool damp;      /* it was rough, so dG takes the next step in the place of cGP */
+    double ceiling; /* on the step, while Newton's method is what limits it; otherwise 0 */
   } history;
-  bool rough; /* the last attempt met stiff errors that cGP would not damp */
+  double failed_length; /* of the last attempt from this time where Newton's method failed, or 0 */
+  bool rough;           /* the last attempt met stiff errors that cGP would not damp */
 } galerkin;
 
 /* Call it from a plugin's `create`. dG may have a lower degree than cGP. */
@@ -26,7 +28,7 @@ void galerkin_create(galerkin *self, rothe_context *context, int degree, int dg_
 
 /* One step by `rule` from `step->start`. For cGP, the last of the data must be set. */
 rothe_status galerkin_solve(galerkin *self, rothe_system *system, const collocation *rule,
-                              rothe_step *step);
+                            rothe_step *step);
 
 /* One step of cGP(k). dG, which is L-stable, takes the step after a rough
    one, and the first unless that is fixed and smooth. */

@@ -6,7 +6,7 @@ enum { MAX_ITERATIONS = 8, MAX_FIXED_ITERATIONS = 100 };
 
 /* The part of the tolerance left to the iteration. It is small because the values at the nodes are
    far more exact than the estimate says, and because these errors add up unseen. */
-static const double newton_share = 1e-2;
+static const double newton_share = 0.03;
 static const double rounding = 1e-14; /* relative to the solution */
 /* Factorisations are kept while the contraction, and the change of the step, stay below this. */
 static const double good_contraction = 0.2;
@@ -20,6 +20,7 @@ void stages_create(stages *self, rothe_context *context, int terms) {
     self->change[j] = rothe_work_vector(context);
     self->decoupled[j] = rothe_work_vector(context);
   }
+  self->reference = rothe_work_vector(context);
   self->scratch[0] = rothe_work_vector(context);
   self->scratch[1] = rothe_work_vector(context);
 }
@@ -98,10 +99,10 @@ static rothe_status correct(stages *self, rothe_system *system, const rothe_step
 }
 
 /* A norm costs nearly as much as a residual, so the first and the last stage speak for all. */
-static double change_size(const stages *self, rothe_system *system, const rothe_step *step) {
+static double change_size(const stages *self, rothe_system *system) {
   const int last = self->rule->stages - 1;
-  return hypot(rothe_error_norm(system, self->change[last], step->end),
-               last > 0 ? rothe_error_norm(system, self->change[0], step->end) : 0);
+  return hypot(rothe_error_norm(system, self->change[last], self->reference),
+               last > 0 ? rothe_error_norm(system, self->change[0], self->reference) : 0);
 }
 
 /* The error that is left after `more` further iterations, if each contracts alike. */
@@ -135,7 +136,9 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
   double previous = 0;
   for (int total = 0, count = 1; total < MAX_FIXED_ITERATIONS; total++, count++) {
     ROTHE_TRY(correct(self, system, step));
-    const double size = change_size(self, system, step);
+    if (total == 0) /* iterates that diverge must not loosen the tolerance */
+      rothe_copy(self->reference, step->end);
+    const double size = change_size(self, system);
     self->measured = count > 1;
     if (self->measured)
       self->contraction = size / previous;

@@ -14,6 +14,7 @@ typedef struct stages {
 
   bool linear; /* M and J are constant, so one iteration is exact */
   rothe_vector *change[MAX_TERMS], *decoupled[MAX_TERMS];
+  rothe_vector *reference;  /* the first iterate's end, which relative tolerances refer to */
   rothe_vector *scratch[2]; /* free between calls */
 
   /* What the factorisations were made for, and how well they served last. */
