@@ -154,7 +154,7 @@ rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_dr
   int *cells = copy_ints(draft->cells, (size_t)draft->cell_count * view->corners);
   view->cells = cells;
   grid->affine = true;
-  grid->cell_part = g_new(int, view->cell_count);
+  view->cell_region = grid->cell_part = g_new(int, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++) {
     sort_vertices(view->corners, cells + (size_t)cell * view->corners, view->vertex_master);
     grid->cell_part[cell] = root->cell_part[view->cell_root[cell]];

@@ -101,7 +101,7 @@ static int *copy_cells(const sketch *draft, const int *number, mesh *grid) {
   rothe_mesh *view = &grid->view;
   int *cells = g_new(int, (size_t)view->cell_count * view->corners);
   int *roots = g_new(int, view->cell_count);
-  grid->cell_part = g_new(int, view->cell_count);
+  grid->view.cell_region = grid->cell_part = g_new(int, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++) {
     int *corners = cells + (size_t)cell * view->corners;
     select_vertices(item_at(draft->cells, cell)->vertices, (1U << view->corners) - 1, number,

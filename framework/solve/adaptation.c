@@ -22,7 +22,8 @@ struct adaptation {
   GArray *indicators; /* from the last estimate */
   GArray *earlier;    /* of the run's solution; empty if not known */
   GArray *parents, *parent_halvings;
-  int stuck; /* cells that could not be coarsened at the last change; -1 until counted */
+  int stuck;        /* cells that could not be coarsened at the last change; -1 until counted */
+  double stuck_sum; /* of the indicators when they were counted */
 };
 
 static double *doubles(const GArray *array) { return (double *)array->data; }
@@ -90,7 +91,11 @@ static double sum_of(const double *values, int count) {
 
 rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, double length,
                                  double share, double *error) {
-  self->share = share * self->owner->role.space_factor / self->owner->role.time_factor;
+  share *= self->owner->role.space_factor / self->owner->role.time_factor;
+  /* A smaller share must not look like an error that grows. */
+  for (guint cell = 0; share != self->share && cell < self->earlier->len; cell++)
+    doubles(self->earlier)[cell] *= pow(self->share / share, 2);
+  self->share = share;
   ROTHE_TRY(find_indicators(self, end, length, self->indicators));
   *error = sqrt(sum_of(doubles(self->indicators), current_mesh(self)->cell_count));
   return ROTHE_OK;
@@ -156,6 +161,10 @@ static rothe_status mark_refinement(adaptation *self, const double *indicators, 
                                  (const int *)self->parent_halvings->data};
   ROTHE_TRY(OPERATIONS(rothe_marker, self->owner->marker)
                 ->mark(self->owner->marker.self, &marking, marks));
+  /* Markers count on the other cells staying coarse. If all follow the worst, go level by level. */
+  for (int cell = 0; cell < view->cell_count; cell++)
+    if (!(self->owner->host->traits & ROTHE_LOCAL_REFINEMENT))
+      marks[cell] = MIN(marks[cell], 1);
   for (int cell = 0; cell < view->cell_count; cell++)
     if (marks[cell] > 0)
       return check_resolution(self, marks);
@@ -191,7 +200,10 @@ static rothe_status change_mesh(adaptation *self, bool coarsen, bool carry) {
   ROTHE_TRY(run_remesh(self->owner, marks, carry));
   inherit_parents(self, &old->view);
   g_array_set_size(self->earlier, 0);
-  self->stuck = coarsen ? -1 : self->stuck;
+  /* One change merges a cell only so often; while that pays, what is left over is not stuck. */
+  const bool paid =
+      current_mesh(self)->cell_count < (1 - coarsening_worth / 2) * old->view.cell_count;
+  self->stuck = !coarsen ? self->stuck : paid ? 0 : -1;
   return carry ? find_indicators(self, self->owner->solution, 0, self->earlier) : ROTHE_OK;
 }
 
@@ -205,8 +217,11 @@ rothe_status adaptation_advance(adaptation *self) {
   g_autofree double *next = foresee(self, 1);
   g_autofree int *marks = g_new0(int, cells);
   const int spare = mark_coarsening(self, next, marks);
-  self->stuck = self->stuck < 0 ? spare : MIN(self->stuck, spare);
-  if (sum_of(next, cells) > 1 || spare - self->stuck > coarsening_worth * cells)
+  const double sum = sum_of(next, cells);
+  self->stuck_sum = self->stuck < 0 ? sum : self->stuck_sum;
+  /* What held those cells back may have gone once the error is much smaller. */
+  self->stuck = self->stuck < 0 ? spare : sum < self->stuck_sum / 10 ? 0 : MIN(self->stuck, spare);
+  if (sum > 1 || spare - self->stuck > coarsening_worth * cells)
     return change_mesh(self, true, true);
   g_array_append_vals(g_array_set_size(self->earlier, 0), self->indicators->data, cells);
   return ROTHE_OK;

@@ -2,7 +2,6 @@
 #include "solve/adaptation.h"
 #include "solve/global.h"
 #include <rothe/transfer.h>
-#include <string.h>
 
 /* See rothe_move. A capacity that changes gives no fixed amount, so then the field itself counts.
  */
@@ -45,18 +44,30 @@ static rothe_vector *carried(const run *self, const GArray *history, guint k) {
   return k == 0 ? self->solution : g_array_index(history, host_vector, k - 1).vector;
 }
 
+static void drop_surplus(const run *self, rothe_vector *vector) {
+  for (int row = space_unknowns(run_space(self)); row < vector->count; row++)
+    vector->entries[row] = 0;
+}
+
+/* Without a wrapper nothing advances rows b, and a transfer would add their old values to u. */
+static void drop_stale_surpluses(const run *self) {
+  drop_surplus(self, self->solution);
+  for (guint i = 0; i < self->host->contexts->len; i++) {
+    const rothe_context *context = self->host->contexts->pdata[i];
+    for (guint k = 0; context->self != self->estimator.self && k < context->vectors->len; k++)
+      drop_surplus(self, g_array_index(context->vectors, host_vector, k).vector);
+  }
+}
+
 rothe_status run_carry_to(run *self, const mesh *grid) {
   g_autoptr(space) from = (space *)space_ref(run_space(self));
   g_autoptr(GArray) history = host_history(self->host);
   g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
   g_autoptr(GPtrArray) targets = g_ptr_array_new();
-  for (guint k = 0; k <= history->len; k++) {
-    rothe_vector *old = carried(self, history, k);
-    if (self->system == &self->inner) /* no wrapper has kept the surplus up to date */
-      memset(old->entries + space_unknowns(from), 0,
-             (old->count - space_unknowns(from)) * sizeof(double));
-    g_ptr_array_add(sources, g_steal_pointer(&old->entries));
-  }
+  if (self->system == &self->inner)
+    drop_stale_surpluses(self);
+  for (guint k = 0; k <= history->len; k++)
+    g_ptr_array_add(sources, g_steal_pointer(&carried(self, history, k)->entries));
   run_set_mesh(self, grid);
   for (guint k = 0; k <= history->len; k++)
     g_ptr_array_add(targets, carried(self, history, k)->entries);

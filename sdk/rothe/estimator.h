@@ -50,8 +50,10 @@ typedef struct rothe_estimate {
 
 typedef struct rothe_estimator {
   rothe_plugin plugin;
-  bool enriched;                /* it needs the functions of the next degree */
-  const rothe_wrapper *wrapper; /* optional; without one, rows b carry no meaning after a step */
+  bool enriched; /* it needs the functions of the next degree */
+  /* Optional. Without one, rows b carry no meaning after a step, and only the estimator's own
+     history vectors take theirs to a new mesh. */
+  const rothe_wrapper *wrapper;
 
   /* Required. `system` is the innermost one. It may not be linearised if the length is 0. */
   rothe_status (*estimate)(void *self, rothe_system *system, const rothe_estimate *estimate);

@@ -35,6 +35,8 @@ typedef struct rothe_mesh {
      cells overlaps[overlap_start[c] .. overlap_start[c + 1]). */
   const int *overlap_start, *overlaps;
   const int *cell_twin; /* the old cell with the same corners in the same order, or -1 */
+
+  const int *cell_region; /* equal in cells that belong to the same named regions */
 } rothe_mesh;
 
 ROTHE_API void rothe_mesh_to_physical(const rothe_mesh *mesh, int cell, const double reference[3],
