@@ -1,5 +1,8 @@
-/* One V-cycle: Gauss-Seidel on the whole space if its degree is above 1, then on each level of the
-   linear elements where that level differs from the next. */
+/* A V-cycle of Gauss-Seidel on the linear elements, which smooths each level only where it differs
+   from the next. Above degree 1, an incomplete factorisation of the whole matrix stands between two
+   such cycles: point smoothers fail on a hierarchical mass matrix, and in this order the result is
+   positive definite even where the factorisation overshoots. */
+#include "incomplete.h"
 #include "levels/levels.h"
 #include <rothe/preconditioner.h>
 #include <string.h>
@@ -7,12 +10,12 @@
 typedef struct multigrid {
   hierarchy linear;
   int sweeps;
-  diagonal_blocks blocks;
+  incomplete_factors factors;
   rothe_array *saved; /* for each node, its residual and then its correction on the way down */
   rothe_array *step, *correction;
 } multigrid;
 
-static const rothe_option options[] = {{"sweeps", ROTHE_INTEGER, offsetof(multigrid, sweeps), "2",
+static const rothe_option options[] = {{"sweeps", ROTHE_INTEGER, offsetof(multigrid, sweeps), "1",
                                         "of Gauss-Seidel, before and after the coarse correction",
                                         .least = 1, .most = 20},
                                        HIERARCHY_OPTIONS,
@@ -20,7 +23,7 @@ static const rothe_option options[] = {{"sweeps", ROTHE_INTEGER, offsetof(multig
 
 static rothe_status create(void *state, rothe_context *context) {
   multigrid *self = state;
-  blocks_create(&self->blocks, context);
+  ROTHE_TRY(incomplete_create(&self->factors, context));
   self->saved = rothe_work_array(context, sizeof(double));
   self->step = rothe_work_array(context, sizeof(double));
   self->correction = rothe_work_array(context, sizeof(double));
@@ -35,7 +38,7 @@ static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   if (matrix->space->degree == 1)
     return ROTHE_OK;
   rothe_array_resize(self->correction, matrix->rows);
-  return blocks_prepare(&self->blocks, matrix);
+  return incomplete_prepare(&self->factors, matrix);
 }
 
 static inline double *saved_at(const multigrid *self, int fields, int k) {
@@ -107,27 +110,25 @@ static void cycle(const multigrid *self, double *r, double *x) {
   }
 }
 
+static void find_defect(const rothe_matrix *matrix, const double *b, const double *x, double *r) {
+  rothe_matrix_apply(matrix, x, r);
+  for (int row = 0; row < matrix->rows; row++)
+    r[row] = b[row] - r[row];
+}
+
 static void apply(void *state, const rothe_matrix *matrix, const double *residual, double *out) {
-  const multigrid *self = state;
-  const int dofs = matrix->space->dofs;
+  multigrid *self = state;
   double *r = self->linear.residual->data, *correction = self->correction->data;
-  if (matrix->space->degree == 1) {
-    cycle(self, memcpy(r, residual, matrix->rows * sizeof *r), out);
-    return;
+  cycle(self, memcpy(r, residual, matrix->rows * sizeof *r), out);
+  for (int stage = 0; matrix->space->degree > 1 && stage < 2; stage++) {
+    find_defect(matrix, residual, out, r);
+    if (stage == 0)
+      incomplete_apply(&self->factors, matrix, r, correction);
+    else
+      cycle(self, r, correction);
+    for (int row = 0; row < matrix->rows; row++)
+      out[row] += correction[row];
   }
-  memset(out, 0, matrix->rows * sizeof *out);
-  for (int sweep = 0; sweep < self->sweeps; sweep++)
-    for (int dof = 0; dof < dofs; dof++)
-      blocks_relax(&self->blocks, matrix, dof, 1, residual, out);
-  rothe_matrix_apply(matrix, out, r);
-  for (int row = 0; row < matrix->rows; row++)
-    r[row] = residual[row] - r[row];
-  cycle(self, r, correction);
-  for (int row = 0; row < matrix->rows; row++)
-    out[row] += correction[row];
-  for (int sweep = 0; sweep < self->sweeps; sweep++)
-    for (int dof = dofs - 1; dof >= 0; dof--)
-      blocks_relax(&self->blocks, matrix, dof, 1, residual, out);
 }
 
 ROTHE_API const rothe_preconditioner rothe_plugin_entry = {

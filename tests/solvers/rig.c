@@ -23,15 +23,16 @@ static void add_equation(problem *stated, const specimen *chosen, int k, int fie
   equation *eq = problem_add_equation(stated, names[k]);
   const double unit = chosen->unit ? chosen->unit : 1;
   const double coupling = unit * size_of(chosen, k, fields) / size_of(chosen, 1 - k, fields);
-  const double diffusion = chosen->kind == CAHN_HILLIARD       ? 0
+  const double diffusion = chosen->kind == CAHN_HILLIARD         ? 0
+                           : chosen->kind == STREAM              ? 1e-6
                            : chosen->kind == TRANSPORT || k == 1 ? 0.1
                                                                  : 1;
   eq->capacity = expr_constant(chosen->kind == CAHN_HILLIARD && k == 1 ? 0 : unit);
   eq->source = expr_scale(-unit * chosen->absorption, field(k, 0));
   for (int axis = 0; axis < chosen->dimension; axis++) {
     eq->diffusion[axis][axis] = expr_constant(unit * diffusion);
-    if (chosen->kind == TRANSPORT)
-      eq->velocity[axis] = expr_constant(unit / (1 + axis));
+    if (chosen->kind == TRANSPORT || chosen->kind == STREAM)
+      eq->velocity[axis] = expr_constant(axis ? -unit / (4 * axis) : unit);
     if (chosen->kind == CAHN_HILLIARD)
       eq->flux[axis] = expr_scale(coupling * (k ? 0.01 : -1), field(1 - k, 1 + axis));
   }
@@ -114,7 +115,9 @@ static void open_host(rig *self) {
 
 rig *rig_new(specimen chosen) {
   rig *self = g_new0(rig, 1);
-  const int fields = chosen.kind < TWINS ? 1 : chosen.kind == TWINS ? 3 : 2;
+  const int fields = chosen.kind < TWINS || chosen.kind == STREAM ? 1
+                     : chosen.kind == TWINS                       ? 3
+                                                                  : 2;
   self->chosen = chosen;
   open_host(self);
   g_autoptr(mesh) start = (mesh *)starting_mesh(&chosen);
@@ -124,7 +127,9 @@ rig *rig_new(specimen chosen) {
   for (int k = 0; k < fields; k++)
     add_equation(stated, &chosen, k, fields);
   succeeds(problem_check(stated));
-  const model *weak = model_new(stated, start, (model_options){.degree = chosen.degree});
+  const model *weak = model_new(
+      stated, start,
+      (model_options){.degree = chosen.degree, .supg = chosen.kind == STREAM, .supg_delta = 0.25});
   g_autoptr(space) functions = (space *)space_new(grid, fields, chosen.degree, false);
   self->discrete = discretization_new(weak, false);
   discretization_set_space(self->discrete, functions);
@@ -148,7 +153,9 @@ void rig_free(rig *self) {
   g_free(self);
 }
 
-static int length_of(const rig *self) { return self->matrix.rows * (self->matrix.imaginary ? 2 : 1); }
+static int length_of(const rig *self) {
+  return self->matrix.rows * (self->matrix.imaginary ? 2 : 1);
+}
 
 static void multiply(const rig *self, const double *x, double *out) {
   (self->matrix.imaginary ? rothe_matrix_apply_complex : rothe_matrix_apply)(&self->matrix, x, out);
@@ -161,14 +168,14 @@ static void manufacture(rig *self, double noise) {
   g_autofree double *smooth = g_new0(double, view->dofs);
   for (int vertex = 0; vertex < view->mesh->vertex_count; vertex++) {
     const double *x = mesh_point(view->mesh, vertex);
-    smooth[view->vertex_dof[vertex]] =
-        cos(G_PI_2 * x[0]) * cos(G_PI_2 * x[1]) * cos(G_PI_2 * x[2]);
+    smooth[view->vertex_dof[vertex]] = cos(G_PI_2 * x[0]) * cos(G_PI_2 * x[1]) * cos(G_PI_2 * x[2]);
   }
   for (int k = 0; k < length_of(self); k++)
-    self->exact[k] = self->matrix.constrained[k % rows]
-                         ? 0
-                         : (smooth[k % rows / fields] + noise * g_rand_double_range(random, -1, 1)) *
-                               size_of(&self->chosen, k % fields, fields);
+    self->exact[k] =
+        self->matrix.constrained[k % rows]
+            ? 0
+            : (smooth[k % rows / fields] + noise * g_rand_double_range(random, -1, 1)) *
+                  size_of(&self->chosen, k % fields, fields);
   multiply(self, self->exact, self->b);
 }
 

@@ -12,6 +12,7 @@ typedef enum equations {
   TWINS,         /* three fields, of which the first and the last obey the same equation */
   REACTION,      /* two fields that are coupled one way */
   CAHN_HILLIARD, /* u_t = div grad v, 0 = -div grad u / 100 - v */
+  STREAM,        /* transport with next to no diffusion, stabilised by SUPG */
   EQUATIONS
 } equations;
 
