@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MAX_ITERATIONS = 8, MAX_FIXED_ITERATIONS = 100 };
+enum { MAX_ITERATIONS = 8, MAX_FIXED_ITERATIONS = 300 };
 
 /* The part of the tolerance left to the iteration. It is small because the values at the nodes are
    far more exact than the estimate says, and because these errors add up unseen. */
@@ -10,7 +10,7 @@ static const double newton_share = 0.03;
 static const double rounding = 1e-14; /* relative to the solution */
 /* Factorisations are kept while the contraction, and the change of the step, stay below this. */
 static const double good_contraction = 0.2;
-static const double unknown_contraction = 0.5;
+static const double unknown_contraction = 0.5, least_relaxation = 1.0 / 32;
 
 void stages_create(stages *self, rothe_context *context, int terms) {
   self->linear =
@@ -85,16 +85,17 @@ static rothe_status solve_decoupled(stages *self, rothe_system *system) {
   return ROTHE_OK;
 }
 
-static void apply_change(stages *self, const rothe_step *step, double sign) {
+static void apply_change(stages *self, const rothe_step *step, double share) {
   for (int i = 0; i < self->rule->stages; i++)
-    rothe_add(self->data[i], 1, self->data[i], sign, self->change[i]);
+    rothe_add(self->data[i], 1, self->data[i], share, self->change[i]);
   rothe_add(step->end, 1, self->start, 1, self->data[self->rule->stages - 1]);
 }
 
-static rothe_status correct(stages *self, rothe_system *system, const rothe_step *step) {
+static rothe_status correct(stages *self, rothe_system *system, const rothe_step *step,
+                            double relaxation) {
   ROTHE_TRY(find_residuals(self, system, step));
   ROTHE_TRY(solve_decoupled(self, system));
-  apply_change(self, step, 1);
+  apply_change(self, step, relaxation);
   return ROTHE_OK;
 }
 
@@ -131,11 +132,17 @@ static verdict judge(const stages *self, const rothe_system *system, const rothe
   return error_left(size, self->contraction, MAX_ITERATIONS - count) > goal ? TOO_SLOW : GO_ON;
 }
 
+/* Where a fresh J does not help and the step cannot be shortened, only a share of each correction
+   is taken. The iteration then contracts by 1 - share at best. */
+static double relax(double share, double contraction) {
+  return contraction > 1 - share / 8 ? fmax(share / 2, least_relaxation) : fmin(1.3 * share, 1);
+}
+
 static rothe_status iterate(stages *self, rothe_system *system, const rothe_step *step,
                             bool fresh) {
-  double previous = 0;
+  double previous = 0, relaxation = 1;
   for (int total = 0, count = 1; total < MAX_FIXED_ITERATIONS; total++, count++) {
-    ROTHE_TRY(correct(self, system, step));
+    ROTHE_TRY(correct(self, system, step, relaxation));
     if (total == 0) /* iterates that diverge must not loosen the tolerance */
       rothe_copy(self->reference, step->end);
     const double size = change_size(self, system);
@@ -151,7 +158,9 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
     if (fresh && !step->fixed)
       break;
     if (self->contraction >= 1)
-      apply_change(self, step, -1);
+      apply_change(self, step, -relaxation);
+    if (fresh)
+      relaxation = relax(relaxation, self->contraction);
     ROTHE_TRY(linearize(self, system, step));
     fresh = true;
     count = 0;
@@ -177,7 +186,7 @@ rothe_status stages_solve(stages *self, rothe_system *system, const rothe_step *
   if (!kept)
     ROTHE_TRY(linearize(self, system, step));
   const rothe_status status =
-      self->linear ? correct(self, system, step) : iterate(self, system, step, !kept);
+      self->linear ? correct(self, system, step, 1) : iterate(self, system, step, !kept);
   if (status != ROTHE_OK)
     self->held_rule = NULL;
   return status;
