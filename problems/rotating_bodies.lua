@@ -30,9 +30,10 @@ return rothe.problem {
   integrals = { mass = u, displaced = (u - bodies) ^ 2 },
   method = {
     integrator = "cgp",
+    controller = "pc11",
     degree = 2,
     adapt = false,
     stabilization = { "supg", delta = 0.25 },
-    tolerance = 1e-4,
+    tolerance = 1e-3,
   },
 }

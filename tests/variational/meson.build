@@ -1,0 +1,1 @@
+lua_tests += files('test_variational.lua', 'test_crank_nicolson.lua', 'test_ahmed_john.lua')
