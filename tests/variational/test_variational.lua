@@ -144,10 +144,13 @@ check.test(
       u = { diffusion = 1, initial = 1, source = -0.04 * u + 1e4 * v * w },
       v = { diffusion = 1, source = 0.04 * u - 1e4 * v * w - 3e7 * v * v },
     })
-    local reference =
-      rothe.solve(robertson, { integrator = "rodas4p", tolerance = 1e-9 }):integral(u)
+    local reference = rothe
+      .solve(robertson, { integrator = "rodas4p", tolerance = { absolute = 1e-11 } })
+      :integral(u)
     for _, name in ipairs { "cgp", "dg" } do
-      local result = rothe.solve(robertson, { integrator = name, tolerance = 1e-5, first_step = 1 })
+      local tolerance = { absolute = 1e-8, relative = 1e-5 }
+      local options = { integrator = name, tolerance = tolerance, first_step = 1 }
+      local result = rothe.solve(robertson, options)
       check.near(result:integral(u), reference, 1e-4, name)
       check.between(result.stats.rejected, 1, result.stats.steps / 3, name)
     end
