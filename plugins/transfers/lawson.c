@@ -3,10 +3,11 @@
    Each old vertex gets the mean of the gradients around it, and each old cell adds the cubic that
    takes its own gradients at the corners to those means. Up to degree 2 the sum is the C1
    interpolant of the vertex values and mean gradients. Higher degrees keep their order, since the
-   cubic is only as large as the kinks. */
+   cubic is only as large as the kinks. Kinks that belong to the solution are kept. */
 #include "cubic.h"
 #include "nodal.h"
 #include <glib.h>
+#include <math.h>
 
 /* A column is one field of one source. */
 typedef struct smoothing {
@@ -15,13 +16,15 @@ typedef struct smoothing {
   double corner_gradients[4][ROTHE_MAX_FUNCTIONS][3]; /* of the basis, on the reference cell */
   double (*own)[3];   /* the gradient of each column at one corner of one cell */
   double (*means)[3]; /* for each old hat function and column */
+  double *kinks;      /* for each old hat function and field: above 0 where the kink is kept */
 } smoothing;
 
 static const int *dofs_of(const rothe_space *space, int cell) {
   return space->cell_dofs + (size_t)cell * space->enriched_functions;
 }
 
-static void find_own_gradients(const smoothing *self, int cell, int corner) {
+/* Counts the basis functions from `least_degree` up. */
+static void find_own_gradients(const smoothing *self, int cell, int corner, int least_degree) {
   const rothe_space *from = self->move->from;
   const int *dofs = dofs_of(from, cell), fields = from->fields, dimension = from->mesh->dimension;
   double inverse[3][3];
@@ -33,7 +36,8 @@ static void find_own_gradients(const smoothing *self, int cell, int corner) {
     for (int a = 0; a < dimension; a++) {
       double slope = 0;
       for (int i = 0; i < from->enriched_functions; i++)
-        slope += self->corner_gradients[corner][i][a] * field[dofs[i] * fields];
+        if (from->dof_degree[dofs[i]] >= least_degree)
+          slope += self->corner_gradients[corner][i][a] * field[dofs[i] * fields];
       for (int b = 0; b < dimension; b++)
         gradient[b] += slope * inverse[a][b];
     }
@@ -50,7 +54,7 @@ static void find_means(const smoothing *self) {
       const int hat = dofs_of(from, cell)[corner];
       double(*means)[3] = self->means + (size_t)hat * self->columns;
       const double share = weight / (totals[hat] += weight);
-      find_own_gradients(self, cell, corner);
+      find_own_gradients(self, cell, corner, 1);
       for (int column = 0; column < self->columns; column++)
         for (int axis = 0; axis < 3; axis++)
           means[column][axis] += share * (self->own[column][axis] - means[column][axis]);
@@ -58,7 +62,35 @@ static void find_means(const smoothing *self) {
   }
 }
 
-/* Adds the cubic of each column, at a node of a new cell, to `values`. */
+static double squared_distance(const double a[3], const double b[3]) {
+  double sum = 0;
+  for (int axis = 0; axis < 3; axis++)
+    sum += (a[axis] - b[axis]) * (a[axis] - b[axis]);
+  return sum;
+}
+
+/* Approximating a smooth function leaves kinks below the gradient of the highest terms. Larger ones
+   are real, as between materials. The solution decides for all sources, which keeps the map linear.
+ */
+static void find_kinks(const smoothing *self) {
+  const rothe_space *from = self->move->from;
+  for (int cell = 0; cell < from->mesh->cell_count; cell++) {
+    const double weight = 1 / rothe_mesh_diameter(from->mesh, cell);
+    for (int corner = 0; corner < from->mesh->corners; corner++) {
+      const size_t hat = dofs_of(from, cell)[corner];
+      double *kinks = self->kinks + hat * from->fields;
+      find_own_gradients(self, cell, corner, 1);
+      for (int f = 0; f < from->fields; f++)
+        kinks[f] += weight * squared_distance(self->own[f], self->means[hat * self->columns + f]);
+      find_own_gradients(self, cell, corner, from->enriched_degree);
+      for (int f = 0; f < from->fields; f++)
+        kinks[f] -= 2 * weight * squared_distance(self->own[f], (const double[3]){0});
+    }
+  }
+}
+
+/* Adds the cubic of each column, at a node of a new cell, to `values`. The kinks of high degrees
+   are narrow, so there each corner's part fades with a power of its barycentric coordinate. */
 static void sample_cubic(const smoothing *self, int cell, int node, double *values) {
   const rothe_space *from = self->move->from, *to = self->move->to;
   double point[3], reference[3], weights[4][3];
@@ -66,11 +98,17 @@ static void sample_cubic(const smoothing *self, int cell, int node, double *valu
   const int old = rothe_mesh_locate_old(to->mesh, cell, from->mesh, point, reference);
   cubic_weights(from->mesh, old, reference, weights);
   for (int corner = 0; corner < from->mesh->corners; corner++) {
-    double(*means)[3] = self->means + (size_t)dofs_of(from, old)[corner] * self->columns;
-    find_own_gradients(self, old, corner);
+    const size_t hat = dofs_of(from, old)[corner];
+    const double *kinks = self->kinks + hat * from->fields;
+    double(*means)[3] = self->means + hat * self->columns;
+    const double share =
+        corner > 0 ? reference[corner - 1] : 1 - reference[0] - reference[1] - reference[2];
+    const double fading = pow(share, MAX(from->enriched_degree - 2, 0));
+    find_own_gradients(self, old, corner, 1);
     for (int column = 0; column < self->columns; column++)
-      for (int axis = 0; axis < 3; axis++)
-        values[column] += weights[corner][axis] * (means[column][axis] - self->own[column][axis]);
+      for (int axis = 0; kinks[column % from->fields] <= 0 && axis < 3; axis++)
+        values[column] +=
+            fading * weights[corner][axis] * (means[column][axis] - self->own[column][axis]);
   }
 }
 
@@ -112,17 +150,20 @@ static rothe_status transfer(void *state, const rothe_move *move) {
   smoothing self = {.move = move, .columns = move->count * move->from->fields};
   self.own = g_malloc0_n(self.columns, sizeof *self.own);
   self.means = g_malloc0_n((size_t)move->from->dofs * self.columns, sizeof *self.means);
+  self.kinks = g_new0(double, (size_t)move->from->dofs * move->from->fields);
   for (int corner = 0; corner < move->from->mesh->corners; corner++) {
     double values[ROTHE_MAX_FUNCTIONS];
     rothe_space_basis(move->from, (const double[]){corner == 1, corner == 2, corner == 3}, values,
                       self.corner_gradients[corner]);
   }
   find_means(&self);
+  find_kinks(&self);
   transfer_interpolate(move);
   smooth_changed_cells(&self);
   transfer_conserve(move);
   g_free(self.own);
   g_free(self.means);
+  g_free(self.kinks);
   return ROTHE_OK;
 }
 

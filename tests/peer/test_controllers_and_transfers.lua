@@ -73,4 +73,23 @@ for _, transfer in ipairs { "lawson", "projection" } do
   end
 end
 
+check.test("lawson keeps the kink between two materials", function()
+  local problem = rothe.problem {
+    mesh = rothe.mesh.rectangle { cells = 4 },
+    time = { 0, 1 },
+    equations = {
+      u = {
+        diffusion = rothe.where(rothe.lt(x, 0.5), 1, 0.01),
+        source = rothe.exp(-60 * ((x - 0.4) ^ 2 + (y - t) ^ 2)),
+        boundary = { left = { value = 0 } },
+      },
+    },
+    method = { integrator = "peer4", degree = 3, tolerance = 3e-3 },
+  }
+  local plain = rothe.solve(problem, { transfer = "enriched" }).stats
+  local smoothed = rothe.solve(problem, { transfer = "lawson" }).stats
+  check.at_most(smoothed.steps + smoothed.rejected, 1.25 * (plain.steps + plain.rejected))
+  check.at_most(smoothed.max_dofs, 1.25 * plain.max_dofs)
+end)
+
 check.done()
