@@ -14,10 +14,11 @@ void sampler_use(sampler *self, const rothe_frame *frame) {
   const bool curve = space->mesh->dimension == 1;
   const int own = frame->error ? space->enriched_degree : space->degree;
   const int degree = MIN(own + (!curve && space->mesh->shape == ROTHE_TENSOR), MOST_PATCH_DEGREE);
-  if (degree != self->degree)
+  if (degree != self->degree || space->enriched_functions != self->functions)
     sampler_clear(self);
   self->frame = frame;
   self->degree = degree;
+  self->functions = space->enriched_functions;
   self->nodes = curve ? degree + 1 : node_number(degree, 0, degree) + 1;
 }
 

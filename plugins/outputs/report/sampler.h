@@ -17,7 +17,7 @@ typedef struct basis_table {
 /* Starts as zeros. Few ways to lie in a cell occur, so it remembers their tables. */
 typedef struct sampler {
   const rothe_frame *frame;
-  int degree, nodes;
+  int degree, nodes, functions;
   basis_table tables[BASIS_TABLES];
 } sampler;
 

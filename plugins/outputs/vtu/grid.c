@@ -154,8 +154,6 @@ grid *grid_new(const rothe_frame *frame, const lattice *cut, data_array *writer)
 }
 
 void grid_free(grid *self) {
-  if (!self)
-    return;
   g_free(self->first_owned);
   g_array_unref(self->places);
   g_string_free(self->xml, TRUE);

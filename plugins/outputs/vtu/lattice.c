@@ -85,8 +85,6 @@ lattice *lattice_new(const rothe_space *space, int divisions) {
 }
 
 void lattice_free(lattice *self) {
-  if (!self)
-    return;
   g_array_unref(self->points);
   g_array_unref(self->corners);
   g_free(self->basis);

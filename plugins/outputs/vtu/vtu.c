@@ -13,6 +13,7 @@ typedef struct vtu {
   int frames; /* written so far */
   growing_file index;
   GPtrArray *names; /* of the layers */
+  int functions;    /* in the element that the lattices are for */
   lattice *lattices[MOST_DIVISIONS + 1];
   grid *joined;
   data_array writer;
@@ -26,13 +27,17 @@ static rothe_status create(void *state, rothe_context *context) {
   return data_array_init(&self->writer);
 }
 
+static void forget_lattices(vtu *self) {
+  for (int k = 0; k <= MOST_DIVISIONS; k++)
+    g_clear_pointer(&self->lattices[k], lattice_free);
+  g_clear_pointer(&self->joined, grid_free);
+}
+
 static void destroy(void *state) {
-  const vtu *self = state;
+  vtu *self = state;
   growing_file_close(&self->index);
   g_ptr_array_unref(self->names);
-  for (int k = 0; k <= MOST_DIVISIONS; k++)
-    lattice_free(self->lattices[k]);
-  grid_free(self->joined);
+  forget_lattices(self);
   data_array_clear(&self->writer);
 }
 
@@ -71,9 +76,10 @@ static double straying(const layer *field, const lattice *cut) {
   double low = INFINITY, high = -INFINITY, worst = 0, local[ROTHE_MAX_FUNCTIONS];
   for (int cell = 0; cell < field->space->mesh->cell_count; cell++) {
     layer_gather(field, cell, local);
-    for (int corner = 0; corner < field->space->mesh->corners; corner++) {
-      low = MIN(low, local[corner]);
-      high = MAX(high, local[corner]);
+    for (int point = 0; point < (int)cut->points->len; point++) {
+      const double value = layer_value(field, local, cut->basis, point);
+      low = MIN(low, value);
+      high = MAX(high, value);
     }
     for (int bend = 0; bend < cut->bends; bend++) {
       const double gap = fabs(layer_value(field, local, cut->bending, bend));
@@ -143,6 +149,9 @@ static rothe_status append_point_data(vtu *self, GString *xml, const rothe_frame
 
 static rothe_status update_grid(vtu *self, const rothe_frame *frame) {
   const rothe_mesh *mesh = frame->space->mesh;
+  if (self->functions != frame->space->enriched_functions)
+    forget_lattices(self);
+  self->functions = frame->space->enriched_functions;
   const int divisions = self->divisions ? self->divisions : choose_divisions(self, frame);
   const lattice *cut = lattice_of(self, frame->space, divisions);
   if ((double)mesh->cell_count * cut->corners->len > G_MAXINT32)
@@ -151,7 +160,7 @@ static rothe_status update_grid(vtu *self, const rothe_frame *frame) {
                       "output.vtu.divisions",
                       mesh->cell_count, cut->pieces);
   if (!grid_fits(self->joined, mesh, cut)) {
-    grid_free(self->joined);
+    g_clear_pointer(&self->joined, grid_free);
     self->joined = grid_new(frame, cut, &self->writer);
   }
   return ROTHE_OK;

@@ -22,26 +22,28 @@ function showSummary() {
   addFacts(byId("method"), settings.map(setting => setting.split(/=(.*)/s)));
 }
 
-function showRun() {
-  const charts = makeCharts();
-  let now = run.reached;
-  const drawCharts = (time = now) => {
-    now = time;
-    for (const chart of charts) chart.draw(now);
-  };
-  const viewer = run.pictures.length > 0 && new Viewer(drawCharts);
-  for (const chart of charts) {
-    const timeAt = event => clamp(chart.plot.xAt(event.offsetX), ...chart.plot.x);
-    chart.canvas.onpointermove = event => chart.draw(timeAt(event));
-    chart.canvas.onpointerleave = () => chart.draw(now);
-    chart.canvas.onclick = event => viewer && viewer.goTo(timeAt(event));
-  }
-  const draw = () => viewer ? viewer.draw() : drawCharts();
-  addEventListener("resize", draw);
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
-  drawCharts();
-  draw();
+const charts = makeCharts();
+let now = run.reached;
+
+function drawCharts(time) {
+  now = time;
+  for (const chart of charts) chart.draw(now);
 }
 
+const viewer = run.pictures.length > 0 && new Viewer(drawCharts);
+
+function drawAll() {
+  drawCharts(now);
+  if (viewer) viewer.draw();
+}
+
+for (const chart of charts) {
+  const timeAt = event => clamp(chart.plot.xAt(event.offsetX), ...chart.plot.x);
+  chart.canvas.onpointermove = event => chart.draw(timeAt(event));
+  chart.canvas.onpointerleave = () => chart.draw(now);
+  chart.canvas.onclick = event => viewer && viewer.goTo(timeAt(event));
+}
+addEventListener("resize", drawAll);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawAll);
 showSummary();
-showRun();
+drawAll();
