@@ -6,13 +6,15 @@
 enum {
   MODIFIED_ITERATIONS = 5,
   FULL_ITERATIONS = 40,
-  LONGEST_TRUST = 12 /* equations for which a measured contraction is believed */
+  LONGEST_TRUST = 12 /* steps for which a measured contraction is believed */
 };
 
 static const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
 static const double iteration_share = 0.1; /* of the tolerance */
-static const double fixed_share = 0.01;    /* of the first update, where no tolerance applies */
-static const double stalest_alpha = 0.25;  /* relative; the contraction of the smooth modes */
+static const double usual_update = 5;      /* the first of a step that passes, in tolerances */
+/* Relative updates that are rounding error, and that may be if the matrix is ill-conditioned. */
+static const double rounding = 1e4 * DBL_EPSILON, magnified_rounding = 1e-9;
+static const double stalest_alpha = 0.25; /* relative; the contraction of the smooth modes */
 
 void corrector_create(corrector *self, rothe_context *context) {
   self->traits = rothe_traits(context);
@@ -25,7 +27,7 @@ void corrector_create(corrector *self, rothe_context *context) {
 }
 
 void corrector_reset(corrector *self) {
-  self->held.alpha = 0;
+  self->held.alpha = self->held.drift = 0;
   self->held.unmeasured = LONGEST_TRUST;
 }
 
@@ -47,10 +49,12 @@ static bool serves(const corrector *self, const rothe_system *system,
 
 static rothe_status renew(corrector *self, rothe_system *system, const step_equation *equation,
                           const rothe_vector *u, const rothe_vector *rate) {
-  self->held.alpha = 0;
   ROTHE_TRY(rothe_linearize(system, equation->time, u, rate));
+  /* With a longer step, J moves further and weighs more. */
+  self->held.drift *= pow(fmax(self->held.alpha / equation->alpha, 1), 2);
   self->held.alpha = equation->alpha;
-  self->held.age = self->held.wasted = 0;
+  self->held.made = equation->time;
+  self->held.wasted = 0;
   self->held.quietest = INFINITY;
   return ROTHE_OK;
 }
@@ -77,9 +81,9 @@ static rothe_status next_iteration(corrector *self, rothe_system *system,
   return ROTHE_OK;
 }
 
-/* The norm of an update that may be rounding error alone. */
-static double rounding_level(const rothe_system *system) {
-  return fmin(1e4 * DBL_EPSILON / rothe_relative_tolerance(system), iteration_share);
+/* The norm of an update that has this size relative to the solution. */
+static double norm_of_relative(const rothe_system *system, double size) {
+  return fmin(size / rothe_relative_tolerance(system), iteration_share);
 }
 
 /* What is left after an update of this size, by the geometric series. */
@@ -87,47 +91,71 @@ static double remainder_after(double size, double contraction) {
   return contraction < 1 ? size * contraction / (1 - contraction) : INFINITY;
 }
 
+/* The time for which J has served, in units of 1 / alpha, plus 1 for the nonlinearity. */
+static double age(const corrector *self, const step_equation *equation) {
+  return 1 + fabs(equation->time - self->held.made) * self->held.alpha;
+}
+
+/* A J that is far too stiff makes every update look small, so now and then a measurement is due. */
 static double expected_contraction(const corrector *self, const step_equation *equation) {
   if (self->held.unmeasured >= LONGEST_TRUST)
     return 1;
-  return self->held.drift * (self->held.age + 1) + alpha_mismatch(self, equation);
+  const double steps = age(self, equation);
+  return steps > self->held.trusted_age ? 0.5
+                                        : self->held.drift * steps + alpha_mismatch(self, equation);
 }
 
+/* A small value may be luck, as when u turns round, so the old one is forgotten by degrees. */
 static void learn_contraction(corrector *self, const step_equation *equation, double contraction) {
-  self->held.drift =
-      fmax(contraction - alpha_mismatch(self, equation), contraction / 4) / (self->held.age + 1);
+  const double of_jacobian = fmax(contraction - alpha_mismatch(self, equation), contraction / 4);
+  self->held.drift = fmax(of_jacobian / age(self, equation), self->held.drift / 2);
   self->held.unmeasured = 0;
+  self->held.trusted_age = 3 * age(self, equation) - 2;
 }
 
 static rothe_status no_convergence(void) {
   return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
 }
 
-static rothe_status modified_newton(corrector *self, rothe_system *system,
-                                    const step_equation *equation, rothe_vector *u) {
-  ROTHE_TRY(first_iteration(self, system, equation, u));
-  if (!iterates(self) || (self->held.age == 0 && !(self->traits & ROTHE_NONLINEAR)))
-    return ROTHE_OK;
+/* What the iteration leaves must not drown the first update of the next step. That is about as
+   large as this one's if the steps are given, and a few times the tolerance otherwise. */
+static double iteration_limit(const step_equation *equation, double first_update) {
+  return equation->last_resort ? iteration_share * first_update / equation->magnification
+                               : fmin(iteration_share, usual_update / equation->magnification);
+}
+
+/* Goes on from the first iteration, unless the contraction is known to be good enough. */
+static rothe_status converge(corrector *self, rothe_system *system, const step_equation *equation,
+                             rothe_vector *u) {
   double size = self->change_norm = rothe_error_norm(system, self->change, u);
+  const double limit = iteration_limit(equation, size);
   double contraction = expected_contraction(self, equation);
-  const double limit = equation->last_resort ? fixed_share * size : iteration_share;
-  self->held.wasted += self->held.unmeasured++ >= LONGEST_TRUST ? -1 : 0;
-  for (int done = 1; size > rounding_level(system); done++) {
-    if (remainder_after(size, contraction) <= limit)
+  for (int done = 1; !(size <= norm_of_relative(system, rounding)); done++) {
+    const double remainder = remainder_after(size, contraction);
+    if (remainder <= limit)
       break;
-    if (done > 1 &&
-        !(remainder_after(size, contraction) * pow(contraction, MODIFIED_ITERATIONS - done) <=
-          limit))
+    if (done > 1 && !(remainder * pow(contraction, MODIFIED_ITERATIONS - done) <= limit))
       return no_convergence();
     ROTHE_TRY(next_iteration(self, system, equation, false, u));
     const double next = rothe_error_norm(system, self->update, u);
     contraction = next / size;
+    if (contraction > 0.2 && next <= norm_of_relative(system, magnified_rounding))
+      break;
+    self->held.wasted += remainder_after(size, contraction) > limit;
     size = next;
-    self->held.wasted++;
     if (done == 1)
       learn_contraction(self, equation, contraction);
   }
   return ROTHE_OK;
+}
+
+static rothe_status modified_newton(corrector *self, rothe_system *system,
+                                    const step_equation *equation, bool afresh, rothe_vector *u) {
+  if (afresh)
+    ROTHE_TRY(renew(self, system, equation, equation->guess, equation->rate));
+  ROTHE_TRY(first_iteration(self, system, equation, u));
+  const bool exact = afresh && !(self->traits & ROTHE_NONLINEAR);
+  return exact || !iterates(self) ? ROTHE_OK : converge(self, system, equation, u);
 }
 
 static rothe_status full_newton(corrector *self, rothe_system *system,
@@ -142,24 +170,18 @@ static rothe_status full_newton(corrector *self, rothe_system *system,
   return no_convergence();
 }
 
-static rothe_status solve_afresh(corrector *self, rothe_system *system,
-                                 const step_equation *equation, rothe_vector *u) {
-  ROTHE_TRY(renew(self, system, equation, equation->guess, equation->rate));
-  return modified_newton(self, system, equation, u);
-}
-
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u) {
   self->change_norm = NAN;
-  rothe_status status =
-      serves(self, system, equation) ? modified_newton(self, system, equation, u) : ROTHE_RETRY;
+  rothe_status status = serves(self, system, equation)
+                            ? modified_newton(self, system, equation, false, u)
+                            : ROTHE_RETRY;
   if (status == ROTHE_RETRY)
-    status = solve_afresh(self, system, equation, u);
+    status = modified_newton(self, system, equation, true, u);
   if (status == ROTHE_RETRY && equation->last_resort && iterates(self))
     status = full_newton(self, system, equation, u);
   if (status != ROTHE_OK)
     corrector_reset(self);
-  self->held.age++;
   return status;
 }
 
@@ -167,10 +189,36 @@ bool corrector_is_watching(const corrector *self) {
   return self->traits & changing && self->traits & ROTHE_LINEAR_PART;
 }
 
+void corrector_accept(corrector *self) { self->held.unmeasured++; }
+
 /* What the coefficients have gained since they were frozen is explicit. Once that is too much, the
-   stiff modes grow, and the error estimate is the first to show it. */
-void corrector_watch(corrector *self, double error) {
-  if (error > 3 * self->held.quietest)
+   stiff modes grow. The error is the first to show it, and a probe tells it from other causes. An
+   old M adds to the error long before that. */
+void corrector_watch(corrector *self, rothe_system *system, const step_equation *equation,
+                     const rothe_vector *u, const rothe_vector *error, double size) {
+  const bool grown = size > 3 * self->held.quietest;
+  double contraction = 0;
+  self->held.quietest = grown ? size : fmin(self->held.quietest, size);
+  if (!grown)
+    return;
+  if (self->traits & ROTHE_VARYING_MASS ||
+      corrector_probe(self, system, equation, u, error, &contraction) != ROTHE_OK ||
+      contraction * equation->magnification > 1)
     self->held.alpha = 0;
-  self->held.quietest = fmin(self->held.quietest, error);
+}
+
+rothe_status corrector_probe(corrector *self, rothe_system *system, const step_equation *equation,
+                             const rothe_vector *u, const rothe_vector *direction,
+                             double *contraction) {
+  rothe_add(self->change, 1, u, -1, equation->guess);
+  rothe_add(self->rate, 1, equation->rate, equation->alpha, self->change);
+  ROTHE_TRY(rothe_residual(system, equation->time, u, self->rate, self->residual));
+  rothe_add(self->rate, 1, self->rate, equation->alpha, direction);
+  rothe_add(self->change, 1, u, 1, direction);
+  ROTHE_TRY(rothe_residual(system, equation->time, self->change, self->rate, self->update));
+  rothe_add(self->residual, 1, self->update, -1, self->residual);
+  ROTHE_TRY(rothe_solve(system, self->held.alpha, self->residual, self->update));
+  rothe_add(self->update, 1, self->update, 1, direction);
+  *contraction = rothe_error_norm(system, self->update, u) / rothe_error_norm(system, direction, u);
+  return ROTHE_OK;
 }

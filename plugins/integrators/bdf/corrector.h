@@ -8,6 +8,7 @@
 typedef struct step_equation {
   double time, alpha;
   const rothe_vector *guess, *rate;
+  double magnification; /* of an error in u, by the extrapolations that will use it */
   /* Set if the step cannot be shortened: a state from which to try again if `guess` fails. */
   const rothe_vector *last_resort;
 } step_equation;
@@ -20,12 +21,13 @@ typedef struct corrector {
   rothe_vector *rate, *residual, *update;
 
   struct {
-    double alpha;    /* of the factorisation; 0 asks for a new one, with a new J */
-    int age;         /* equations that J has served */
-    int unmeasured;  /* equations since the contraction was measured */
-    int wasted;      /* iterations that a new J might have saved */
-    double drift;    /* the contraction that J loses with each equation */
-    double quietest; /* the least error since J was made */
+    double alpha;       /* of the factorisation; 0 asks for a new one, with a new J */
+    double made;        /* the time of J */
+    int unmeasured;     /* steps since the contraction was measured */
+    double trusted_age; /* of J, up to which that measurement tells the contraction */
+    int wasted;         /* iterations that a new J might have saved */
+    double drift;       /* the contraction over the age of J */
+    double quietest;    /* the least error since J was made */
   } held;
 } corrector;
 
@@ -39,8 +41,19 @@ void corrector_reset(corrector *self);
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u);
 
-/* Whether J is a linear part that can go out of date. If so, tell it the error of each step. */
+/* Call it for each accepted step. */
+void corrector_accept(corrector *self);
+
+/* Whether J is a linear part that can go out of date. If so, show it the error estimate of an
+   accepted step now and then, with its size in any fixed unit. */
 bool corrector_is_watching(const corrector *self);
-void corrector_watch(corrector *self, double error);
+void corrector_watch(corrector *self, rothe_system *system, const step_equation *equation,
+                     const rothe_vector *u, const rothe_vector *error, double size);
+
+/* How much of `direction` an iteration at the solution u of `equation` leaves. Under
+   ROTHE_LINEAR_PART that is the weight of the explicit part. It costs two residuals and a solve. */
+rothe_status corrector_probe(corrector *self, rothe_system *system, const step_equation *equation,
+                             const rothe_vector *u, const rothe_vector *direction,
+                             double *contraction);
 
 #endif

@@ -2,22 +2,27 @@
 
 #include <math.h>
 
+/* Given steps between two checks of stability. A wave grows at most 14-fold in its period. */
+enum { WATCH_PERIOD = 2, WAVE_PERIOD = 8 };
+
 const rothe_option multistep_options[] = {
-    {"order", ROTHE_INTEGER, offsetof(multistep, order), "5",
-     "of every step if the steps are given, and otherwise the highest", .least = 1,
-     .most = MAX_ORDER},
+    {"order", ROTHE_INTEGER, offsetof(multistep, order), NULL,
+     "of every step if the steps are given, and otherwise the highest; 5 where that is stable",
+     .least = 1, .most = MAX_ORDER},
     {0}};
 
 rothe_status multistep_create(void *state, rothe_context *context) {
   multistep *self = state;
+  self->max_order = self->order ? self->order : MAX_ORDER;
+  self->context = context;
   corrector_create(&self->solver, context);
-  selection_create(&self->chooser, context, self->order, self->solver.factorization_cost / 2);
-  starter_create(&self->start, context, self->order);
+  selection_create(&self->chooser, context, self->max_order, self->solver.factorization_cost / 2);
+  starter_create(&self->start, context, self->max_order);
   self->guess = rothe_work_vector(context);
   self->rate = rothe_work_vector(context);
   self->error = rothe_work_vector(context);
-  self->jump = rothe_work_vector(context);
-  for (int j = 0; j < self->order; j++)
+  modes_create(&self->spectrum, context);
+  for (int j = 0; j < self->max_order; j++)
     self->past[j] = rothe_history_vector(context, ROTHE_STATE);
   rothe_history_scalars(context, &self->held, sizeof self->held);
   return ROTHE_OK;
@@ -58,14 +63,13 @@ static double choose_alpha(const multistep *self, const polynomial *states,
 }
 
 static rothe_status invent_past(multistep *self, rothe_system *system, const rothe_step *step) {
-  const int order = step->fixed ? self->order : 1;
+  const int order = step->fixed ? self->max_order : 1;
   polynomial fit;
   corrector_reset(&self->solver);
   selection_reset(&self->chooser);
   ROTHE_TRY(starter_fit(&self->start, &self->solver, system, step, order,
                         equal_step_alpha(order, step->length), &fit));
-  self->held.count = order;
-  self->held.new_mesh = false;
+  self->held.count = self->held.given_order = order;
   for (int j = 0; j < order; j++) {
     self->held.time[j] = -(j + 1) * step->length;
     polynomial_value(&fit, self->held.time[j], self->past[j]);
@@ -74,9 +78,11 @@ static rothe_status invent_past(multistep *self, rothe_system *system, const rot
 }
 
 /* The explicit part is evaluated at the guess. One degree less keeps the order and doubles the
-   stable step, but a mass matrix that is out of date would then cost an order. */
+   stable step. But an old M would then cost an order, and an algebraic equation would lag by more
+   than the error estimate. */
 static bool guesses_lower(const multistep *self) {
-  return (self->solver.traits & (ROTHE_LINEAR_PART | ROTHE_VARYING_MASS)) == ROTHE_LINEAR_PART;
+  const unsigned decisive = ROTHE_LINEAR_PART | ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
+  return (self->solver.traits & decisive) == ROTHE_LINEAR_PART;
 }
 
 static void predict(multistep *self, const polynomial *predictor, double length, double alpha) {
@@ -89,76 +95,107 @@ static void predict(multistep *self, const polynomial *predictor, double length,
   rothe_combine(self->rate, predictor->count, weights, predictor->value);
 }
 
-/* On a new mesh the stiff modes jump to their new balance. That is no error of the step, so it is
-   split off: (alpha M - J)^-1 alpha M keeps the smooth modes alone. */
-static rothe_status split_jump(multistep *self, rothe_system *system) {
-  const double alpha = self->solver.held.alpha;
-  rothe_apply_mass(system, self->error, self->rate);
-  rothe_add(self->rate, alpha, self->rate, 0, self->rate);
-  ROTHE_TRY(rothe_solve(system, alpha, self->rate, self->jump));
-  rothe_swap(self->error, self->jump);
-  rothe_add(self->jump, 1, self->jump, -1, self->error);
-  return ROTHE_OK;
+/* error = u - P(t). */
+static void find_error(multistep *self, const polynomial *predictor, const rothe_step *step) {
+  if (guesses_lower(self))
+    polynomial_value(predictor, step->length, self->error);
+  rothe_add(self->error, 1, step->end, -1, guesses_lower(self) ? self->error : self->guess);
 }
 
-/* The formula's defect is a multiple of u - P(t) (Brenan, Campbell and Petzold 1996, chapter 5). */
-static rothe_status estimate(multistep *self, rothe_system *system, const polynomial *predictor,
-                             double alpha, rothe_step *step) {
-  const double tau = step->length;
-  const double factor = tau * fmax(1 / (tau - predictor->time[step->order]),
-                                   fabs(alpha - exact_alpha(predictor, step->order + 1, tau)));
-  double norm = self->solver.change_norm;
-  if (isnan(norm) || self->held.new_mesh) {
-    polynomial_value(predictor, tau, self->error);
-    rothe_add(self->error, 1, step->end, -1, self->error);
-    if (self->held.new_mesh)
-      ROTHE_TRY(split_jump(self, system));
-    norm = rothe_error_norm(system, self->error, step->end);
-  }
-  step->error = factor * norm;
+/* The formula's defect is a multiple of u - P(t) : `excess` times it, which for equal steps is
+   1 / ((k + 1) tau). Where that happens to vanish, the formula with variable coefficients counts.
+ */
+static void estimate(multistep *self, rothe_system *system, const polynomial *predictor,
+                     rothe_step *step) {
+  const double tau = step->length, known = self->solver.change_norm;
+  const double excess = self->equation.alpha - exact_alpha(predictor, step->order + 1, tau);
+  const double factor = tau * fmax(1 / (tau - predictor->time[step->order]), fabs(excess));
+  step->error = factor * (isnan(known) ? rothe_error_norm(system, self->error, step->end) : known);
   /* The past steps do not shrink with a repeated one, so its error falls more slowly. */
   step->error_order = step->error > 1 && !step->first ? 1 + step->order / 2.0 : step->order + 1;
-  return ROTHE_OK;
 }
 
 rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *step) {
   multistep *self = state;
-  self->held.new_mesh |= !rothe_is_linearized(system) && !step->fixed;
+  self->new_mesh = !rothe_is_linearized(system);
   if (step->first)
     ROTHE_TRY(invent_past(self, system, step));
-  step->order = step->fixed ? self->order : selection_order(&self->chooser, step);
+  step->order = step->fixed ? self->held.given_order : selection_order(&self->chooser, step);
   const polynomial states = known_states(self, step, false);
   const polynomial predictor = polynomial_head(&states, step->order + 1);
   const double alpha = choose_alpha(self, &predictor, step);
   predict(self, &predictor, step->length, alpha);
-  const step_equation equation = {step->time + step->length, alpha, self->guess, self->rate,
-                                  step->fixed ? step->start : NULL};
-  ROTHE_TRY(corrector_solve(&self->solver, system, &equation, step->end));
-  if (step->fixed && !corrector_is_watching(&self->solver))
-    return ROTHE_OK;
-  return estimate(self, system, &predictor, alpha, step);
+  self->equation = (step_equation){.time = step->time + step->length,
+                                   .alpha = alpha,
+                                   .guess = self->guess,
+                                   .rate = self->rate,
+                                   .magnification = ldexp(2, step->order),
+                                   .last_resort = step->fixed ? step->start : NULL};
+  ROTHE_TRY(corrector_solve(&self->solver, system, &self->equation, step->end));
+  if (!step->fixed || (self->held.given_steps + 1) % WATCH_PERIOD == 0)
+    find_error(self, &predictor, step);
+  if (!step->fixed)
+    estimate(self, system, &predictor, step);
+  return ROTHE_OK;
 }
 
-/* The past takes part in a jump, so that later differences do not see it. */
+/* A mode that the explicit part makes unstable soon dominates the error, so that is where to look.
+   A probe that fails has learnt nothing, and does not undo the step. */
+static void check_stability(multistep *self, rothe_system *system, const rothe_step *step) {
+  const double weight = self->equation.alpha * step->length * (guesses_lower(self) ? 1 : 2);
+  double contraction = 0;
+  if (corrector_probe(&self->solver, system, &self->equation, step->end, self->error,
+                      &contraction) == ROTHE_OK)
+    selection_note_stiffness(&self->chooser, step, weight * contraction);
+}
+
+/* Orders 3 to 5 magnify weakly damped waves. Left alone, these grow until the mesh follows them. */
+static double unstable_frequency(multistep *self, rothe_system *system, const rothe_step *step) {
+  if (step->order < 3 || !(self->solver.traits & ROTHE_UNSYMMETRIC))
+    return 0;
+  return modes_wave(&self->spectrum, system, self->solver.held.alpha, self->error, step->end,
+                    UNSTABLE_PHASE / step->length);
+}
+
+static void plan_chosen_step(multistep *self, rothe_system *system, const polynomial *states,
+                             rothe_step *step) {
+  const bool troubled = selection_is_troubled(step);
+  if (self->solver.traits & ROTHE_LINEAR_PART && troubled)
+    check_stability(self, system, step);
+  const double frequency = troubled || self->new_mesh ? unstable_frequency(self, system, step) : 0;
+  if (frequency > 0)
+    selection_note_wave(&self->chooser, frequency);
+  if (corrector_is_watching(&self->solver))
+    corrector_watch(&self->solver, system, &self->equation, step->end, self->error, step->error);
+  selection_accept(&self->chooser, system, states, step);
+}
+
+static void plan_given_step(multistep *self, rothe_system *system, const rothe_step *step) {
+  self->held.given_steps = (self->held.given_steps + 1) % WAVE_PERIOD;
+  if (self->held.given_steps == 0 && !self->order && unstable_frequency(self, system, step) > 0) {
+    self->held.given_order = 2;
+    rothe_notice(self->context,
+                 "at this step the higher orders would magnify waves, so the order falls to 2");
+  }
+  if (self->held.given_steps % WATCH_PERIOD == 0 && corrector_is_watching(&self->solver))
+    corrector_watch(&self->solver, system, &self->equation, step->end, self->error,
+                    rothe_error_norm(system, self->error, step->end));
+}
+
 rothe_status multistep_accept(void *state, rothe_system *system, rothe_step *step) {
   multistep *self = state;
-  polynomial states = known_states(self, step, true);
-  rothe_copy(self->guess, step->start);
-  states.value[1] = self->guess;
-  for (int j = -1; self->held.new_mesh && j < self->held.count; j++) {
-    rothe_vector *moved = j < 0 ? self->guess : self->past[j];
-    rothe_add(moved, 1, moved, 1, self->jump);
-  }
-  self->held.new_mesh = false;
-  if (corrector_is_watching(&self->solver))
-    corrector_watch(&self->solver, step->error);
-  if (!step->fixed)
-    selection_accept(&self->chooser, system, &states, step);
-  self->held.count += self->held.count < self->order;
-  for (int j = self->held.count - 1; j >= 0; j--) {
-    rothe_swap(self->past[j], j > 0 ? self->past[j - 1] : self->guess);
+  const polynomial states = known_states(self, step, true);
+  if (step->fixed)
+    plan_given_step(self, system, step);
+  else
+    plan_chosen_step(self, system, &states, step);
+  corrector_accept(&self->solver);
+  self->held.count += self->held.count < self->max_order;
+  for (int j = self->held.count - 1; j > 0; j--)
+    rothe_swap(self->past[j], self->past[j - 1]);
+  rothe_copy(self->past[0], step->start);
+  for (int j = 0; j < self->held.count; j++)
     self->held.time[j] = states.time[j + 1] - step->length;
-  }
   return ROTHE_OK;
 }
 

@@ -10,22 +10,28 @@
 #ifndef INTEGRATORS_BDF_MULTISTEP_H
 #define INTEGRATORS_BDF_MULTISTEP_H
 
+#include "modes.h"
 #include "selection.h"
 #include "start.h"
 
 typedef struct multistep {
-  int order; /* the option */
+  int order; /* the option; 0 if it is not given */
+  int max_order;
+  rothe_context *context;
   corrector solver;
   selection chooser;
   starter start;
+  step_equation equation; /* of the last attempt */
   rothe_vector *guess, *rate, *error;
-  rothe_vector *jump; /* of the stiff modes, in the first step on a mesh */
+  modes spectrum;
+  bool new_mesh;
 
   rothe_vector *past[MAX_ORDER]; /* the states before the start of the step, newest first */
   struct {
     int count;
     double time[MAX_ORDER]; /* counted from the start of the step */
-    bool new_mesh;          /* no step has been accepted on it */
+    int given_order;        /* of steps that are given */
+    int given_steps;        /* since the last look for waves */
   } held;
 } multistep;
 

@@ -3,10 +3,15 @@
    equations. The nodes are 1 / alpha apart, so the start shares the factorisation of the steps. */
 #include "start.h"
 
-static int degree_for(int order) { return order < 2 ? 2 : order; }
+#include <math.h>
+
+/* One less than the order keeps the order. An error estimate needs a second difference. */
+static int degree_for(int order, bool estimated) {
+  return estimated ? 2 : order > 1 ? order - 1 : 1;
+}
 
 void starter_create(starter *self, rothe_context *context, int order) {
-  for (int j = 0; j < degree_for(order); j++) {
+  for (int j = 0; j < degree_for(order, order < 3); j++) {
     self->node[j] = rothe_work_vector(context);
     self->slope[j] = rothe_work_vector(context);
   }
@@ -20,9 +25,14 @@ static rothe_status sweep(starter *self, corrector *solver, rothe_system *system
   for (int j = 1; j < fit->count; j++)
     polynomial_slope(fit, fit->time[j], self->slope[j - 1]);
   rothe_copy(self->guess, self->node[0]);
+  const double magnification = pow(10, fit->count - 1); /* the fit is extrapolated far back */
   for (int j = 1; j < fit->count; j++) {
-    const step_equation equation = {step->time + fit->time[j], alpha, self->guess,
-                                    self->slope[j - 1], step->fixed ? fit->value[j - 1] : NULL};
+    const step_equation equation = {.time = step->time + fit->time[j],
+                                    .alpha = alpha,
+                                    .guess = self->guess,
+                                    .rate = self->slope[j - 1],
+                                    .magnification = magnification,
+                                    .last_resort = step->fixed ? fit->value[j - 1] : NULL};
     ROTHE_TRY(corrector_solve(solver, system, &equation, step->end));
     if (j + 1 < fit->count)
       rothe_combine(self->guess, 3, (const double[]){1, 1, -1},
@@ -34,12 +44,13 @@ static rothe_status sweep(starter *self, corrector *solver, rothe_system *system
 
 rothe_status starter_fit(starter *self, corrector *solver, rothe_system *system,
                          const rothe_step *step, int order, double alpha, polynomial *fit) {
+  const int degree = degree_for(order, !step->fixed);
   *fit = (polynomial){.count = 1, .value = {step->start}};
-  for (int j = 0; j < degree_for(order); j++) {
+  for (int j = 0; j < degree; j++) {
     rothe_copy(self->node[j], step->start);
     polynomial_append(fit, (j + 1) / alpha, self->node[j]);
   }
-  for (int done = 0; done < order; done++)
+  for (int done = 0; done < degree_for(order, false); done++)
     ROTHE_TRY(sweep(self, solver, system, step, alpha, fit));
   return ROTHE_OK;
 }
