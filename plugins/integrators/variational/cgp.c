@@ -15,35 +15,52 @@ static rothe_status create(void *state, rothe_context *context) {
   return ROTHE_OK;
 }
 
-/* A stiff error is never damped, and the estimate magnifies it because it rests on a rate. With the
-   start of the last step in the place of that rate, the estimate is the same for a smooth solution,
-   and far smaller for one that rings. */
-static bool rings(galerkin *method, rothe_system *system, const rothe_step *step) {
+/* Post-processing adds a multiple of the node polynomial, which it takes from the rate at the
+   start. In stiff and algebraic rows, errors of that rate add up and are never damped. The value at
+   the start of the last step gives the multiple without them; this returns by how much it differs.
+ */
+static const rothe_vector *ringing(galerkin *method, const rothe_step *step) {
+  rothe_vector *difference = method->step.scratch[0], *earlier = method->step.scratch[1];
+  const double theta = -method->history.length / step->length;
+  const double weight = 1 / collocation_node_polynomial(&method->cgp, theta);
+  stages_coefficient(&method->step, theta, 0, weight, difference);
+  galerkin_extrapolate(method, -method->history.length, earlier);
+  rothe_add(difference, 1, difference, -weight, earlier);
+  return difference;
+}
+
+static bool estimate_is_ringing(galerkin *method, rothe_system *system, const rothe_step *step) {
   const collocation *rule = method->step.rule;
   if (!rule->continuous || step->error <= harmless_error)
     return false;
-  rothe_vector *estimate = method->step.scratch[0], *term = method->step.scratch[1];
-  const double theta = -method->history.length / step->length;
-  const double weight = rule->mean_size / collocation_node_polynomial(rule, theta);
-  stages_coefficient(&method->step, 0, rule->terms, rule->mean_size, estimate);
-  stages_coefficient(&method->step, theta, 0, weight, term);
-  rothe_add(estimate, 1, estimate, -1, term);
-  galerkin_extrapolate(method, -method->history.length, term);
-  rothe_add(estimate, 1, estimate, weight, term);
-  return rothe_error_norm(system, estimate, step->end) < least_smooth_share * step->error;
+  const rothe_vector *rough = ringing(method, step);
+  rothe_vector *smooth = method->step.scratch[1];
+  stages_coefficient(&method->step, 0, rule->terms, rule->mean_size, smooth);
+  rothe_add(smooth, 1, smooth, -rule->mean_size, rough);
+  return rothe_error_norm(system, smooth, step->end) < least_smooth_share * step->error;
 }
 
 static rothe_status attempt(void *state, rothe_system *system, rothe_step *step) {
   galerkin *method = state;
   ROTHE_TRY(galerkin_advance(method, system, step));
   galerkin_estimate(method, system, step);
-  if (step->fixed || !rings(method, system, step))
+  if (step->fixed || !estimate_is_ringing(method, system, step))
     return ROTHE_OK;
   method->rough = step->error <= 1;
   if (method->rough)
     return ROTHE_OK;
   ROTHE_TRY(galerkin_solve(method, system, &method->dg, step));
   galerkin_estimate(method, system, step);
+  return ROTHE_OK;
+}
+
+static rothe_status interpolate(void *state, rothe_system *system, const rothe_step *step,
+                                double theta, rothe_vector *out) {
+  galerkin *method = state;
+  ROTHE_TRY(galerkin_interpolate(state, system, step, theta, out));
+  if (method->step.rule->continuous && !step->first)
+    rothe_add(out, 1, out, -collocation_node_polynomial(&method->cgp, theta),
+              ringing(method, step));
   return ROTHE_OK;
 }
 
@@ -60,4 +77,4 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .handles = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS,
     .attempt = attempt,
     .accept = galerkin_accept,
-    .interpolate = galerkin_interpolate};
+    .interpolate = interpolate};
