@@ -1,1 +1,5 @@
-c_tests += {'test_refiners': {'sources': files('test_refiners.c', 'mesh_checks.c')}}
+c_tests += {
+  'test_markers': {'sources': files('test_markers.c')},
+  'test_refiners': {'sources': files('test_refiners.c', 'mesh_checks.c')},
+}
+lua_tests += files('test_adaptive_runs.lua', 'test_estimators.lua')

@@ -27,8 +27,8 @@ typedef struct fixture {
   double worst_shape;
 } fixture;
 
-/* By dimension; see worst_shape. A green cut or a bisection of a triangle can halve it. */
-static const double least_shape[] = {0, 0.999, 0.499, 0.15};
+/* By dimension; see worst_shape. Bisecting an equilateral triangle twice leaves a third of it. */
+static const double least_shape[] = {0, 0.999, 0.333, 0.1};
 
 static void succeeds(rothe_status status) {
   if (status != ROTHE_OK)
@@ -54,7 +54,8 @@ static void star_some_cells(const fixture *self, const rothe_mesh *view, sketch 
   }
 }
 
-/* Rough periods differ as they do in a file with few digits, which breaks the ties of lengths. */
+/* The roughly periodic mesh is sheared so that faces have two longest edges, and then shaken like
+   one from a file with few digits, so that a face and its image break that tie differently. */
 static const mesh *starting_mesh(const fixture *self) {
   static const double shakes[LAYOUTS] = {[IRREGULAR] = 0.05, [ROUGHLY_PERIODIC] = 1e-7};
   const int dimension = self->chosen->dimension;
@@ -64,10 +65,13 @@ static const mesh *starting_mesh(const fixture *self) {
   g_autoptr(mesh) shaken = NULL;
   succeeds(mesh_generate(&request, (const mesh **)&plain));
   g_autoptr(sketch) draft = sketch_of(plain);
-  for (int at = 0; at < 3 * plain->view.vertex_count; at++)
+  double *points = (double *)draft->points->data;
+  for (int at = 0; at < 3 * plain->view.vertex_count; at++) {
+    if (kind == ROUGHLY_PERIODIC && at % 3 < 2)
+      points[at] -= points[at + 1] / 2;
     if (at % 3 < dimension)
-      g_array_index(draft->points, double, at) +=
-          shakes[kind] * g_rand_double_range(self->random, -1, 1);
+      points[at] += shakes[kind] * g_rand_double_range(self->random, -1, 1);
+  }
   if (kind == IRREGULAR)
     star_some_cells(self, &plain->view, draft);
   succeeds(sketch_finish(draft, (const mesh **)&shaken));
