@@ -31,7 +31,7 @@ void corrector_reset(corrector *self) {
   self->held.unmeasured = LONGEST_TRUST;
 }
 
-static bool iterates(const corrector *self) {
+bool corrector_iterates(const corrector *self) {
   return self->traits & changing && !(self->traits & ROTHE_LINEAR_PART);
 }
 
@@ -43,7 +43,7 @@ static double alpha_mismatch(const corrector *self, const step_equation *equatio
 static bool serves(const corrector *self, const rothe_system *system,
                    const step_equation *equation) {
   return rothe_is_linearized(system) && self->held.alpha > 0 &&
-         alpha_mismatch(self, equation) <= (iterates(self) ? stalest_alpha : 1e-9) &&
+         alpha_mismatch(self, equation) <= (corrector_iterates(self) ? stalest_alpha : 1e-9) &&
          self->held.wasted < self->factorization_cost;
 }
 
@@ -155,7 +155,7 @@ static rothe_status modified_newton(corrector *self, rothe_system *system,
     ROTHE_TRY(renew(self, system, equation, equation->guess, equation->rate));
   ROTHE_TRY(first_iteration(self, system, equation, u));
   const bool exact = afresh && !(self->traits & ROTHE_NONLINEAR);
-  return exact || !iterates(self) ? ROTHE_OK : converge(self, system, equation, u);
+  return exact || !corrector_iterates(self) ? ROTHE_OK : converge(self, system, equation, u);
 }
 
 static rothe_status full_newton(corrector *self, rothe_system *system,
@@ -178,7 +178,7 @@ rothe_status corrector_solve(corrector *self, rothe_system *system, const step_e
                             : ROTHE_RETRY;
   if (status == ROTHE_RETRY)
     status = modified_newton(self, system, equation, true, u);
-  if (status == ROTHE_RETRY && equation->last_resort && iterates(self))
+  if (status == ROTHE_RETRY && equation->last_resort && corrector_iterates(self))
     status = full_newton(self, system, equation, u);
   if (status != ROTHE_OK)
     corrector_reset(self);

@@ -41,6 +41,9 @@ void corrector_reset(corrector *self);
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u);
 
+/* Whether an equation may take several iterations. */
+bool corrector_iterates(const corrector *self);
+
 /* Call it for each accepted step. */
 void corrector_accept(corrector *self);
 

@@ -50,7 +50,9 @@ rothe_status starter_fit(starter *self, corrector *solver, rothe_system *system,
     rothe_copy(self->node[j], step->start);
     polynomial_append(fit, (j + 1) / alpha, self->node[j]);
   }
-  for (int done = 0; done < degree_for(order, false); done++)
+  /* What Newton's method leaves is not smooth from node to node, and takes one more sweep. */
+  const int sweeps = degree_for(order, false) + (order > 2 && corrector_iterates(solver));
+  for (int done = 0; done < sweeps; done++)
     ROTHE_TRY(sweep(self, solver, system, step, alpha, fit));
   return ROTHE_OK;
 }
