@@ -23,6 +23,7 @@ typedef struct deviation {
   rothe_vector *accepted, *attempted;
   struct {
     double accepted, attempted;
+    double length; /* of that attempt; 0 if there is none */
   } times;
   rothe_vector *rate, *residual, *right, *change;
   rothe_array *scratch;
@@ -52,16 +53,14 @@ static bool is_zero(const rothe_space *space, const rothe_vector *vector) {
 /* History is zero on each mesh that the initial data are interpolated on, with their surplus. An
    attempt was accepted if the run has gone on from its end. */
 static void catch_up(deviation *self, const rothe_space *space, const rothe_estimate *request) {
-  const double since = request->time - self->times.accepted;
-  const double attempt = self->times.attempted - self->times.accepted;
-  if (attempt > 0 && fabs(since - attempt) < attempt / 100) {
+  if (fabs(request->time - self->times.attempted) < self->times.length / 100)
     rothe_swap(self->accepted, self->attempted);
-    self->times.accepted = self->times.attempted = request->time;
-  }
-  if (is_zero(space, self->accepted)) {
+  else if (is_zero(space, self->accepted))
     rothe_copy(self->accepted, request->start);
-    self->times.accepted = self->times.attempted = request->time;
-  }
+  else
+    return;
+  self->times.accepted = request->time;
+  self->times.length = 0;
 }
 
 /* A Newton step on the equations with capacity 0, which an integrator meets only roughly. */
@@ -119,7 +118,7 @@ static rothe_status estimate_step(deviation *self, rothe_system *system,
   const double end = request->time + request->length;
   if (!rothe_is_linearized(system))
     ROTHE_TRY(rothe_linearize(system, request->time, request->start, NULL));
-  self->times.attempted = self->times.accepted;
+  self->times.length = 0;
   rothe_copy(self->attempted, request->end);
   if (self->traits & ROTHE_SINGULAR_MASS)
     ROTHE_TRY(meet_constraints(self, system, end, self->attempted));
@@ -127,6 +126,7 @@ static rothe_status estimate_step(deviation *self, rothe_system *system,
   /* This is longer than the step after an initial layer, where no estimates are asked for. */
   advance(self, system, request->time - self->times.accepted + request->length);
   self->times.attempted = end;
+  self->times.length = request->length;
   return ROTHE_OK;
 }
 
