@@ -26,6 +26,13 @@ class Sheet {
   column(x) { return (this.plot.across(x) - this.plot.left) * this.width / this.plot.width - 0.5; }
   row(y) { return (this.plot.down(y) - this.plot.top) * this.height / this.plot.height - 0.5; }
 
+  // The value at a place on the canvas.
+  at(across, down) {
+    const column = clamp(Math.round(this.column(this.plot.xAt(across))), 0, this.width - 1);
+    const row = clamp(Math.round(this.row(this.plot.yAt(down))), 0, this.height - 1);
+    return this.values[row * this.width + column];
+  }
+
   fillPatches(view) {
     const valueAt = polynomials(view), slack = 1e-9;
     const columns = view.x.map(x => this.column(x)), rows = view.y.map(y => this.row(y));
@@ -74,24 +81,22 @@ class Sheet {
   }
 }
 
-// Short edges are fainter, so that a fine mesh does not hide the solution. Each is drawn dark, and
-// then lightened where the colours are dark too.
-function drawEdges(view, plot) {
-  const byLength = [[], [], [], [], []];
+// Edges are light on dark colours and dark on light ones. Short ones are fainter, so that a fine
+// mesh does not hide the solution.
+function drawEdges(view, plot, isDark) {
+  const byColour = new Map();
   const place = corner => [plot.across(view.x[corner]), plot.down(view.y[corner])];
   for (let corner = 0; corner < view.x.length; corner++) {
     const side = corner % 3;
     if (!(Math.round(view.edges[(corner - side) / 3]) >> side & 1)) continue;
     const from = place(corner), to = place(corner - side + (side + 1) % 3);
-    const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
-    byLength[clamp(Math.floor(Math.log2(length)), 0, 4)].push([from, to]);
+    const strength = clamp(Math.floor(Math.log2(Math.hypot(to[0] - from[0], to[1] - from[1]))), 0, 4);
+    const dark = isDark((from[0] + to[0]) / 2, (from[1] + to[1]) / 2);
+    const colour = `rgb(${dark ? "205 225 255" : "8 10 20"} / ${10 + 8 * strength}%)`;
+    if (!byColour.has(colour)) byColour.set(colour, []);
+    byColour.get(colour).push([from, to]);
   }
-  byLength.forEach((edges, k) => {
-    plot.pen.globalCompositeOperation = "source-over";
-    plot.stroke(edges, `rgba(8, 10, 20, ${0.1 + 0.08 * k})`, 0.7);
-    plot.pen.globalCompositeOperation = "lighten";
-    plot.stroke(edges, `rgba(105, 115, 160, ${0.4 + 0.15 * k})`, 0.7);
-  });
+  byColour.forEach((edges, colour) => plot.stroke(edges, colour, 0.7));
 }
 
 function drawColourBar(plot, colours, [low, high]) {
@@ -123,11 +128,11 @@ function drawMap(canvas, view, { sight, range, mesh, names, isError }) {
   plot.drawAxes(false);
   drawColourBar(plot, colours, shown);
   plot.clip();
-  if (mesh && view.degree) drawEdges(view, plot);
+  const isDark = (...place) => !isError && sheet.at(...place) < 0.65 * shown[0] + 0.35 * shown[1];
+  if (mesh && view.degree) drawEdges(view, plot, isDark);
   if (mesh && !view.degree) shadeFineCells(view, plot);
   plot.describe = (across, down) => {
-    const at = [plot.xAt(across), plot.yAt(down)];
-    const value = sheet.values[Math.round(sheet.row(at[1])) * sheet.width + Math.round(sheet.column(at[0]))];
+    const at = [plot.xAt(across), plot.yAt(down)], value = sheet.at(across, down);
     const place = at.map((x, k) => `${names[k]} = ${formatValue(x, sight[k])}`).join(", ");
     return Number.isFinite(value) ? `${formatValue(value, shown)} at ${place}` : "";
   };
