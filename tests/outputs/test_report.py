@@ -1,6 +1,7 @@
 """report.html, in Chromium."""
 import math
 import re
+from time import sleep
 
 import tap
 from browser import Browser
@@ -66,6 +67,14 @@ def test_the_keyboard_moves_through_time_and_fields(folder):
         pictures.add(browser.evaluate(PIXELS))
     assert len(pictures) == 6 and text("caption").startswith("u (estimated error) from")
     assert browser.requests == [(folder / "report.html").as_uri()]
+
+
+def test_play_goes_through_every_frame_and_stops(folder):
+    show(folder, HEAT, "output.times=0,0.1,0.2")
+    browser.evaluate("seen = []; viewer.onTime = time => seen.push(time); byId('play').click()")
+    while text("play") == "Pause":
+        sleep(0.1)
+    assert browser.evaluate("seen") == [0, 0.1, 0.2]
 
 
 def test_maps_show_a_high_degree_and_leave_holes_empty(folder):

@@ -81,9 +81,9 @@ class Sheet {
   }
 }
 
-// Edges are light on dark colours and dark on light ones. Short ones are fainter, so that a fine
-// mesh does not hide the solution.
-function drawEdges(view, plot, isDark) {
+// Edges go from light on dark colours to dark on light ones, gradually, as a jump would look like a
+// contour. Short ones are fainter, so that a fine mesh does not hide the solution.
+function drawEdges(view, plot, lightnessAt) {
   const byColour = new Map();
   const place = corner => [plot.across(view.x[corner]), plot.down(view.y[corner])];
   for (let corner = 0; corner < view.x.length; corner++) {
@@ -91,8 +91,9 @@ function drawEdges(view, plot, isDark) {
     if (!(Math.round(view.edges[(corner - side) / 3]) >> side & 1)) continue;
     const from = place(corner), to = place(corner - side + (side + 1) % 3);
     const strength = clamp(Math.floor(Math.log2(Math.hypot(to[0] - from[0], to[1] - from[1]))), 0, 4);
-    const dark = isDark((from[0] + to[0]) / 2, (from[1] + to[1]) / 2);
-    const colour = `rgb(${dark ? "205 225 255" : "8 10 20"} / ${10 + 8 * strength}%)`;
+    const under = clamp(lightnessAt((from[0] + to[0]) / 2, (from[1] + to[1]) / 2) || 0, 0, 1);
+    const grey = 10 * Math.round(22 * (1 - under * under));
+    const colour = `rgb(${grey} ${grey} ${grey + 25} / ${8 + 8 * strength}%)`;
     if (!byColour.has(colour)) byColour.set(colour, []);
     byColour.get(colour).push([from, to]);
   }
@@ -128,8 +129,8 @@ function drawMap(canvas, view, { sight, range, mesh, names, isError }) {
   plot.drawAxes(false);
   drawColourBar(plot, colours, shown);
   plot.clip();
-  const isDark = (...place) => !isError && sheet.at(...place) < 0.65 * shown[0] + 0.35 * shown[1];
-  if (mesh && view.degree) drawEdges(view, plot, isDark);
+  const lightnessAt = (...place) => isError ? 1 : (sheet.at(...place) - shown[0]) / (shown[1] - shown[0]);
+  if (mesh && view.degree) drawEdges(view, plot, lightnessAt);
   if (mesh && !view.degree) shadeFineCells(view, plot);
   plot.describe = (across, down) => {
     const at = [plot.xAt(across), plot.yAt(down)], value = sheet.at(across, down);
