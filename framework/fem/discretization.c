@@ -35,6 +35,7 @@ static void release_space(discretization *self) {
   g_clear_pointer(&self->jacobian, g_free);
   g_clear_pointer(&self->algebraic, g_free);
   g_clear_pointer(&self->work, g_free);
+  g_clear_pointer(&self->frozen, g_free);
   space_unref(self->functions);
 }
 
@@ -57,6 +58,7 @@ void discretization_set_space(discretization *self, const space *functions) {
   self->functions = functions;
   self->has_mass = self->linearized = false;
   self->dirichlet = constraints_new(self->weak, functions);
+  self->frozen = g_new0(double, 2 * (size_t)space_enriched_unknowns(functions));
   self->work =
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
 }
@@ -144,6 +146,12 @@ rothe_status discretization_linearize(discretization *self, double time, const d
   ROTHE_TRY(update_mass(self, &input));
   ROTHE_TRY(assemble(self, self->jacobian_form, &input, -1, self->jacobian));
   self->linearized = true;
+  self->frozen_time = input.time;
+  const size_t size = self->shape->enriched_unknowns;
+  for (size_t row = 0; self->weak->traits & ROTHE_NONLINEAR && row < size; row++) {
+    self->frozen[row] = u[row];
+    self->frozen[size + row] = rate ? rate[row] : 0;
+  }
   return ROTHE_OK;
 }
 

@@ -18,7 +18,8 @@ typedef struct discretization {
   double *mass, *jacobian; /* the values on the pattern */
   bool *algebraic;
   bool has_mass, linearized;
-  unsigned long version; /* changes with the matrices */
+  unsigned long version;       /* changes with the matrices */
+  double frozen_time, *frozen; /* where they were assembled: u, and then its rate */
   rothe_blocks blocks;
   double *work; /* as long as a vector, and as there are cells times fields */
 } discretization;

@@ -166,6 +166,26 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
   return weak;
 }
 
+GPtrArray *model_coefficients(const model *weak) {
+  GPtrArray *terms = g_ptr_array_new();
+  for (const equation *eq = weak->equations; eq < weak->equations + weak->fields; eq++) {
+    g_ptr_array_add(terms, (void *)eq->capacity);
+    g_ptr_array_add(terms, (void *)eq->source);
+    for (int a = 0; a < 3; a++) {
+      const expr *const row[] = {eq->flux[a], eq->velocity[a], eq->diffusion[a][0],
+                                 eq->diffusion[a][1], eq->diffusion[a][2]};
+      for (size_t i = 0; i < G_N_ELEMENTS(row); i++)
+        g_ptr_array_add(terms, (void *)row[i]);
+    }
+    for (guint k = 0; k < eq->conditions->len; k++) {
+      const expr *value = g_array_index(eq->conditions, condition, k).value;
+      bind_terms(weak->stated, 1, &value);
+      g_ptr_array_add(terms, (void *)value);
+    }
+  }
+  return terms;
+}
+
 const model *model_ref(const model *weak) { return g_atomic_rc_box_acquire((model *)weak); }
 
 static void model_clear(void *data) {

@@ -48,6 +48,9 @@ const expr *model_symbol(const model *weak, variable_kind kind, int field, int s
 /* The integrand over cells that tests terms[f] against field f's functions, with the weight. */
 integrand model_tested(const model *weak, const expr *const *terms);
 
+/* Every coefficient and boundary value, bound. The caller frees the array. */
+GPtrArray *model_coefficients(const model *weak);
+
 /* The streamline-upwind term of one equation: delta (b . grad test) times its strong residual, to
    which `source_terms` and the divergence of `flow`, the diffusive less the given flux, add up. */
 const expr *supg_term(const model *weak, int field, const expr *source_terms,

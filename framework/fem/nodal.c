@@ -5,12 +5,6 @@
 #include "expr/sampler.h"
 #include <math.h>
 
-static sample_point node_point(const space *functions, int cell, int node) {
-  sample_point point = {.part = functions->grid->cell_part[cell]};
-  rothe_mesh_to_physical(functions->view.mesh, cell, functions->view.nodes[node], point.position);
-  return point;
-}
-
 /* Each node is sampled once, so that neighbours agree even where the function jumps. */
 void interpolate_fields(const space *functions, const expr *const *values, double time,
                         double *out) {
@@ -19,7 +13,7 @@ void interpolate_fields(const space *functions, const expr *const *values, doubl
   g_autofree double *samples = g_new(double, view->enriched_dofs);
   for (int cell = 0; cell < view->mesh->cell_count; cell++)
     for (int node = 0; node < view->enriched_functions; node++)
-      points[space_cell_dofs(functions, cell)[node]] = node_point(functions, cell, node);
+      points[space_cell_dofs(functions, cell)[node]] = space_node(functions, cell, node);
   for (int field = 0; field < view->fields; field++) {
     g_autoptr(sampler) evaluate = sampler_new(values[field]);
     sampler_run(evaluate, time, view->enriched_dofs, points, samples);
@@ -129,7 +123,7 @@ constraints *constraints_new(const model *weak, const space *functions) {
   for (int k = 0; k < self->count; k++) {
     self->rows[k] = list[k].row;
     self->constrained[list[k].row] = true;
-    self->data->points[k] = node_point(functions, list[k].cell, list[k].node);
+    self->data->points[k] = space_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);
     if (k == 0 || list[k].source != list[k - 1].source)
       add_run(self->data, k, weak->dirichlet[list[k].source].value);

@@ -136,6 +136,12 @@ void space_unref(const space *functions) {
     g_atomic_rc_box_release_full((space *)functions, space_clear);
 }
 
+sample_point space_node(const space *functions, int cell, int node) {
+  sample_point point = {.part = functions->grid->cell_part[cell]};
+  rothe_mesh_to_physical(functions->view.mesh, cell, functions->view.nodes[node], point.position);
+  return point;
+}
+
 void rothe_space_basis(const rothe_space *view, const double reference[3], double *values,
                        double (*gradients)[3]) {
   const element *basis = ((const space *)view)->basis;

@@ -2,6 +2,7 @@
 #ifndef FEM_SPACE_H
 #define FEM_SPACE_H
 
+#include "expr/sampler.h"
 #include "fem/element.h"
 #include "mesh/mesh.h"
 
@@ -25,6 +26,9 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched);
 const space *space_ref(const space *functions);
 void space_unref(const space *functions);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(space, space_unref)
+
+/* Where a node of a cell lies. */
+sample_point space_node(const space *functions, int cell, int node);
 
 static inline const int *space_cell_dofs(const space *functions, int cell) {
   return functions->view.cell_dofs + (size_t)cell * functions->view.enriched_functions;

@@ -3,6 +3,7 @@
 #define HOST_HOST_H
 
 #include "algebra/vector.h"
+#include "host/archive.h"
 #include "host/settings.h"
 
 typedef struct plugin_host plugin_host;
@@ -60,6 +61,9 @@ void host_notice(plugin_host *host, const char *format, ...) ROTHE_PRINTF(2, 3);
 
 /* Every history vector, as host_vector. The caller frees the array. */
 GArray *host_history(const plugin_host *host);
+
+/* Writes the history of the plugins to an archive, or reads it back. */
+void host_exchange(const plugin_host *host, archive *store);
 
 /* Gives every registered vector a new size, and zeros. */
 void host_resize_vectors(plugin_host *host, int size);

@@ -62,6 +62,8 @@ static const char *const trait_words[] = {
 size_t kind_descriptor_size(rothe_kind kind) { return kinds[kind].size; }
 
 const char *missing_operation(const rothe_plugin *plugin) {
+  if (plugin->kind == ROTHE_ESTIMATOR && ((const rothe_estimator *)plugin)->transport)
+    return NULL;
   for (int i = 0; i < 2 && kinds[plugin->kind].required[i].name; i++) {
     const required_operation *required = &kinds[plugin->kind].required[i];
     void (*operation)(void) = NULL;

@@ -90,3 +90,26 @@ rothe_status mesh_split(const mesh *grid, const mesh **result) {
   sketch_split(draft);
   return sketch_finish(draft, result);
 }
+
+rothe_status mesh_uniform(const mesh *grid, int cells, const mesh **result) {
+  g_autoptr(sketch) draft = sketch_of(grid);
+  bool plain = draft->dimension == 1 && draft->faces->len == 2;
+  for (int cell = 0; cell < grid->view.cell_count; cell++)
+    plain &= grid->cell_part[cell] == grid->cell_part[0];
+  if (!plain)
+    return rothe_fail(ROTHE_INVALID, "a uniform mesh needs one interval in one region");
+  sketch_item *ends = (sketch_item *)draft->faces->data;
+  const double x[2] = {mesh_point(&grid->view, ends[0].vertices[0])[0],
+                       mesh_point(&grid->view, ends[1].vertices[0])[0]};
+  const int right = x[1] > x[0];
+  ends[!right].vertices[0] = 0;
+  ends[right].vertices[0] = cells;
+  g_array_set_size(draft->points, 0);
+  g_array_set_size(draft->cells, 0);
+  for (int k = 0; k <= cells; k++)
+    g_array_append_vals(draft->points,
+                        (double[3]){(x[!right] * (cells - k) + x[right] * k) / cells}, 1);
+  for (int k = 0; k < cells; k++)
+    g_array_append_vals(draft->cells, &((sketch_item){2, {k, k + 1}, grid->cell_part[0]}), 1);
+  return sketch_finish(draft, result);
+}

@@ -26,6 +26,9 @@ rothe_status mesh_map(const mesh *grid, const expr *const *images, const mesh **
 
 rothe_status mesh_split(const mesh *grid, const mesh **result);
 
+/* An interval in one region, cut anew into equal cells that are numbered from left to right. */
+rothe_status mesh_uniform(const mesh *grid, int cells, const mesh **result);
+
 /* Identifies the boundaries names[0] and names[1], names[2] and names[3], and so on. Each must be
    a translate of its partner, vertex by vertex. */
 rothe_status mesh_join(const mesh *grid, const char *const *names, const mesh **result);

@@ -8,8 +8,7 @@ const expr *check_expr(lua_State *lua, int index) {
   return check_handle(lua, index, EXPRESSION_TYPE);
 }
 
-/* A constant goes back to Lua as a number. */
-static int push_expr(lua_State *lua, const expr *e) {
+int push_expr(lua_State *lua, const expr *e) {
   if (e->depth > EXPR_MAX_DEPTH)
     return return_status(
         lua,

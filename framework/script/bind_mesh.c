@@ -66,9 +66,7 @@ static int names(lua_State *lua) {
   GPtrArray *list = lua_toboolean(lua, 2) ? mesh_boundary_names(grid) : mesh_region_names(grid);
   g_ptr_array_add(list, "");
   g_ptr_array_add(list, NULL);
-  char *joined = g_strjoinv("\n", (char **)list->pdata);
-  const char *interned = g_intern_string(joined);
-  g_free(joined);
+  const char *interned = keep_text(g_strjoinv("\n", (char **)list->pdata));
   g_ptr_array_unref(list);
   lua_pushstring(lua, interned);
   return 1;

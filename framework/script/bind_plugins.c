@@ -10,13 +10,6 @@ static void set_text(lua_State *lua, const char *key, const char *text) {
   lua_setfield(lua, -2, key);
 }
 
-/* Interning hands the text to GLib for good, so a Lua error cannot leak it. */
-static const char *kept(char *text) {
-  const char *interned = g_intern_string(text);
-  g_free(text);
-  return interned;
-}
-
 static void push_options(lua_State *lua, const rothe_option *options) {
   lua_newtable(lua);
   for (int i = 0; options && options[i].name; i++) {
@@ -24,7 +17,7 @@ static void push_options(lua_State *lua, const rothe_option *options) {
     set_text(lua, "name", options[i].name);
     set_text(lua, "default", options[i].initial);
     set_text(lua, "help", options[i].help);
-    set_text(lua, "accepts", kept(option_domain(&options[i])));
+    set_text(lua, "accepts", keep_text(option_domain(&options[i])));
     lua_rawseti(lua, -2, i + 1);
   }
 }
@@ -38,7 +31,7 @@ static void push_plugin(lua_State *lua, const rothe_plugin *plugin) {
   set_text(lua, "licence", plugin->licence);
   set_text(lua, "file", registry_path(plugin));
   set_text(lua, "refuses",
-           plugin_refusals(plugin) ? kept(describe_traits(plugin_refusals(plugin))) : NULL);
+           plugin_refusals(plugin) ? keep_text(describe_traits(plugin_refusals(plugin))) : NULL);
   push_options(lua, plugin->options);
   lua_setfield(lua, -2, "options");
   if (plugin->kind == ROTHE_INTEGRATOR) {

@@ -1,5 +1,5 @@
 #include "script/bindings.h"
-#include "solve/solve.h"
+#include "solve/checkpoint.h"
 #include <math.h>
 
 volatile sig_atomic_t script_interrupted, script_solving;
@@ -100,7 +100,15 @@ static bool has_hook(lua_State *lua, const char *name) {
 static int bind_solve(lua_State *lua) {
   const problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
   luaL_checktype(lua, 2, LUA_TTABLE);
+  size_t command_size = 0;
+  lua_getfield(lua, HOOKS, "script");
+  lua_getfield(lua, HOOKS, "command");
+  const char *command = lua_tolstring(lua, -1, &command_size);
   const solve_hooks hooks = {.data = lua,
+                             .script = lua_tostring(lua, -2),
+                             .command = command,
+                             .command_size = command_size,
+                             .resume = has_hook(lua, "resume"),
                              .on_step = has_hook(lua, "on_step") ? on_step : NULL,
                              .step_length = has_hook(lua, "step") ? step_length : NULL,
                              .poll = poll,
@@ -187,6 +195,7 @@ static int bind_facts(lua_State *lua) {
   set_count(lua, "factorizations", stats->factorizations);
   set_count(lua, "runs", stats->runs);
   set_number(lua, "step", stats->step);
+  set_number(lua, "observed_order", stats->observed_order != 0 ? stats->observed_order : NAN);
   set_number(lua, "seconds", stats->seconds);
   set_number(lua, "estimated_error", stats->estimated_error);
   set_number(lua, "estimated_time_error", stats->estimated_time_error);
@@ -194,10 +203,27 @@ static int bind_facts(lua_State *lua) {
   return 3;
 }
 
-const luaL_Reg solve_bindings[] = {{"solve", bind_solve},
-                                   {"state_value", bind_value},
-                                   {"state_integral", bind_integral},
-                                   {"state_error", bind_error},
-                                   {"state_observe", bind_observe},
-                                   {"state_facts", bind_facts},
-                                   {0}};
+static int push_command(lua_State *lua) {
+  gsize size = 0;
+  GBytes *command = archive_find(lua_touserdata(lua, 1), "command");
+  const char *text = command ? g_bytes_get_data(command, &size) : NULL;
+  lua_pushlstring(lua, text, size);
+  return 1;
+}
+
+/* checkpoint_command(folder): what the hook `command` was when the checkpoint was written. */
+static int bind_command(lua_State *lua) {
+  archive *store = NULL;
+  const rothe_status status = checkpoint_open(luaL_checkstring(lua, 1), &store, NULL);
+  lua_pushcfunction(lua, push_command);
+  lua_pushlightuserdata(lua, store);
+  const int outcome = status == ROTHE_OK ? lua_pcall(lua, 1, 1, 0) : LUA_OK;
+  archive_free(store);
+  return outcome == LUA_OK ? return_status(lua, status, 1) : lua_error(lua);
+}
+
+const luaL_Reg solve_bindings[] = {
+    {"checkpoint_command", bind_command}, {"solve", bind_solve},
+    {"state_value", bind_value},          {"state_integral", bind_integral},
+    {"state_error", bind_error},          {"state_observe", bind_observe},
+    {"state_facts", bind_facts},          {0}};

@@ -17,7 +17,7 @@
 #define STATE_TYPE "rothe.state"
 
 extern const luaL_Reg expression_bindings[], mesh_bindings[], problem_bindings[], solve_bindings[],
-    plugin_bindings[];
+    plugin_bindings[], input_bindings[];
 
 /* The __gc of each type. */
 int collect_mesh(lua_State *lua), collect_problem(lua_State *lua), collect_state(lua_State *lua);
@@ -28,6 +28,13 @@ void *check_handle(lua_State *lua, int index, const char *type);
 
 /* A number or an expression. */
 const expr *check_expr(lua_State *lua, int index);
+
+/* Returns the results: the expression, a number if it is constant, or a failure if it is too deep.
+ */
+int push_expr(lua_State *lua, const expr *e);
+
+/* Frees a text and returns an interned copy, which a Lua error cannot leak. */
+const char *keep_text(char *text);
 
 /* The number at t[position], where t is at `index`; 0 if there is none. */
 double number_at(lua_State *lua, int index, int position);

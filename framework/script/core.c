@@ -16,6 +16,12 @@ void *check_handle(lua_State *lua, int index, const char *type) {
   return *(void **)luaL_checkudata(lua, index, type);
 }
 
+const char *keep_text(char *text) {
+  const char *interned = g_intern_string(text);
+  g_free(text);
+  return interned;
+}
+
 double number_at(lua_State *lua, int index, int position) {
   lua_rawgeti(lua, index, position);
   const double value = lua_tonumber(lua, -1);
@@ -76,6 +82,12 @@ static int on_terminal(lua_State *lua) {
   return 1;
 }
 
+static int absolute_path(lua_State *lua) {
+  char *path = g_canonicalize_filename(luaL_checkstring(lua, 1), NULL);
+  lua_pushstring(lua, keep_text(path));
+  return 1;
+}
+
 static int set_threads(lua_State *lua) {
   omp_set_num_threads((int)luaL_checkinteger(lua, 1));
   return 0;
@@ -92,11 +104,20 @@ static void add_type(lua_State *lua, const char *type, const char *name, lua_CFu
 }
 
 int luaopen_rothe_core(lua_State *lua) {
-  static const luaL_Reg own[] = {{"unknown", unknown},         {"framed", framed},
-                                 {"clock", clock_seconds},     {"on_terminal", on_terminal},
-                                 {"set_threads", set_threads}, {0}};
-  const luaL_Reg *const groups[] = {
-      own, expression_bindings, mesh_bindings, problem_bindings, solve_bindings, plugin_bindings};
+  static const luaL_Reg own[] = {{"unknown", unknown},
+                                 {"framed", framed},
+                                 {"clock", clock_seconds},
+                                 {"on_terminal", on_terminal},
+                                 {"set_threads", set_threads},
+                                 {"absolute_path", absolute_path},
+                                 {0}};
+  const luaL_Reg *const groups[] = {own,
+                                    expression_bindings,
+                                    mesh_bindings,
+                                    problem_bindings,
+                                    solve_bindings,
+                                    plugin_bindings,
+                                    input_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     luaL_setfuncs(lua, groups[i], 0);

@@ -3,6 +3,7 @@
    errors expected some steps ahead and then kept. */
 #include "solve/adaptation.h"
 
+#include "solve/features.h"
 #include <math.h>
 #include <rothe/marker.h>
 #include <string.h>
@@ -11,6 +12,8 @@ static const double target = 0.4;          /* the sum that refinement aims at */
 static const double coarsening_room = 0.1; /* what coarsening may add to it */
 static const double steps_ahead = 3, most_foreseen_growth = 30;
 static const double coarsening_worth = 0.25; /* the share of the cells that pays for a new mesh */
+
+enum { MAX_SEARCHES = 6 };
 
 struct adaptation {
   run *owner;
@@ -22,8 +25,10 @@ struct adaptation {
   GArray *indicators; /* from the last estimate */
   GArray *earlier;    /* of the run's solution; empty if not known */
   GArray *parents, *parent_halvings;
-  int stuck;        /* cells that could not be coarsened at the last change; -1 until counted */
-  double stuck_sum; /* of the indicators when they were counted */
+  GArray *anchors;
+  GPtrArray *watched; /* see features_to_watch */
+  int stuck;          /* cells that could not be coarsened at the last change; -1 until counted */
+  double stuck_sum;   /* of the indicators when they were counted */
 };
 
 static double *doubles(const GArray *array) { return (double *)array->data; }
@@ -40,6 +45,8 @@ adaptation *adaptation_new(run *owner) {
       .reduction = pow(0.25, (owner->chosen.degree + 1.0) / owner->weak->grid->view.dimension),
       .indicators = g_array_new(FALSE, TRUE, sizeof(double)),
       .earlier = g_array_new(FALSE, TRUE, sizeof(double)),
+      .anchors = g_array_new(FALSE, FALSE, sizeof(anchor)),
+      .watched = features_to_watch(owner->weak),
       .parents = g_array_new(FALSE, TRUE, sizeof(double)),
       .parent_halvings = g_array_new(FALSE, TRUE, sizeof(int))};
   return self;
@@ -51,6 +58,8 @@ void adaptation_free(adaptation *self) {
   growth_free(self->magnified);
   g_array_unref(self->indicators);
   g_array_unref(self->earlier);
+  g_array_unref(self->anchors);
+  g_ptr_array_unref(self->watched);
   g_array_unref(self->parents);
   g_array_unref(self->parent_halvings);
   g_free(self);
@@ -190,6 +199,77 @@ static void inherit_parents(adaptation *self, const rothe_mesh *old) {
   }
 }
 
+/* Marks the cells that are too wide for their anchors, and keeps the others from becoming so.
+   Returns whether there are any of the first kind. */
+static bool mark_anchors(adaptation *self, int *marks) {
+  const rothe_mesh *view = current_mesh(self);
+  bool wanting = false;
+  for (guint k = self->anchors->len; k-- > 0;) {
+    const anchor *held = &g_array_index(self->anchors, anchor, k);
+    double reference[3];
+    const int cell =
+        held->until < self->owner->time ? -1 : rothe_mesh_locate(view, held->point, reference);
+    if (cell < 0) {
+      g_array_remove_index(self->anchors, k);
+      continue;
+    }
+    const double halvings =
+        view->dimension * log2(run_space(self->owner)->diameters[cell] / held->width);
+    marks[cell] = MAX(marks[cell], halvings > 0                  ? view->dimension
+                                   : halvings < -view->dimension ? -1
+                                                                 : 0);
+    wanting |= halvings > 0;
+  }
+  return wanting;
+}
+
+/* Returns whether it found anything. */
+static bool search_features(adaptation *self, bool starting) {
+  const run *owner = self->owner;
+  const double stop = run_next_stop(owner), times[] = {owner->time, stop};
+  const guint known = self->anchors->len;
+  for (int f = 0; starting && f < owner->weak->fields; f++)
+    features_find(run_space(owner), owner->weak->equations[f].initial, owner->time, owner->time,
+                  self->anchors);
+  for (guint k = 0; k < self->watched->len; k++) {
+    const expr *e = self->watched->pdata[k];
+    for (int end = 0; end < (e->uses & USES_TIME ? 2 : starting); end++)
+      features_find(run_space(owner), e, discretization_time(owner->core.discrete, times[end]),
+                    e->uses & USES_TIME ? stop : INFINITY, self->anchors);
+  }
+  return self->anchors->len > known;
+}
+
+/* One cell may hide several features, so the search goes on while it finds any. */
+rothe_status adaptation_uncover(adaptation *self) {
+  const bool starting = self->owner->stats.steps == 0;
+  for (int round = 0; round < MAX_SEARCHES && search_features(self, starting); round++)
+    for (;;) {
+      g_autofree int *marks = g_new0(int, current_mesh(self)->cell_count);
+      if (!mark_anchors(self, marks))
+        break;
+      ROTHE_TRY(check_resolution(self, marks));
+      ROTHE_TRY(run_remesh(self->owner, marks, !starting));
+      g_array_set_size(self->earlier, 0);
+      g_array_set_size(self->parents, 0);
+      g_array_set_size(self->parent_halvings, 0);
+    }
+  return ROTHE_OK;
+}
+
+void adaptation_exchange(adaptation *self, archive *store) {
+  if (!self)
+    return;
+  archive_array(store, "earlier indicators", self->earlier);
+  archive_array(store, "parent indicators", self->parents);
+  archive_array(store, "parent halvings", self->parent_halvings);
+  archive_array(store, "anchors", self->anchors);
+  ARCHIVE_VALUE(store, "space share", self->share);
+  ARCHIVE_VALUE(store, "stuck cells", self->stuck);
+  if (self->earlier->len != (guint)current_mesh(self)->cell_count)
+    g_array_set_size(self->earlier, 0);
+}
+
 static rothe_status change_mesh(adaptation *self, bool coarsen, bool carry) {
   g_autoptr(mesh) old = (mesh *)mesh_ref(run_space(self->owner)->grid);
   g_autofree double *foreseen = foresee(self, steps_ahead);
@@ -197,6 +277,7 @@ static rothe_status change_mesh(adaptation *self, bool coarsen, bool carry) {
   ROTHE_TRY(mark_refinement(self, foreseen, marks));
   if (coarsen)
     mark_coarsening(self, foreseen, marks);
+  mark_anchors(self, marks);
   ROTHE_TRY(run_remesh(self->owner, marks, carry));
   inherit_parents(self, &old->view);
   g_array_set_size(self->earlier, 0);

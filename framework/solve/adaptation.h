@@ -19,11 +19,21 @@ rothe_status adaptation_refine(adaptation *self, bool carry);
 /* After an accepted step: refines ahead of growing errors and coarsens, if either pays. */
 rothe_status adaptation_advance(adaptation *self);
 
+/* At the start and at each stop: refines where the data up to the next stop have features that the
+   mesh cannot see, and keeps those cells from being coarsened. */
+rothe_status adaptation_uncover(adaptation *self);
+
+/* Writes what it remembers to an archive, or reads it back. `self` may be null. */
+void adaptation_exchange(adaptation *self, archive *store);
+
 /* remesh.c: applies marks (see refiner.h) to the run's mesh. */
 rothe_status run_remesh(run *self, const int *marks, bool carry);
 
 /* Moves the solution and the history to a mesh that lists its overlaps with the run's. */
 rothe_status run_carry_to(run *self, const mesh *grid);
+
+/* The moments of rothe_move. The caller frees them. */
+double *run_moments(run *self, const space *functions);
 
 /* growth.c: by how much a reaction will magnify the error of each field in each cell. */
 typedef struct growth growth;

@@ -10,7 +10,7 @@ rothe_status run_attempt(run *self, rothe_step *step) {
                        .start = self->solution,
                        .first = self->first,
                        .fixed = step->fixed,
-                       .rejections = step->rejections,
+                       .rejections = self->rejections,
                        .end = self->next,
                        .space_share = 1};
   const double depth =
@@ -36,6 +36,7 @@ rothe_status run_accept(run *self, rothe_step *step, double time) {
   self->time = time;
   self->last_length = self->stats.step = step->length;
   self->first = false;
+  self->rejections = 0;
   self->stats.steps++;
   self->stats.order = step->order;
   self->stats.max_dofs = MAX(self->stats.max_dofs, self->stats.dofs);

@@ -6,13 +6,21 @@
    z - u obeys the transport equation of the error with all its couplings and no linearisation, and
    the defect in time is that of the integrator itself, whatever its order. What a change of mesh
    takes from u stays in z, so it is counted. */
-#include "host/kinds.h"
 #include "solve/adaptation.h"
+#include "solve/checkpoint.h"
 #include "solve/global.h"
 #include <math.h>
 #include <string.h>
 
 enum { MAX_HALVINGS = 12 };
+
+enum { FOLLOWERS = 2 };
+
+typedef struct followers {
+  run runs[FOLLOWERS];
+  settings *values[FOLLOWERS];
+  int order; /* the highest that the leader has used */
+} followers;
 
 static const solve_hooks no_hooks;
 
@@ -133,9 +141,20 @@ static void field(void *data, run *leader, const space *functions, double *out) 
   difference(&((followers *)data)->runs[1], leader, functions, out);
 }
 
+static rothe_status exchange(void *data, run *leader G_GNUC_UNUSED, archive *store) {
+  followers *self = data;
+  ARCHIVE_VALUE(store, "highest order", self->order);
+  for (int k = 0; k < FOLLOWERS; k++) {
+    archive_enter(store, "follower%d", k);
+    ROTHE_TRY(run_exchange(&self->runs[k], store));
+    archive_leave(store);
+  }
+  return ROTHE_OK;
+}
+
 rothe_status followers_new(run *leader, global_estimate *result) {
-  static const global_operations operations = {begin, follow_step, follow_mesh,
-                                               norms, field,       followers_free};
+  static const global_operations operations = {begin, follow_step, follow_mesh,   norms,
+                                               field, exchange,    followers_free};
   followers *self = g_new0(followers, 1);
   *result = (global_estimate){&operations, self};
   for (int k = 0; k < FOLLOWERS; k++) {

@@ -18,19 +18,16 @@ struct global_operations {
   void (*norms)(void *self, run *leader, error_part part, double *norms);
   /* The estimate of the true less the computed solution, in an enriched space on the run's mesh. */
   void (*field)(void *self, run *leader, const space *functions, double *out);
+  /* Writes its state to an archive, or reads it back after the run has. */
+  rothe_status (*exchange)(void *self, run *leader, archive *store);
   void (*free)(void *self);
 };
 
-enum { FOLLOWERS = 2 };
-
-typedef struct followers {
-  run runs[FOLLOWERS];
-  settings *values[FOLLOWERS];
-  int order; /* the highest that the leader has used */
-} followers;
-
 /* followers.c: by more accurate runs that follow this one. */
 rothe_status followers_new(run *leader, global_estimate *result);
+
+/* transport.c: by the estimator. */
+rothe_status transport_new(run *leader, global_estimate *result);
 
 /* Fills in the estimates of the run's statistics, and returns each part in units of the user's
    tolerance unless `ratios` is null. */

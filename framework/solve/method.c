@@ -38,6 +38,10 @@ const rothe_option method_options[] = {
     {"output.frames", ROTHE_INTEGER, AT(frames), "20",
      "without times: the most frames after the first", .least = 1, .most = 1e6},
     {"output.formats", ROTHE_TEXT, AT(formats), "vtu,csv", .help = "the output plugins"},
+    {"output.checkpoint", ROTHE_NUMBER, AT(checkpoint), "5",
+     "seconds between checkpoints; 0 saves after every step", .most = INFINITY},
+    {"output.overwrite", ROTHE_BOOLEAN, AT(overwrite), "false",
+     .help = "replace the results of another problem"},
     {0}};
 
 const char *const *default_plugins(rothe_kind kind) {

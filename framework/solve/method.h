@@ -18,6 +18,8 @@ typedef struct method {
   int max_dofs;
   const char *output, *directory, *times, *formats;
   int frames;
+  double checkpoint;
+  bool overwrite;
 } method;
 
 extern const rothe_option method_options[];

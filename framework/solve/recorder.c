@@ -3,7 +3,6 @@
 #include "host/failure.h"
 #include "host/kinds.h"
 #include "solve/global.h"
-#include <errno.h>
 #include <math.h>
 #include <rothe/output.h>
 
@@ -94,10 +93,7 @@ void recorder_free(recorder *self) {
 }
 
 double recorder_next_time(const recorder *self, double time) {
-  for (guint k = 0; self && k < self->times->len; k++)
-    if (g_array_index(self->times, double, k) > time)
-      return g_array_index(self->times, double, k);
-  return INFINITY;
+  return self ? events_after(self->times, time) : INFINITY;
 }
 
 /* Calls an operation of every output that has it. */
@@ -171,17 +167,24 @@ rothe_status recorder_step(recorder *self, const rothe_step *step, double space_
   return write_if_due(self, last && self->times->len == 0);
 }
 
+void recorder_exchange(recorder *self, archive *store) {
+  if (!self)
+    return;
+  ARCHIVE_VALUE(store, "frames", self->progress.frames);
+  ARCHIVE_VALUE(store, "next frame", self->progress.next);
+}
+
 rothe_status recorder_begin(recorder *self) {
   if (!self)
     return ROTHE_OK;
-  if (g_mkdir_with_parents(self->report.directory, 0777) != 0)
-    return rothe_fail(ROTHE_INVALID, "cannot create the output folder %s: %s",
-                      self->report.directory, g_strerror(errno));
+  self->report.resumed = self->owner->resumed;
   for (; self->begun < self->outputs->len; self->begun++) {
     const rothe_instance output = g_array_index(self->outputs, rothe_instance, self->begun);
     if (OPERATIONS(rothe_output, output)->begin)
       ROTHE_TRY(OPERATIONS(rothe_output, output)->begin(output.self, &self->report));
   }
+  if (self->report.resumed)
+    return ROTHE_OK;
   return recorder_step(self, &(rothe_step){.length = NAN, .error = NAN}, NAN, false);
 }
 

@@ -10,7 +10,10 @@ void recorder_free(recorder *self);
 /* The first time after `time` at which the user asked for a frame, or infinity. */
 double recorder_next_time(const recorder *self, double time);
 
-/* Creates the folder and writes the initial data. */
+/* Writes its progress to an archive, or reads it back. */
+void recorder_exchange(recorder *self, archive *store);
+
+/* Starts the outputs, and writes the initial data unless the run is resumed. */
 rothe_status recorder_begin(recorder *self);
 
 /* Writes the frames inside a good attempt, before it is accepted. */

@@ -16,7 +16,7 @@ static form *moment_form(const run *self) {
                   self->core.discrete->rule_degree);
 }
 
-static double *moments_of(run *self, const space *functions) {
+double *run_moments(run *self, const space *functions) {
   if (!self->moments)
     self->moments = moment_form(self);
   double *moments = g_new0(double, space_enriched_unknowns(functions));
@@ -71,8 +71,8 @@ rothe_status run_carry_to(run *self, const mesh *grid) {
   run_set_mesh(self, grid);
   for (guint k = 0; k <= history->len; k++)
     g_ptr_array_add(targets, carried(self, history, k)->entries);
-  g_autofree double *from_moments = moments_of(self, from);
-  g_autofree double *to_moments = moments_of(self, run_space(self));
+  g_autofree double *from_moments = run_moments(self, from);
+  g_autofree double *to_moments = run_moments(self, run_space(self));
   const rothe_move move = {.size = sizeof move,
                            .from = &from->view,
                            .to = &run_space(self)->view,

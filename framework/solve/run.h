@@ -2,6 +2,7 @@
 #ifndef SOLVE_RUN_H
 #define SOLVE_RUN_H
 
+#include "solve/events.h"
 #include "solve/solve.h"
 #include "solve/system.h"
 #include <rothe/controller.h>
@@ -18,13 +19,20 @@ typedef struct global_estimate {
   void *self;
 } global_estimate;
 
-/* What a run is for. All zeros is a plain run. */
+/* What a run is for. */
 typedef struct run_role {
   int number;                       /* among the runs of one solve */
   gint64 started;                   /* when the first of them did */
-  double time_factor, space_factor; /* on the tolerance, unless 0 */
-  const struct run *leader;         /* whose steps and meshes it follows, or null */
-  int extra_degree;                 /* over the leader's */
+  double time_factor, space_factor; /* on the tolerance */
+  int cells;                        /* of a uniform mesh; 0 for as many as the problem's */
+
+  /* What the control of the global error remembers; see control.c. */
+  bool kept, checking;
+  int stalls, earlier_cells;
+  double earlier_ratio, observed_order;
+
+  const struct run *leader; /* whose steps and meshes it follows, or null */
+  int extra_degree;         /* over the leader's */
 } run_role;
 
 typedef struct run {
@@ -49,7 +57,13 @@ typedef struct run {
   bool keeps_boundary; /* transfers leave the boundary values alone */
   double segment[2];   /* the last breakpoint or the start, and the next or the end */
   double layer_end;    /* rough data are smoothed out by this time; see start.c */
-  GArray *breakpoints; /* ascending */
+  int rejections;      /* of attempts from `time` */
+  events times;
+  bool adapts; /* the mesh changes during the run */
+  bool resumed;
+  double saving_due; /* the clock at which to write the next checkpoint */
+  form *signs[2];    /* see run_check_diffusion */
+  bool signs_compiled, signs_vary;
 
   form *moments;      /* for transfers; compiled on first use */
   adaptation *meshes; /* null without an estimator */
@@ -86,12 +100,20 @@ rothe_status run_start_like(run *self, const run *leader, bool rough);
 rothe_status run_make_consistent(run *self, rothe_vector *u, bool projected,
                                  const rothe_vector *load);
 
-/* attempt.c: one attempt, given its length, `fixed` and `rejections`, and its acceptance, which
+/* attempt.c: one attempt, given its length and `fixed`, and its acceptance, which
    takes the run to `time`. */
 rothe_status run_attempt(run *self, rothe_step *step);
 rothe_status run_accept(run *self, rothe_step *step, double time);
 
+/* explain.c: fails with "at t the run `what`", the last error, and the coefficient that is not
+   finite at `time` or else the place where the solution is largest. */
+rothe_status run_explain(run *self, double time, const char *what);
+/* Fails where the diffusion is negative. */
+rothe_status run_check_diffusion(run *self);
+
 /* steps.c: the time loop. */
+/* The next time that a step must end at. */
+double run_next_stop(const run *self);
 rothe_status run_steps(run *self);
 state *run_state(run *self);
 /* See state_observe. */

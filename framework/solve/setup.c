@@ -1,11 +1,24 @@
 /* Chooses, checks and opens what a run needs, before its first step. */
 #include "host/failure.h"
 #include "host/kinds.h"
+#include "host/registry.h"
 #include "mesh/edit.h"
 #include "solve/adaptation.h"
 #include "solve/global.h"
 #include "solve/recorder.h"
 #include <math.h>
+
+/* The plugin of a kind that the user named, if it exists. */
+static const rothe_plugin *named_plugin(const run *self, rothe_kind kind) {
+  const char *name = settings_get(self->host->values, kind_names[kind]);
+  const rothe_plugin *plugin = NULL;
+  return name && registry_find(kind, name, &plugin) == ROTHE_OK ? plugin : NULL;
+}
+
+static bool transports_error(const run *self) {
+  const rothe_estimator *estimator = (const rothe_estimator *)named_plugin(self, ROTHE_ESTIMATOR);
+  return estimator && estimator->transport;
+}
 
 static rothe_status prepare_mesh(run *self, const problem *stated, const mesh **prepared) {
   g_autoptr(mesh) grid = NULL;
@@ -13,8 +26,14 @@ static rothe_status prepare_mesh(run *self, const problem *stated, const mesh **
     *prepared = mesh_ref(self->role.leader->weak->grid);
     return ROTHE_OK;
   }
-  if (stated->grid->view.shape == ROTHE_TENSOR && self->chosen.adapt) {
-    const bool solid = stated->grid->view.dimension == 3;
+  const rothe_mesh *view = &stated->grid->view;
+  if (transports_error(self) && view->dimension == 1 && stated->periodic->len == 0)
+    return mesh_uniform(stated->grid,
+                        self->role.cells ? self->role.cells
+                                         : MAX(view->cell_count + view->cell_count % 2, 4),
+                        prepared);
+  if (view->shape == ROTHE_TENSOR && self->chosen.adapt) {
+    const bool solid = view->dimension == 3;
     host_notice(self->host,
                 "the %s are split into %s so that the mesh can adapt; adapt = false keeps them",
                 solid ? "hexahedra" : "quadrilaterals", solid ? "tetrahedra" : "triangles");
@@ -32,8 +51,11 @@ static rothe_status choose_degree(run *self, const rothe_mesh *view) {
   static const int usual[] = {0, 4, 3, 2};
   static const int highest[2][4] = {[ROTHE_SIMPLEX] = {0, 8, 8, 5}, [ROTHE_TENSOR] = {0, 8, 8, 2}};
   const int limit = highest[view->shape][view->dimension];
+  bool linear = self->chosen.lumping;
+  for (int kind = 0; kind < ROTHE_OUTPUT; kind++)
+    linear |= named_plugin(self, kind) && named_plugin(self, kind)->refuses & ROTHE_HIGH_DEGREE;
   if (self->chosen.degree == 0)
-    self->chosen.degree = self->chosen.lumping ? 1 : usual[view->dimension];
+    self->chosen.degree = linear ? 1 : usual[view->dimension];
   if (self->role.leader) {
     self->chosen.degree = self->role.leader->chosen.degree + self->role.extra_degree;
     return ROTHE_OK;
@@ -60,7 +82,7 @@ static bool is_used(const run *self, rothe_kind kind) {
     return true; /* on a fixed mesh it only reports */
   if (self->role.leader && kind >= ROTHE_ESTIMATOR && kind <= ROTHE_REFINER)
     return false;
-  return self->chosen.adapt || kind < ROTHE_ESTIMATOR || kind > ROTHE_TRANSFER;
+  return self->adapts || kind < ROTHE_ESTIMATOR || kind > ROTHE_TRANSFER;
 }
 
 /* The user's choice, or else the first default that fits, which goes into the settings. */
@@ -131,14 +153,8 @@ static rothe_status build_system(run *self) {
   return ROTHE_OK;
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks,
                       run_role role) {
-  role.time_factor = role.time_factor > 0 ? role.time_factor : 1;
-  role.space_factor = role.space_factor > 0 ? role.space_factor : 1;
   *self = (run){.role = role,
                 .hooks = hooks,
                 .host = host_new(values),
@@ -146,15 +162,16 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
                 .solution = vector_new(0),
                 .next = vector_new(0),
                 .work = {vector_new(0), vector_new(0)},
-                .breakpoints = g_array_copy(stated->breakpoints),
+
                 .stats = {.runs = role.number,
+                          .observed_order = role.observed_order,
                           .estimated_error = NAN,
                           .estimated_time_error = NAN,
                           .estimated_space_error = NAN}};
   self->host->notice = hooks->notice;
   self->host->notice_data = hooks->data;
-  g_array_sort(self->breakpoints, ascending);
   ROTHE_TRY(method_read(values, &self->chosen));
+  self->adapts = self->chosen.adapt && !transports_error(self);
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(prepare_mesh(self, stated, (const mesh **)&grid));
   ROTHE_TRY(choose_degree(self, &grid->view));
@@ -162,10 +179,16 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   ROTHE_TRY(choose_plugins(self, values));
   ROTHE_TRY(open_plugins(self));
   ROTHE_TRY(build_system(self));
-  if (self->estimator.self && !role.leader)
+  if (role.leader)
+    return ROTHE_OK;
+  self->times = events_find(self->weak);
+  if (self->times.incomplete)
+    host_notice(self->host, "the data switch too often to find every time; max_step keeps a step "
+                            "from passing over one");
+  if (self->estimator.self && !transports_error(self))
     self->meshes = adaptation_new(self);
   if (self->chosen.control != CONTROL_LOCAL)
-    ROTHE_TRY(followers_new(self, &self->global));
+    ROTHE_TRY((transports_error(self) ? transport_new : followers_new)(self, &self->global));
   return self->chosen.directory ? recorder_new(self, &self->files) : ROTHE_OK;
 }
 
@@ -182,7 +205,9 @@ void run_clear(run *self) {
   rothe_vector *vectors[] = {self->solution, self->next, self->work[0], self->work[1]};
   for (size_t i = 0; i < G_N_ELEMENTS(vectors); i++)
     vector_free(vectors[i]);
-  g_array_unref(self->breakpoints);
+  events_clear(&self->times);
+  form_free(self->signs[0]);
+  form_free(self->signs[1]);
 }
 
 void run_set_mesh(run *self, const mesh *grid) {

@@ -1,104 +1,92 @@
-/* Runs a problem once, or again with tighter tolerances until its global error is small enough
-   (tolerance proportionality; Debrabant and Lang 2007). */
-#include "solve/global.h"
+/* Runs a problem once, or again and again until its global error is small enough. */
+#include "host/registry.h"
+#include "solve/checkpoint.h"
+#include "solve/control.h"
 #include "solve/recorder.h"
-#include <math.h>
 
-enum { MAX_RUNS = 7 };
+typedef struct request {
+  const problem *stated;
+  settings *values;
+  const solve_hooks *hooks;
+  archive *resumed;   /* the checkpoint that the first run goes on from, or null */
+  control_rule *rule; /* null if the error is not controlled */
+} request;
 
-/* In units of the tolerance: the largest estimate that is kept, and what reruns aim at. The
-   estimate tends to be a tenth too small. */
-static const double acceptable = 0.95;
-static const double aims[ERROR_PARTS] = {[TIME_ERROR] = 0.3, [SPACE_ERROR] = 0.5};
+static rothe_status run_to_end(run *self, request *job) {
+  ROTHE_TRY(job->resumed ? checkpoint_restore(self, job->resumed) : checkpoint_claim_folder(self));
+  if (!self->resumed)
+    ROTHE_TRY(run_start(self));
+  return run_steps(self);
+}
 
-typedef struct outcome {
-  state *solution;
-  method chosen;
-  double ratios[ERROR_PARTS];
-  double time_exponent; /* the error in time behaves like the tolerance to this power */
-} outcome;
-
-static rothe_status run_once(const problem *stated, settings *values, const solve_hooks *hooks,
-                             run_role role, outcome *result) {
+/* With `watched`, on_step sees the run. */
+static rothe_status run_once(request *job, run_role role, bool watched, outcome *result) {
+  solve_hooks hooks = *job->hooks;
+  hooks.on_step = watched ? hooks.on_step : NULL;
   run self;
-  rothe_status status = run_open(&self, stated, values, hooks, role);
+  rothe_status status = run_open(&self, job->stated, job->values, &hooks, role);
   if (status == ROTHE_OK)
-    status = run_start(&self);
-  if (status == ROTHE_OK)
-    status = run_steps(&self);
+    status = run_to_end(&self, job);
   if (status == ROTHE_RETRY)
-    status = rothe_fail(ROTHE_FAILED, "at t = %.9g: %s", self.time, rothe_last_error());
+    status = run_explain(&self, self.time, "cannot go on");
   status = recorder_finish(self.files, status);
   if (status == ROTHE_OK) {
     state_free(result->solution);
     global_measure(&self, result->ratios);
     result->solution = run_state(&self);
     result->chosen = self.chosen;
-    result->time_exponent = CLAMP(self.stats.order / (self.stats.order + 1.0), 0.5, 1);
+    result->steps_are_given = self.chosen.step > 0 || hooks.step_length;
   }
   run_clear(&self);
+  g_clear_pointer(&job->resumed, archive_free);
   return status;
 }
 
-static rothe_status give_up(const outcome *last, const char *reason) {
-  const statistics *stats = &last->solution->stats;
-  return rothe_fail(
-      ROTHE_FAILED,
-      "the estimated error, %.3g (time %.2g, space %.2g), is %.3g times the tolerance "
-      "after run %ld, and %s",
-      stats->estimated_error, stats->estimated_time_error, stats->estimated_space_error,
-      last->ratios[TOTAL_ERROR], stats->runs, reason);
-}
-
-/* A part that is fixed keeps its size, and the other gets the room that is left. */
-static rothe_status tighten(const outcome *last, bool steps_are_given, run_role *role) {
-  const bool fixed[ERROR_PARTS] = {
-      [TIME_ERROR] = steps_are_given || last->chosen.step > 0, [SPACE_ERROR] = !last->chosen.adapt};
-  double *const factors[ERROR_PARTS] = {NULL, &role->time_factor, &role->space_factor};
-  const double *ratios = last->ratios;
-  for (int part = TIME_ERROR; part <= SPACE_ERROR; part++) {
-    const int other = TIME_ERROR + SPACE_ERROR - part;
-    if (fixed[part] && (ratios[part] > acceptable - 0.05 || fixed[other]))
-      return give_up(last, part == TIME_ERROR ? "the step is fixed"
-                                              : "the mesh is fixed by adapt = false");
-    const double room = fixed[other] ? 0.8 * (acceptable - ratios[other])
-                                     : aims[part] + MAX(aims[other] - ratios[other], 0) / 2;
-    if (!fixed[part] && ratios[part] > room)
-      *factors[part] *=
-          MAX(pow(room / ratios[part], part == TIME_ERROR ? 1 / last->time_exponent : 1), 1e-5);
-  }
-  return ROTHE_OK;
-}
-
 /* on_step must only see the run that is kept, which is not known before its end. Runs repeat
-   exactly, so that one is made again with the hook. */
-static rothe_status control_error(const problem *stated, settings *values, const solve_hooks *hooks,
-                                  run_role role, outcome *last) {
-  solve_hooks unseen = *hooks;
-  unseen.on_step = NULL;
-  for (int stalls = 0;; role.number++) {
-    const double before = role.number > 1 ? last->ratios[TOTAL_ERROR] : INFINITY;
-    ROTHE_TRY(run_once(stated, values, &unseen, role, last));
-    if (last->ratios[TOTAL_ERROR] <= acceptable)
-      return hooks->on_step ? run_once(stated, values, hooks, role, last) : ROTHE_OK;
-    stalls = last->ratios[TOTAL_ERROR] < 0.9 * before ? 0 : stalls + 1;
-    if (stalls == 2 || role.number == MAX_RUNS)
-      return give_up(last,
-                     "it does not fall in proportion to the tolerance, so it cannot be trusted");
-    ROTHE_TRY(tighten(last, hooks->step_length, &role));
+   exactly, so that one is made again with the hook, as it is after a control run. */
+static rothe_status control_error(request *job, run_role role, outcome *last) {
+  while (!role.kept) {
+    ROTHE_TRY(run_once(job, role, false, last));
+    ROTHE_TRY(job->rule(last, &role));
+    last->solution->stats.observed_order = role.observed_order;
+    if (role.kept && !role.checking && !job->hooks->on_step)
+      return ROTHE_OK;
+    role.number += !role.kept;
   }
+  return run_once(job, role, true, last);
+}
+
+/* An estimator that transports the error has no other use than to control it. */
+static rothe_status choose_rule(request *job, run_role *role) {
+  method chosen;
+  const rothe_plugin *estimator = NULL;
+  const char *name = settings_get(job->values, "estimator");
+  if (name)
+    ROTHE_TRY(registry_find(ROTHE_ESTIMATOR, name, &estimator));
+  const bool transports = estimator && ((const rothe_estimator *)estimator)->transport;
+  ROTHE_TRY(method_read(job->values, &chosen));
+  if (transports && chosen.control == CONTROL_LOCAL)
+    settings_set(job->values, "control", chosen.adapt ? "global" : "estimate");
+  ROTHE_TRY(method_read(job->values, &chosen));
+  if (chosen.control == CONTROL_GLOBAL)
+    job->rule = transports ? control_uniform : control_adaptive;
+  if (job->rule == control_adaptive) /* a margin that lets most first runs be kept */
+    role->time_factor = role->space_factor = 0.7;
+  return job->hooks->resume && chosen.directory
+             ? checkpoint_open(chosen.directory, &job->resumed, role)
+             : ROTHE_OK;
 }
 
 rothe_status solve(const problem *stated, settings *values, const solve_hooks *hooks,
                    state **result) {
-  method chosen;
+  request job = {.stated = stated, .values = values, .hooks = hooks};
+  run_role role = {
+      .number = 1, .started = g_get_monotonic_time(), .time_factor = 1, .space_factor = 1};
   outcome last = {0};
-  run_role role = {.number = 1, .started = g_get_monotonic_time()};
-  ROTHE_TRY(method_read(values, &chosen));
-  if (chosen.control == CONTROL_GLOBAL)
-    role.time_factor = role.space_factor = 0.7;
-  const rothe_status status = (chosen.control == CONTROL_GLOBAL ? control_error : run_once)(
-      stated, values, hooks, role, &last);
+  rothe_status status = choose_rule(&job, &role);
+  if (status == ROTHE_OK)
+    status = job.rule ? control_error(&job, role, &last) : run_once(&job, role, true, &last);
+  archive_free(job.resumed);
   if (status == ROTHE_OK)
     *result = last.solution;
   else

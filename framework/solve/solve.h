@@ -16,6 +16,11 @@ typedef struct solve_hooks {
   rothe_status (*poll)(void *data);
   void (*progress)(void *data, double time, double fraction, const statistics *stats);
   void (*notice)(void *data, const char *text);
+
+  /* For the checkpoint: the file that states the problem, and whatever `rothe resume` needs. */
+  const char *script, *command;
+  size_t command_size;
+  bool resume; /* go on from the checkpoint in the output folder */
 } solve_hooks;
 
 /* The problem must have passed problem_check. The defaults that apply are added to `values`. */

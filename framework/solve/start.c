@@ -39,6 +39,41 @@ static const expr *initial_defect(const expr *node, const void *data) {
   return expr_subtract(weak->equations[f].initial, model_symbol(weak, VAR_FIELD, f, 0));
 }
 
+/* M times the difference of the initial data and the first `functions` of each cell in u. */
+static void defect_load(run *self, const rothe_vector *u, int functions, rothe_vector *load) {
+  const model *weak = self->weak;
+  const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
+  const int degree = self->core.discrete->rule_degree + 24 / weak->grid->view.dimension - 6;
+  g_autoptr(form) integral = form_new(weak->names, weak->grid, defect, degree);
+  kernel_input input = solution_input(run_space(self), self->time, u->entries, NULL);
+  input.last = functions;
+  rothe_combine(load, 0, NULL, NULL);
+  form_vector(integral, &input, load->entries);
+}
+
+/* Gives each field of the interpolant the amount that the data have. The hats sum to 1, so their
+   loads sum to what is missing; it goes to the free ones in proportion to their loads. */
+static void match_amounts(run *self) {
+  const rothe_space *view = &run_space(self)->view;
+  const bool *constrained = self->core.discrete->dirichlet->constrained;
+  double *load = self->work[0]->entries;
+  g_autofree double *moments = run_moments(self, run_space(self));
+  defect_load(self, self->solution, view->functions, self->work[0]);
+  for (int f = 0; f < view->fields; f++) {
+    double missing = 0, total = 0;
+    for (int dof = 0, at = f; dof < view->dofs; dof++, at += view->fields) {
+      missing += view->dof_degree[dof] == 1 ? load[at] : 0;
+      load[at] = view->dof_degree[dof] == 1 && !constrained[at] && moments[at] != 0
+                     ? fabs(load[at]) / moments[at]
+                     : 0;
+      total += load[at] * moments[at];
+    }
+    for (int at = f; total > 0 && isfinite(missing) && at < view->dofs * view->fields;
+         at += view->fields)
+      self->solution->entries[at] += missing * (load[at] / total);
+  }
+}
+
 /* out = the L2 projection of the data, which the run's solution interpolates or, after a
    breakpoint, is. The projection meets the boundary values. */
 static rothe_status project_data(run *self, rothe_vector *out) {
@@ -46,15 +81,8 @@ static rothe_status project_data(run *self, rothe_vector *out) {
   rothe_vector *load =
       self->time == weak->stated->start && !weak->options.lumping ? self->work[0] : NULL;
   rothe_copy(out, self->solution);
-  if (load) {
-    const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
-    const int degree = self->core.discrete->rule_degree + 24 / weak->grid->view.dimension - 6;
-    g_autoptr(form) integral = form_new(weak->names, weak->grid, defect, degree);
-    kernel_input input = solution_input(run_space(self), self->time, out->entries, NULL);
-    input.last = run_space(self)->view.enriched_functions;
-    rothe_combine(load, 0, NULL, NULL);
-    form_vector(integral, &input, load->entries);
-  }
+  if (load)
+    defect_load(self, out, run_space(self)->view.enriched_functions, load);
   return run_make_consistent(self, out, true, load);
 }
 
@@ -101,7 +129,7 @@ static rothe_status find_layer(run *self) {
   double length = layer_limit(self);
   const long cheap =
       CHEAP_UNKNOWNS + (self->time > self->weak->stated->start ? self->stats.dofs : 0);
-  for (; self->chosen.adapt; length /= 10) {
+  for (; self->adapts; length /= 10) {
     const rothe_status status = resolve_layer(self, length);
     const bool last = length < 5 * shortest_layer * run_span(self) || self->chosen.step > length;
     if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
@@ -121,6 +149,9 @@ static rothe_status find_layer(run *self) {
 }
 
 static rothe_status settle_data(run *self, bool rough) {
+  if (!rough && self->adapts && self->time == self->weak->stated->start &&
+      !(self->host->traits & ROTHE_VARYING_MASS))
+    match_amounts(self);
   if (!rough)
     return run_make_consistent(self, self->solution, false, NULL);
   ROTHE_TRY(project_data(self, self->next));
@@ -163,7 +194,7 @@ static rothe_status resolve_initial(run *self, bool *rough) {
     if (*rough)
       break;
     ROTHE_TRY(run_make_consistent(self, self->solution, false, NULL));
-    if (self->chosen.adapt)
+    if (self->adapts)
       ROTHE_TRY(adaptation_estimate(self->meshes, self->solution, 0, 1, &error));
     *rough =
         error > 1 && may_jump(self->weak) && (self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8);
@@ -192,12 +223,10 @@ static void find_scales(run *self) {
 
 static void begin_segment(run *self) {
   const double slack = 1e-13 * MAX(run_span(self), fabs(self->time));
-  double end = self->weak->stated->end;
-  for (guint k = self->breakpoints->len; k-- > 0;) {
-    const double breakpoint = g_array_index(self->breakpoints, double, k);
-    if (breakpoint > self->time + 100 * slack && breakpoint < end - 100 * slack)
-      end = breakpoint;
-  }
+  const run *leader = self->role.leader ? self->role.leader : self;
+  const double breakpoint = events_after(leader->times.breakpoints, self->time + 100 * slack);
+  const double end =
+      breakpoint < self->weak->stated->end - 100 * slack ? breakpoint : self->weak->stated->end;
   self->segment[0] = self->layer_end = self->time;
   self->segment[1] = end;
   self->core.discrete->window[0] = self->time + slack;
@@ -220,14 +249,17 @@ static rothe_status finish_start(run *self, bool rough) {
 
 rothe_status run_start(run *self) {
   bool rough = false;
-  if (self->chosen.adapt)
+  if (self->adapts)
     ROTHE_TRY(OPERATIONS(rothe_refiner, self->refiner)
                   ->start(self->refiner.self, &self->weak->grid->view));
   run_set_mesh(self, self->weak->grid);
   begin_segment(self);
+  if (self->adapts)
+    ROTHE_TRY(adaptation_uncover(self->meshes));
   ROTHE_TRY(resolve_initial(self, &rough));
   for (int f = 0; f < self->weak->fields; f++) /* coarse meshes may have overrated the data */
     self->bounds.trial[f] = 0;
+  ROTHE_TRY(run_check_diffusion(self));
   return finish_start(self, rough);
 }
 

@@ -10,6 +10,7 @@ typedef struct statistics {
   long dofs, max_dofs, total_dofs; /* now, at most, and summed over the steps */
   long runs, order;
   double seconds, step;
+  double observed_order; /* in space, where the control of the error checked it; otherwise 0 */
   double estimated_error, estimated_time_error, estimated_space_error; /* or NaN */
 } statistics;
 

@@ -1,5 +1,6 @@
 /* The time loop. */
 #include "solve/adaptation.h"
+#include "solve/checkpoint.h"
 #include "solve/global.h"
 #include "solve/recorder.h"
 #include <float.h>
@@ -20,28 +21,31 @@ static bool steps_are_given(const run *self) {
 }
 
 /* The error is only known at the end of a step, so a run that estimates it lands on each frame. */
-static double next_stop(const run *self) {
-  const double slack = 1e-11 * run_span(self);
-  const double frame =
-      self->global.self ? recorder_next_time(self->files, self->time + slack) : INFINITY;
-  return frame < self->segment[1] - slack ? frame : self->segment[1];
+double run_next_stop(const run *self) {
+  const double slack = 1e-11 * MAX(run_span(self), fabs(self->time)), after = self->time + slack;
+  const double frame = self->global.self ? recorder_next_time(self->files, after) : INFINITY;
+  const double stop =
+      steps_are_given(self) ? frame : MIN(frame, events_after(self->times.stops, after));
+  return stop < self->segment[1] - slack ? stop : self->segment[1];
 }
 
 /* Spreads the time that is left evenly over the steps that it takes (Schroeder, Gerisch and Lang).
  */
 static double fit_length(const run *self) {
   const double most = OPERATIONS(rothe_integrator, self->integrator)->max_growth;
-  const double remaining = next_stop(self) - self->time;
+  const double remaining = run_next_stop(self) - self->time;
   double length = MIN(self->length, self->chosen.max_step);
   if (most > 0 && !self->first)
     length = MIN(length, most * self->last_length);
   const double fitted = remaining / ceil(remaining / length * (1 - 1e-10));
-  /* While the step is tiny, rounding alone would change it and cost a factorisation. */
+  /* Rounding alone must not change the step, since that would cost a factorisation. */
+  if (fabs(fitted - self->last_length) < 1e-9 * fitted)
+    return self->last_length;
   return remaining > 1e3 * length ? length : fitted;
 }
 
 static rothe_status choose_length(run *self, trial *current) {
-  const double remaining = next_stop(self) - self->time;
+  const double remaining = run_next_stop(self) - self->time;
   double length = self->chosen.step;
   if (self->hooks->step_length)
     ROTHE_TRY(self->hooks->step_length(self->hooks->data, self->time, &length));
@@ -83,42 +87,53 @@ static double propose(run *self, const rothe_step *step, bool accepted) {
              : length;
 }
 
-static rothe_status check_length(const run *self, const char *cause) {
+/* `time` is the end of the last attempt. */
+static rothe_status check_length(run *self, double time) {
   if (self->length > MAX(8 * DBL_EPSILON * fabs(self->time), 1e-30 * run_span(self)))
     return ROTHE_OK;
-  return rothe_fail(ROTHE_FAILED, "the step has shrunk to %.2g at t = %.9g, and cannot go on: %s",
-                    self->length, self->time, cause);
+  return run_explain(self, time, "has reached the smallest step");
 }
 
-static rothe_status shorten(run *self, trial *current, bool failed) {
-  if (current->step.fixed)
-    return rothe_fail(ROTHE_FAILED, "the fixed step of %g from t = %.9g failed: %s",
-                      current->step.length, self->time, rothe_last_error());
-  const double proposed = failed ? current->step.length / 4 : propose(self, &current->step, false);
-  self->length = MIN(proposed, 0.95 * current->step.length);
+static rothe_status shorten(run *self, const rothe_step *step, bool failed) {
+  if (step->fixed)
+    return run_explain(self, self->time + step->length, "failed in a step of fixed length");
+  self->length = MIN(failed ? step->length / 4 : propose(self, step, false), 0.95 * step->length);
   self->stats.rejected++;
-  current->step.rejections++;
-  return check_length(self, failed ? rothe_last_error() : "the error stays above the tolerance");
+  self->rejections++;
+  if (!failed)
+    rothe_fail(ROTHE_RETRY, "the error stays above the tolerance");
+  return check_length(self, self->time + step->length);
+}
+
+/* Between two attempts the run can be saved, and it is when the user interrupts it. */
+static rothe_status pause_point(run *self) {
+  const rothe_status status = self->hooks->poll ? self->hooks->poll(self->hooks->data) : ROTHE_OK;
+  if (status != ROTHE_INTERRUPTED)
+    return status == ROTHE_OK ? checkpoint_save(self, false) : status;
+  if (!self->chosen.directory)
+    return rothe_fail(status, "interrupted at t = %.9g", self->time);
+  ROTHE_TRY(checkpoint_save(self, true));
+  return rothe_fail(status, "interrupted at t = %.9g; `rothe resume %s` goes on from there",
+                    self->time, self->chosen.directory);
 }
 
 /* Attempts, on shorter steps and finer meshes, until one meets the tolerance. */
 static rothe_status find_step(run *self, trial *current) {
   for (;;) {
-    if (self->hooks->poll)
-      ROTHE_TRY(self->hooks->poll(self->hooks->data));
+    ROTHE_TRY(pause_point(self));
     ROTHE_TRY(choose_length(self, current));
     const rothe_status status = attempt(self, current);
     if (status != ROTHE_OK && status != ROTHE_RETRY)
       return status;
-    if (status == ROTHE_RETRY || (!current->step.fixed && current->step.error > 1))
-      ROTHE_TRY(shorten(self, current, status == ROTHE_RETRY));
-    else if (!self->chosen.adapt || !(current->space_error > 1))
+    if (status == ROTHE_RETRY || (!current->step.fixed && current->step.error > 1)) {
+      ROTHE_TRY(shorten(self, &current->step, status == ROTHE_RETRY));
+      continue;
+    }
+    if (!self->adapts || !(current->space_error > 1))
       return ROTHE_OK;
-    else if (++current->refinements > MAX_REFINEMENTS)
-      return rothe_fail(ROTHE_FAILED, "at t = %.9g refining the mesh does not reduce the error",
-                        self->time);
-    else
-      ROTHE_TRY(adaptation_refine(self->meshes, true));
+    if (++current->refinements > MAX_REFINEMENTS)
+      return rothe_fail(ROTHE_RETRY, "refining the mesh does not reduce the error");
+    ROTHE_TRY(adaptation_refine(self->meshes, true));
   }
 }
 
@@ -130,7 +145,8 @@ void run_note_scales(run *self) {
 
 static rothe_status accept(run *self, trial *current) {
   rothe_step *step = &current->step;
-  ROTHE_TRY(run_accept(self, step, current->lands ? next_stop(self) : self->time + step->length));
+  ROTHE_TRY(
+      run_accept(self, step, current->lands ? run_next_stop(self) : self->time + step->length));
   if (!step->fixed)
     self->length = propose(self, step, true);
   run_note_scales(self);
@@ -138,8 +154,9 @@ static rothe_status accept(run *self, trial *current) {
     ROTHE_TRY(self->global.operations->step(self->global.self, self, step));
   if (self->files || self->hooks->on_step)
     global_measure(self, NULL);
-  return step->fixed ? ROTHE_OK
-                     : check_length(self, "the solution changes too fast, as if it blows up");
+  ROTHE_TRY(run_check_diffusion(self));
+  rothe_fail(ROTHE_RETRY, "the solution changes ever faster, as if it blows up");
+  return step->fixed || current->lands ? ROTHE_OK : check_length(self, self->time);
 }
 
 state *run_state(run *self) {
@@ -166,21 +183,27 @@ static rothe_status report(run *self, const trial *current, bool *stop) {
   return recorder_step(self->files, &current->step, current->space_error, *stop);
 }
 
+static rothe_status prepare_next_step(run *self, const trial *last) {
+  if (self->time == self->segment[1])
+    ROTHE_TRY(run_restart(self));
+  else if (self->adapts && !isnan(last->space_error))
+    ROTHE_TRY(adaptation_advance(self->meshes));
+  return self->adapts && last->lands ? adaptation_uncover(self->meshes) : ROTHE_OK;
+}
+
 rothe_status run_steps(run *self) {
+  const double end = self->weak->stated->end;
   g_autofree double *observed = g_new(double, self->weak->stated->observables->len);
   ROTHE_TRY(run_observe(self, observed)); /* a wrong one is refused now, not at the end */
   ROTHE_TRY(recorder_begin(self->files));
-  for (bool stop = false;;) {
+  for (bool stop = false; !stop && self->time < end;) {
     trial current = {0};
     ROTHE_TRY(find_step(self, &current));
     ROTHE_TRY(recorder_interpolate(self->files, &current.step));
     ROTHE_TRY(accept(self, &current));
     ROTHE_TRY(report(self, &current, &stop));
-    if (stop || self->time == self->weak->stated->end)
-      return ROTHE_OK;
-    if (self->time == self->segment[1])
-      ROTHE_TRY(run_restart(self));
-    else if (self->chosen.adapt && !isnan(current.space_error))
-      ROTHE_TRY(adaptation_advance(self->meshes));
+    if (!stop && self->time < end)
+      ROTHE_TRY(prepare_next_step(self, &current));
   }
+  return self->time < end ? ROTHE_OK : checkpoint_save(self, true);
 }

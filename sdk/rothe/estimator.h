@@ -48,6 +48,18 @@ typedef struct rothe_estimate {
   double *squares;
 } rothe_estimate;
 
+/* One accepted step on a uniform interval with an even number of cells. Vertices and cells are
+   numbered from left to right, here and in the coarse system. */
+typedef struct rothe_transport {
+  size_t size;
+  double time, length;
+  const rothe_vector *start, *end;
+  rothe_system *coarse;             /* the same problem on every other vertex; for residuals only */
+  rothe_vector *const *coarse_work; /* three vectors of that system */
+  /* The true less the computed solution, in two parts: given at the start, wanted at the end. */
+  rothe_vector *time_error, *space_error;
+} rothe_transport;
+
 typedef struct rothe_estimator {
   rothe_plugin plugin;
   bool enriched; /* it needs the functions of the next degree */
@@ -55,8 +67,13 @@ typedef struct rothe_estimator {
      history vectors take theirs to a new mesh. */
   const rothe_wrapper *wrapper;
 
-  /* Required. `system` is the innermost one. It may not be linearised if the length is 0. */
+  /* Required, unless there is `transport`. `system` is the innermost one. It may not be linearised
+     if the length is 0. */
   rothe_status (*estimate)(void *self, rothe_system *system, const rothe_estimate *estimate);
+
+  /* Optional. Advances an estimate of the global error. The host then keeps the mesh uniform, and
+     controls that error by running again with another step tolerance and mesh width. */
+  rothe_status (*transport)(void *self, rothe_system *system, const rothe_transport *step);
 } rothe_estimator;
 
 /* The current space. It changes with the mesh. */

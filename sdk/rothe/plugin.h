@@ -104,7 +104,7 @@ ROTHE_API void rothe_notice(const rothe_context *context, const char *format, ..
     ROTHE_PRINTF(2, 3);
 
 /* Registers part of the state as history, which checkpoints save and restore. It must hold no
-   pointers. Call it from `create`. */
+   pointers. Call it from `create`. Solvers and preconditioners have no history. */
 ROTHE_API void rothe_history_scalars(rothe_context *context, void *scalars, size_t bytes);
 
 /* A growable array that the host frees with the plugin. */

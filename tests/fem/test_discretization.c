@@ -54,7 +54,9 @@ static problem *tangled_problem(int dimension, rothe_shape shape) {
 static const solve_hooks no_hooks;
 
 static void start_run(run *self, const problem *stated, settings *values) {
-  g_assert_cmpint(run_open(self, stated, values, &no_hooks, (run_role){0}), ==, ROTHE_OK);
+  g_assert_cmpint(
+      run_open(self, stated, values, &no_hooks, (run_role){.time_factor = 1, .space_factor = 1}),
+      ==, ROTHE_OK);
   g_assert_cmpint(run_start(self), ==, ROTHE_OK);
 }
 

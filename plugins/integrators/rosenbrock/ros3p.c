@@ -5,6 +5,7 @@
 
 typedef struct ros3p {
   rosenbrock engine;
+  bool per_unit_step;
   rothe_vector *slope[2], *middle, *middle_slope, *defect;
 } ros3p;
 
@@ -30,7 +31,8 @@ static rothe_status estimate(ros3p *self, rothe_system *system, rothe_step *step
   ROTHE_TRY(
       rothe_residual(system, step->time + tau / 2, self->middle, self->middle_slope, self->defect));
   ROTHE_TRY(rothe_solve(system, alpha, self->defect, self->middle));
-  rothe_add(self->middle, 2.0 / 3 * alpha * tau, self->middle, 0, self->middle);
+  rothe_add(self->middle, 2.0 / 3 * alpha * (self->per_unit_step ? 1 : tau), self->middle, 0,
+            self->middle);
   step->error = rothe_error_norm(system, self->middle, step->end);
   return ROTHE_OK;
 }
@@ -40,14 +42,19 @@ static rothe_status attempt(void *state, rothe_system *system, rothe_step *step)
   ROTHE_TRY(
       rosenbrock_advance(&self->engine, system, step->time, step->length, step->start, step->end));
   step->order = 3;
-  step->error_order = 4;
+  step->error_order = self->per_unit_step ? 3 : 4;
   return step->fixed ? ROTHE_OK : estimate(self, system, step);
 }
+
+static const rothe_option options[] = {
+    {"per_unit_step", ROTHE_BOOLEAN, offsetof(ros3p, per_unit_step), "false",
+     .help = "bound the error per unit of time, as Debrabant and Lang do, not per step"},
+    {0}};
 
 ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_integrator, ROTHE_INTEGRATOR, "ros3p"),
                .summary = "Rosenbrock, order 3, 3 stages, controlled by the Hermite defect",
-               .source = "Lang and Verwer 2001; Debrabant and Lang 2007",
+               .source = "Lang and Verwer 2001; Debrabant and Lang 2007", .options = options,
                .state_size = sizeof(ros3p), .create = create},
     .order = 3,
     .handles = ROTHE_SINGULAR_MASS,

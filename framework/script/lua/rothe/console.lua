@@ -6,7 +6,7 @@ local console = {
   shows_progress = false, -- the program turns it on for a terminal
 }
 
-local line_shown = false
+local line_shown, said = false, {}
 
 ---Removes the progress line.
 function console.clear()
@@ -14,10 +14,12 @@ function console.clear()
   line_shown = false
 end
 
+---Says something once. Notices bear on the results, so --quiet does not silence them.
 ---@param text string
 function console.notice(text)
   console.clear()
-  if not console.quiet then io.stderr:write("rothe: ", text, "\n") end
+  if not said[text] then io.stderr:write("rothe: ", text, "\n") end
+  said[text] = true
 end
 
 local function duration(seconds)

@@ -133,13 +133,29 @@ function expression.by_region(values)
   return (errors.check(core.regions(table.concat(names, "\n"), table.unpack(operands))))
 end
 
+local function read_table(argument, path, options)
+  errors.expect_keys(options, "table", { "columns" })
+  local function is_column(value)
+    return math.type(value) == "integer" and value >= 1 and value < 1e6
+  end
+  local columns = options.columns
+  errors.expect(
+    columns == nil or errors.is_list(columns, is_column, 2),
+    "columns",
+    "two positions",
+    columns
+  )
+  return (errors.check(core.read_table(argument, errors.beside_script(path), columns or {})))
+end
+
 ---Piecewise linear through the points, and constant beyond them. A repeated x is a jump.
 ---@param argument rothe.Value
----@param xs number[]
----@param ys number[]
+---@param xs number[]|string  or the path of a CSV file, relative to the script
+---@param ys (number[]|{ columns: integer[] })?
 ---@return rothe.Value
 function expression.table(argument, xs, ys)
   checked(argument, "the first argument of rothe.table")
+  if type(xs) == "string" then return read_table(argument, xs, ys or {}) end
   errors.expect(
     errors.is_list(xs, errors.is_finite) and #xs > 0,
     "the xs of rothe.table",

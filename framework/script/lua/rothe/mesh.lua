@@ -1,4 +1,5 @@
 -- Meshes. Every operation returns a new one.
+local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
@@ -57,6 +58,18 @@ end
 ---@return rothe.Mesh
 function mesh.box(request)
   return generate(request or {}, { "x", "y", "z" }, { "tetrahedron", "hexahedron" })
+end
+
+---A Gmsh file of format 2.2 or 4.1. The path is relative to the script.
+---@param path string
+---@return rothe.Mesh
+function mesh.read(path)
+  errors.expect(type(path) == "string", "the argument of rothe.mesh.read", "a path", path)
+  local result, notices = errors.check(core.read_mesh(errors.beside_script(path)))
+  for line in notices:gmatch "[^\n]+" do
+    console.notice(line)
+  end
+  return result
 end
 
 local function check_self(self)

@@ -9,6 +9,10 @@ local problem = require "rothe.problem"
 local solve = {
   ---@type rothe.State?  the result of the last solve
   latest = nil,
+  ---@type string?  what `rothe resume` needs to run the script again
+  command = nil,
+  ---@type { output: string, folder: string }?  the solve with this output goes on from that folder
+  resumed = nil,
 }
 
 -- An error of the user's hook is kept as it is, and raised again once the core has cleaned up.
@@ -42,6 +46,16 @@ local function hooks_for(settings, caught)
   return hooks
 end
 
+local function add_checkpoint_facts(hooks, stated, settings)
+  local origin, output = problem.origin(stated), settings.output or settings["output.directory"]
+  hooks.script = origin and origin.file and core.absolute_path(origin.file) or nil
+  hooks.command = solve.command and output and string.pack("s4", output) .. solve.command
+  if solve.resumed and solve.resumed.output == output then
+    settings.output, hooks.resume, solve.resumed = solve.resumed.folder, true, nil
+  end
+  return hooks
+end
+
 local function is_overridden(word, overrides)
   for key, value in pairs(overrides) do
     if value == word or ("." .. key .. "."):find("." .. word .. ".", 1, true) then return true end
@@ -55,8 +69,8 @@ end
 ---@return rothe.State
 function solve.with_settings(stated, settings, overrides)
   local caught = {}
-  local handle, message, status, word =
-    core.solve(problem.compile(stated), settings, hooks_for(settings, caught))
+  local hooks = add_checkpoint_facts(hooks_for(settings, caught), stated, settings)
+  local handle, message, status, word = core.solve(problem.compile(stated), settings, hooks)
   console.clear()
   if caught[1] ~= nil then error(caught[1], 0) end
   if not handle then

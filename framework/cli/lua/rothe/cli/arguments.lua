@@ -23,6 +23,12 @@ arguments.commands = {
       .. "            [--threads N] [--json] [--quiet]",
     summary = "runs a script, and solves the problem that it returns",
   },
+  resume = {
+    operands = { 1, 1 },
+    options = { "threads", "json", "quiet" },
+    usage = "resume DIR [--threads N] [--json] [--quiet]",
+    summary = "goes on from the last checkpoint in an output folder",
+  },
   list = {
     operands = { 0, 0 },
     options = { "json" },

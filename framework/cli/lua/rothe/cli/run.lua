@@ -68,7 +68,9 @@ local function solve_returned(stated, options)
     or settings["output.directory"]
     or script.stem(options[1]) .. ".out"
   local state = solve.with_settings(stated, settings, options.set)
-  if settings.output ~= "none" then console.notice("the results are in " .. settings.output) end
+  if settings.output ~= "none" and not options.quiet then
+    console.notice("the results are in " .. settings.output)
+  end
   if not options.json then print_summary(state, options.quiet) end
 end
 
@@ -77,7 +79,9 @@ return function(options)
   console.quiet, console.shows_progress = options.quiet, core.on_terminal()
   if options.threads then core.set_threads(options.threads) end
   if options.json then divert_prints() end
-  local stated = script.run(options[1], options.param)
+  options.text = options.text or script.read(options[1])
+  solve.command = require("rothe.cli.record").pack(options)
+  local stated = script.run(options[1], options.param, options.text)
   if stated then
     solve_returned(stated, options)
   elseif next(options.set) or options.output then

@@ -5,12 +5,18 @@ local problem = require "rothe.problem"
 
 local script = {}
 
+---The text of a script. Lua would trip over a byte-order mark or a #! line in a string.
+---@param path string
+---@return string
+function script.read(path) return (errors.check(core.read_text(path)):gsub("^#[^\n]*", "")) end
+
 ---Runs the file with the given parameters, and returns its problem, if it returns one.
 ---@param path string
 ---@param given table<string, string>
+---@param text string?  in place of the file's
 ---@return rothe.Problem?
-function script.run(path, given)
-  local chunk, message = loadfile(path, "t")
+function script.run(path, given, text)
+  local chunk, message = load(text or script.read(path), "@" .. path, "t")
   if not chunk then errors.raise(message) end
   package.path = (path:match "^(.*/)" or "./") .. "?.lua;" .. package.path
   parameters.given = given

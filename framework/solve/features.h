@@ -1,0 +1,21 @@
+/* Features of the data that are too narrow for the nodes of a mesh to see. */
+#ifndef SOLVE_FEATURES_H
+#define SOLVE_FEATURES_H
+
+#include "fem/model.h"
+
+/* The cell that holds the point must be no wider than `width`, up to the time `until`. */
+typedef struct anchor {
+  double point[3], width, until;
+} anchor;
+
+/* The largest parts of the coefficients that depend on the position but not on the fields, and the
+   largest that depend on the position alone. The caller frees the array. */
+GPtrArray *features_to_watch(const model *weak);
+
+/* Adds an anchor for each cell in which e, at `time`, reaches far beyond its values at the nodes of
+   that cell and its neighbours. */
+void features_find(const space *functions, const expr *e, double time, double until,
+                   GArray *anchors);
+
+#endif
