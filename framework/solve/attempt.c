@@ -3,6 +3,12 @@
 #include <math.h>
 
 /* Inside an initial layer, errors are damped again before the tolerance starts to hold. */
+static double layer_factor(const run *self, const rothe_step *step) {
+  const double depth =
+      (self->layer_end - self->segment[0]) / (step->time + step->length - self->segment[0]);
+  return CLAMP(pow(depth, 1.5), 1, 1e4);
+}
+
 rothe_status run_attempt(run *self, rothe_step *step) {
   *step = (rothe_step){.size = sizeof *step,
                        .time = self->time,
@@ -12,11 +18,11 @@ rothe_status run_attempt(run *self, rothe_step *step) {
                        .fixed = step->fixed,
                        .rejections = self->rejections,
                        .end = self->next,
-                       .space_share = 1};
-  const double depth =
-      (self->layer_end - self->segment[0]) / (self->time + step->length - self->segment[0]);
+                       .space_share = 1,
+                       .caution = 1,
+                       .new_mesh = self->new_mesh};
   const double factor = self->bounds.factor;
-  self->bounds.factor *= CLAMP(pow(depth, 1.5), 1, 1e4);
+  self->bounds.factor *= layer_factor(self, step);
   shifted_next_attempt(self->core.solver);
   const rothe_status status = OPERATIONS(rothe_integrator, self->integrator)
                                   ->attempt(self->integrator.self, self->system, step);
@@ -30,12 +36,16 @@ rothe_status run_attempt(run *self, rothe_step *step) {
 
 rothe_status run_accept(run *self, rothe_step *step, double time) {
   const rothe_integrator *integrator = self->integrator.descriptor;
-  if (integrator->accept)
-    ROTHE_TRY(integrator->accept(self->integrator.self, self->system, step));
+  const double factor = self->bounds.factor;
+  self->bounds.factor *= layer_factor(self, step);
+  const rothe_status status =
+      integrator->accept ? integrator->accept(self->integrator.self, self->system, step) : ROTHE_OK;
+  self->bounds.factor = factor;
+  ROTHE_TRY(status);
   rothe_swap(self->solution, self->next);
   self->time = time;
   self->last_length = self->stats.step = step->length;
-  self->first = false;
+  self->first = self->new_mesh = false;
   self->rejections = 0;
   self->stats.steps++;
   self->stats.order = step->order;

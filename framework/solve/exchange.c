@@ -105,6 +105,7 @@ rothe_status run_exchange(run *self, archive *store) {
   MEMBER(store, self, last_length);
   MEMBER(store, self, rejections);
   MEMBER(store, self, first);
+  MEMBER(store, self, new_mesh);
   MEMBER(store, self, segment);
   MEMBER(store, self, layer_end);
   ARCHIVE_VALUE(store, "window", self->core.discrete->window);

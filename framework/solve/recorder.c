@@ -39,13 +39,24 @@ static rothe_status read_times(recorder *self) {
   return ROTHE_OK;
 }
 
+/* Every setting that bears on the result. Where the files go does not. */
+static void describe_method(const run *owner, GString *summary) {
+  GList *keys =
+      g_list_sort(g_hash_table_get_keys((settings *)owner->host->values), (GCompareFunc)g_strcmp0);
+  g_string_printf(summary, "degree=%d", owner->chosen.degree);
+  if (owner->chosen.tolerance > 0)
+    g_string_append_printf(summary, " tolerance=%g", owner->chosen.tolerance);
+  for (const GList *key = keys; key; key = key->next)
+    if (!g_str_has_prefix(key->data, "output") && !g_str_equal(key->data, "degree") &&
+        !g_str_equal(key->data, "tolerance"))
+      g_string_append_printf(summary, " %s=%s", (const char *)key->data,
+                             settings_get(owner->host->values, key->data));
+  g_list_free(keys);
+}
+
 static void describe_run(recorder *self) {
   const run *owner = self->owner;
-  g_string_printf(self->summary, "degree=%d", owner->chosen.degree);
-  for (int kind = 0; kind < ROTHE_OUTPUT; kind++)
-    if (settings_get(owner->host->values, kind_names[kind]))
-      g_string_append_printf(self->summary, " %s=%s", kind_names[kind],
-                             settings_get(owner->host->values, kind_names[kind]));
+  describe_method(owner, self->summary);
   for (int f = 0; f < owner->weak->fields; f++)
     g_ptr_array_add(self->field_names, (void *)owner->weak->equations[f].name);
   const GArray *observables = owner->weak->stated->observables;

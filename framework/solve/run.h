@@ -54,6 +54,7 @@ typedef struct run {
   double length;       /* proposed for the next step */
   double last_length;  /* of the last accepted step */
   bool first;          /* the integrator has no history */
+  bool new_mesh;       /* since the last accepted step */
   bool keeps_boundary; /* transfers leave the boundary values alone */
   double segment[2];   /* the last breakpoint or the start, and the next or the end */
   double layer_end;    /* rough data are smoothed out by this time; see start.c */

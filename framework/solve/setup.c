@@ -221,4 +221,5 @@ void run_set_mesh(run *self, const mesh *grid) {
     vector_reset(vectors[i], size);
   self->stats.dofs = space_unknowns(functions);
   self->stats.meshes++;
+  self->new_mesh = true;
 }

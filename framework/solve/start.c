@@ -12,9 +12,9 @@
 #include "solve/recorder.h"
 #include <math.h>
 
-enum { PILOT_STEPS = 6, CHEAP_UNKNOWNS = 3000, MAX_ROUNDS = 200 };
+enum { PILOT_STEPS = 6, CHEAP_UNKNOWNS = 3000, LAYER_DECADES = 7, MAX_ROUNDS = 200 };
 
-static const double longest_layer = 1e-2, shortest_layer = 1e-8; /* of the time span */
+static const double longest_layer = 1e-2, shortest_layer = 1e-11; /* of the time span */
 
 static const expr **initial_values(const model *weak) {
   const expr **values = g_new(const expr *, weak->fields);
@@ -125,23 +125,33 @@ static double layer_limit(const run *self) {
   return MIN(limit, (recorder_next_time(self->files, self->time) - self->time) / 2);
 }
 
+/* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
+   which the mesh mattered. */
 static rothe_status find_layer(run *self) {
+  const long cheap = CHEAP_UNKNOWNS + (self->stats.steps > 0 ? self->stats.dofs : 0);
+  const double shortest =
+      MAX(shortest_layer * MAX(run_span(self), 100 * fabs(self->time)), self->chosen.step);
   double length = layer_limit(self);
-  const long cheap =
-      CHEAP_UNKNOWNS + (self->time > self->weak->stated->start ? self->stats.dofs : 0);
-  for (; self->adapts; length /= 10) {
+  for (int decades = 0; self->adapts; length /= 10) {
+    const long meshes = self->stats.meshes;
     const rothe_status status = resolve_layer(self, length);
-    const bool last = length < 5 * shortest_layer * run_span(self) || self->chosen.step > length;
+    decades += self->stats.meshes > meshes;
+    const bool last = length < shortest || decades == LAYER_DECADES;
     if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
       return status;
     if (last || (status == ROTHE_OK && self->stats.dofs > cheap)) {
       self->layer_end = self->time + length;
       self->length = length / 30;
-      if (self->stats.dofs > cheap)
-        host_notice(self->host,
-                    "the data at t = %g jump or contradict the boundary values; the "
-                    "tolerance holds from t = %.3g on",
-                    self->time, self->layer_end);
+      if (self->stats.dofs > cheap && self->stats.steps == 0)
+        host_notice(
+            self->host,
+            "the initial data jump or contradict the boundary values; the tolerance holds from "
+            "t = %.6g on",
+            self->layer_end);
+      else if (self->stats.dofs > cheap)
+        host_notice(
+            self->host,
+            "the boundary values jump in time; the tolerance holds again shortly after each jump");
       break;
     }
   }
@@ -205,6 +215,23 @@ static rothe_status resolve_initial(run *self, bool *rough) {
   return ROTHE_OK;
 }
 
+/* The norms of the fields after a pilot, or false if it has blown up, as it does when a fast
+   reaction is missing from the first J. Then the last step makes nearly all of some field. */
+static bool pilot_norms(run *self, double length, double *norms) {
+  g_autofree double *before = g_new(double, self->weak->fields);
+  rothe_copy(self->next, self->solution);
+  if (pilot(self, self->next, length) != ROTHE_OK)
+    return false;
+  rothe_add(self->work[0], 1, self->next, -1, self->work[1]);
+  discretization_norms(self->core.discrete, self->work[0]->entries, ROTHE_SOLUTION, before);
+  discretization_norms(self->core.discrete, self->next->entries, ROTHE_SOLUTION, norms);
+  for (int f = 0; f < self->weak->fields; f++)
+    if (!isfinite(norms[f]) ||
+        (norms[f] > 4 * before[f] && (before[f] > 0 || self->bounds.scales[f] > 0)))
+      return false;
+  return true;
+}
+
 /* A field that starts from zero gets the scale that it has a little later; see tolerance_bound. */
 static void find_scales(run *self) {
   g_autofree double *norms = g_new(double, self->weak->fields);
@@ -213,12 +240,13 @@ static void find_scales(run *self) {
     any_zero |= self->bounds.scales[f] == 0 && self->bounds.absolute == 0;
   if (!any_zero)
     return;
-  rothe_copy(self->next, self->solution);
-  if (pilot(self, self->next, layer_limit(self)) != ROTHE_OK)
-    return;
-  discretization_norms(self->core.discrete, self->next->entries, ROTHE_SOLUTION, norms);
+  double length = layer_limit(self);
+  for (int round = 0; !pilot_norms(self, length, norms); round++, length /= 10)
+    if (round == 20)
+      return;
   for (int f = 0; f < self->weak->fields; f++)
-    tolerance_bound(&self->bounds, f, norms[f]);
+    if (self->bounds.scales[f] == 0)
+      self->bounds.trial[f] = MAX(self->bounds.trial[f], norms[f]);
 }
 
 static void begin_segment(run *self) {

@@ -73,13 +73,14 @@ static rothe_status attempt(run *self, trial *current) {
 
 /* When J is constant, a step that is kept a little short keeps its factorisation. */
 static double propose(run *self, const rothe_step *step, bool accepted) {
-  const rothe_outcome outcome = {sizeof outcome,    step->length, MAX(step->error, 1e-30),
-                                 step->error_order, accepted,     step->first,
-                                 step->rejections};
-  if (step->next_length > 0)
-    return step->next_length;
+  const rothe_outcome outcome = {
+      sizeof outcome,    step->length, MAX(step->caution * step->error, 1e-30),
+      step->error_order, accepted,     step->first,
+      step->rejections};
   const double length =
       OPERATIONS(rothe_controller, self->controller)->propose(self->controller.self, &outcome);
+  if (step->next_length > 0)
+    return step->next_length;
   const bool constant =
       !(self->host->traits & (ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS));
   return accepted && constant && length > 0.97 * step->length && length < 1.2 * step->length

@@ -152,14 +152,12 @@ static double weighted_norm(tolerance *bounds, const double *errors, const doubl
   return sqrt(sum);
 }
 
-/* The norm of u is only taken when the error is too large by the scales already known. */
 double rothe_error_norm(rothe_system *system, const rothe_vector *error, const rothe_vector *u) {
   system_core *core = system->core;
   double *errors = core->per_field, *norms = errors + core->bounds->fields;
   discretization_norms(core->discrete, error->entries, ROTHE_SOLUTION, errors);
-  const double known = weighted_norm(core->bounds, errors, NULL);
-  if (known <= 1 || core->bounds->relative == 0)
-    return known;
+  if (core->bounds->relative == 0)
+    return weighted_norm(core->bounds, errors, NULL);
   discretization_norms(core->discrete, u->entries, ROTHE_SOLUTION, norms);
   return weighted_norm(core->bounds, errors, norms);
 }

@@ -23,10 +23,11 @@ void tolerance_accept(tolerance *self, const double *norms) {
 }
 
 /* A field that grows from zero looks the same at every small scale, so no step and no mesh would
-   ever meet a tolerance relative to its own norm. Longer attempts provide a scale that stays. */
+   ever meet a tolerance relative to its own norm. A pilot provides a scale that stays, or else the
+   first attempt that moves it. Later ones must not raise it: they may have blown up. */
 double tolerance_bound(tolerance *self, int field, double norm) {
-  if (self->scales[field] == 0 && isfinite(norm))
-    self->trial[field] = MAX(self->trial[field], norm);
+  if (self->scales[field] == 0 && self->trial[field] == 0 && isfinite(norm))
+    self->trial[field] = norm;
   const double floor = self->absolute > 0 ? 0 : self->trial[field];
   return self->factor *
          (self->absolute + self->relative * MAX(MAX(self->scales[field], floor), norm));

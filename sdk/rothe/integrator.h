@@ -22,11 +22,15 @@ typedef struct rothe_step {
   int order;          /* of this step, for the log */
   double next_length; /* optional: replaces the controller's proposal; `accept` may set it too */
   double space_share; /* optional: the part of the tolerance left for the spatial error (1) */
+  double caution;     /* optional: the controller is told the error times this (1) */
+
+  /* Set by the host. */
+  bool new_mesh; /* history has been carried to another mesh since the last accepted step */
 } rothe_step;
 
 typedef struct rothe_integrator {
   rothe_plugin plugin;
-  int order;         /* with the default options; the highest, if it varies */
+  int order;         /* with the default options, at fixed steps */
   unsigned handles;  /* ROTHE_VARYING_MASS and ROTHE_SINGULAR_MASS are refused unless named here */
   double max_growth; /* optional: a bound on the ratio of a step to the last accepted one */
 
