@@ -2,6 +2,7 @@
 
 #include "expr/calculus.h"
 #include "host/failure.h"
+#include "mesh/edit.h"
 #include <math.h>
 #include <string.h>
 
@@ -50,54 +51,6 @@ equation *problem_add_equation(problem *stated, const char *name) {
   return &g_array_index(stated->equations, equation, stated->equations->len - 1);
 }
 
-/* The position in `listed` of a part's last listed name, or else of "all", or -1. */
-static int listed_position(const char *part, char **listed) {
-  g_auto(GStrv) names = g_strsplit(part, "\n", -1);
-  for (int k = (int)g_strv_length(names) - 1; k >= -1; k--)
-    for (int position = 0; listed[position]; position++)
-      if (strcmp(listed[position], k < 0 ? "all" : names[k]) == 0)
-        return position;
-  return -1;
-}
-
-static rothe_status check_regions(const mesh *grid, const expr *node) {
-  g_auto(GStrv) listed = g_strsplit(node->payload, "\n", -1);
-  g_autoptr(GPtrArray) known = mesh_region_names(grid);
-  for (char **name = listed; *name; name++)
-    if (strcmp(*name, "all") != 0 && !g_strv_contains(names_of(known), *name))
-      return fail_unknown("region", *name, names_of(known));
-  g_autofree bool *checked = g_new0(bool, grid->cell_parts->len);
-  for (int cell = 0; cell < grid->view.cell_count; checked[grid->cell_part[cell++]] = true) {
-    const char *part = grid->cell_parts->pdata[grid->cell_part[cell]];
-    if (!checked[grid->cell_part[cell]] && listed_position(part, listed) < 0)
-      return fail_at("by_region",
-                     "by_region gives no value for the cells of %s%s; add it, or "
-                     "`all` for every region that is not named",
-                     *part ? "region " : "no region", part);
-  }
-  return ROTHE_OK;
-}
-
-static const expr *bind_node(const expr *node, const void *data) {
-  const mesh *grid = data;
-  const variable v = node->variable;
-  if (node->op == OP_VARIABLE && v.kind == VAR_POSITION && (int)v.index >= grid->view.dimension)
-    return expr_constant(0);
-  if (node->op != OP_REGIONS)
-    return node;
-  g_auto(GStrv) listed = g_strsplit(node->payload, "\n", -1);
-  const expr *chosen = NULL;
-  for (guint part = 0; part < grid->cell_parts->len; part++) {
-    const int position = listed_position(grid->cell_parts->pdata[part], listed);
-    const expr *earlier =
-        expr_binary(OP_LESS, expr_variable(VAR_CELL_PART, 0, 0), expr_constant(part));
-    if (position >= 0)
-      chosen =
-          chosen ? expr_where(earlier, chosen, node->operands[position]) : node->operands[position];
-  }
-  return chosen;
-}
-
 rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound) {
   g_autoptr(GPtrArray) fields = g_ptr_array_new();
   for (guint f = 0; f < stated->equations->len; f++)
@@ -105,16 +58,13 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   for (guint n = 0; n < nodes->len; n++) {
     const expr *node = nodes->pdata[n];
-    if (node->op == OP_REGIONS)
-      ROTHE_TRY(check_regions(stated->grid, node));
     if (node->op != OP_VARIABLE || node->variable.kind < VAR_FIELD)
       continue;
     const char *name = g_quark_to_string(node->variable.index);
     if (!g_strv_contains(names_of(fields), name))
       return fail_unknown("field", name, names_of(fields));
   }
-  *bound = expr_rewrite(e, bind_node, stated->grid);
-  return ROTHE_OK;
+  return mesh_bind(stated->grid, e, bound);
 }
 
 /* Checks the expressions under one key of an equation. */
@@ -176,12 +126,45 @@ static rothe_status check_coordinates(const problem *stated) {
   return ROTHE_OK;
 }
 
+rothe_status problem_check_place(const problem *stated, const char *where) {
+  g_autoptr(GPtrArray) names = mesh_boundary_names(stated->grid);
+  part_index(names, "all");
+  g_ptr_array_extend_and_steal(names, mesh_region_names(stated->grid));
+  return g_strv_contains(names_of(names), where)
+             ? ROTHE_OK
+             : fail_unknown("region or boundary", where, names_of(names));
+}
+
+rothe_status locate_point(const rothe_mesh *view, const double point[3], int *cell,
+                          double reference[3]) {
+  *cell = rothe_mesh_locate(view, point, reference);
+  return *cell >= 0 ? ROTHE_OK
+                    : rothe_fail(ROTHE_INVALID, "the point (%g, %g, %g) is outside the mesh",
+                                 point[0], point[1], point[2]);
+}
+
+static rothe_status check_observable(const problem *stated, const observable *wanted) {
+  const expr *bound = NULL;
+  double reference[3];
+  int cell = 0;
+  if (wanted->value->uses & USES_RATE)
+    return fail_at(wanted->name, "%s may not hold time derivatives of fields", wanted->name);
+  if (wanted->probe &&
+      locate_point(&stated->grid->view, wanted->point, &cell, reference) != ROTHE_OK)
+    return fail_at(wanted->name, "the probe %s: %s", wanted->name, rothe_last_error());
+  if (wanted->where)
+    ROTHE_TRY(problem_check_place(stated, wanted->where));
+  return problem_bind(stated, wanted->value, &bound);
+}
+
 rothe_status problem_check(const problem *stated) {
   if (!(stated->start < stated->end) || !isfinite(stated->end - stated->start))
     return fail_at("time", "time = {%g, %g} must be finite and ascend", stated->start, stated->end);
   if (stated->equations->len == 0)
     return fail_at("equations", "the problem has no equations");
   ROTHE_TRY(check_coordinates(stated));
+  for (guint k = 0; k < stated->observables->len; k++)
+    ROTHE_TRY(check_observable(stated, &g_array_index(stated->observables, observable, k)));
   for (guint f = 0; f < stated->equations->len; f++)
     ROTHE_TRY(check_equation(stated, &g_array_index(stated->equations, equation, f)));
   return ROTHE_OK;

@@ -56,6 +56,13 @@ equation *problem_add_equation(problem *stated, const char *name);
 /* Checks every name and every rule on what an expression may hold. */
 rothe_status problem_check(const problem *stated);
 
+/* Refuses a name that is neither a region nor a boundary. */
+rothe_status problem_check_place(const problem *stated, const char *where);
+
+/* Refuses a point outside the mesh; otherwise finds it. */
+rothe_status locate_point(const rothe_mesh *view, const double point[3], int *cell,
+                          double reference[3]);
+
 /* Checks the fields and regions in e, and replaces regions by tests of the cell's part. */
 rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound);
 

@@ -18,10 +18,14 @@ static rothe_status sample_centres(const mesh *grid, bool faces, const expr *e, 
   const rothe_mesh *view = &grid->view;
   g_autoptr(GArray) centres = g_array_new(FALSE, TRUE, sizeof(sample_point));
   g_array_set_size(centres, faces ? grid->face_count : view->cell_count);
-  for (guint i = 0; i < centres->len; i++)
+  ROTHE_TRY(mesh_bind(grid, e, &e));
+  for (guint i = 0; i < centres->len; i++) {
+    g_array_index(centres, sample_point, i).part =
+        grid->cell_part[faces ? grid->faces[i].cell : (int)i];
     mesh_centre(view, faces ? grid->faces[i].cell : (int)i,
                 faces ? shape_side_corners(view->shape, view->dimension, grid->faces[i].side) : ~0U,
                 g_array_index(centres, sample_point, i).position);
+  }
   return sample(e, centres, values);
 }
 

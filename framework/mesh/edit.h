@@ -14,6 +14,10 @@ typedef struct grid_request {
 
 rothe_status mesh_generate(const grid_request *request, const mesh **result);
 
+/* Checks the regions in e and replaces them by tests of the cell's part. Coordinates beyond the
+   dimension become 0. */
+rothe_status mesh_bind(const mesh *grid, const expr *e, const expr **bound);
+
 /* A condition is an expression in space. It is met where it is not zero at the centre. */
 rothe_status mesh_name_boundary(const mesh *grid, const char *name, const expr *condition,
                                 const mesh **result);

@@ -161,7 +161,9 @@ rothe_status recorder_step(recorder *self, const rothe_step *step, double space_
     return ROTHE_OK;
   const run *owner = self->owner;
   g_autofree double *observed = g_new(double, self->report.observables);
-  ROTHE_TRY(run_observe(self->owner, observed));
+  g_autoptr(state) solution = self->report.observables > 0 ? run_state(self->owner) : NULL;
+  if (solution)
+    ROTHE_TRY(state_observe(solution, observed));
   const rothe_record record = {.size = sizeof record,
                                .step = (int)owner->stats.steps,
                                .time = owner->time,

@@ -117,8 +117,6 @@ rothe_status run_check_diffusion(run *self);
 double run_next_stop(const run *self);
 rothe_status run_steps(run *self);
 state *run_state(run *self);
-/* See state_observe. */
-rothe_status run_observe(run *self, double *values);
 /* Lets the relative tolerance follow the solution. */
 void run_note_scales(run *self);
 

@@ -42,10 +42,8 @@ rothe_status state_value(const state *solution, const expr *e, const double poin
   const space *functions = solution->functions;
   double reference[1][3];
   ROTHE_TRY(bind(solution, e, &e));
-  const int cell = rothe_mesh_locate(functions->view.mesh, point, reference[0]);
-  if (cell < 0)
-    return rothe_fail(ROTHE_INVALID, "the point (%g, %g, %g) is outside the mesh", point[0],
-                      point[1], point[2]);
+  int cell = 0;
+  ROTHE_TRY(locate_point(functions->view.mesh, point, &cell, reference[0]));
   g_autoptr(GPtrArray) outputs = g_ptr_array_new();
   g_ptr_array_add(outputs, (void *)pull_back(functions->grid, e));
   const rothe_quadrature rule = {1, (const double(*)[3])reference, (const double[]){1}};
@@ -88,12 +86,7 @@ rothe_status state_integral(const state *solution, const expr *e, const char *wh
     *value = integrate(solution, (integrand){weighted(weak, e), NULL}, where);
     return ROTHE_OK;
   }
-  g_autoptr(GPtrArray) names = mesh_boundary_names(weak->grid);
-  part_index(names, "all");
-  if (!g_strv_contains(names_of(names), where)) {
-    g_ptr_array_extend(names, regions, NULL, NULL);
-    return fail_unknown("region or boundary", where, names_of(names));
-  }
+  ROTHE_TRY(problem_check_place(weak->stated, where));
   g_autofree const expr **faces = g_new(const expr *, weak->parts);
   for (int part = 0; part < weak->parts; part++)
     faces[part] =

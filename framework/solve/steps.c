@@ -167,13 +167,6 @@ state *run_state(run *self) {
   return state_new(self->weak, run_space(self), self->time, self->solution->entries, &self->stats);
 }
 
-rothe_status run_observe(run *self, double *values) {
-  if (self->weak->stated->observables->len == 0)
-    return ROTHE_OK;
-  g_autoptr(state) solution = run_state(self);
-  return state_observe(solution, values);
-}
-
 static rothe_status report(run *self, const trial *current, bool *stop) {
   const solve_hooks *hooks = self->hooks;
   if (hooks->progress)
@@ -194,8 +187,6 @@ static rothe_status prepare_next_step(run *self, const trial *last) {
 
 rothe_status run_steps(run *self) {
   const double end = self->weak->stated->end;
-  g_autofree double *observed = g_new(double, self->weak->stated->observables->len);
-  ROTHE_TRY(run_observe(self, observed)); /* a wrong one is refused now, not at the end */
   ROTHE_TRY(recorder_begin(self->files));
   for (bool stop = false; !stop && self->time < end;) {
     trial current = {0};

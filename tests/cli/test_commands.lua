@@ -98,7 +98,7 @@ for _, case in ipairs {
   },
   { "diffusion = k", "capacity = rothe.diff(u, rothe.x)", "heat.lua:9:", "derivatives" },
   { "diffusion = k", "source = rothe.call(error, u)", "heat.lua:", "rothe.call" },
-  { "{ 0.5 }", "{ 5 }", "heat.lua:", "outside the mesh" },
+  { "{ 0.5 }", "{ 5 }", "heat.lua:15:", "outside the mesh" },
   { "{ 0, 0.1 }", "{ 1, 0.1 }", "heat.lua:6:", "ascend" },
   { "return", "retrun", "heat.lua:4:", "syntax error" },
 } do

@@ -1,1 +1,1 @@
-lua_tests += files('test_lua.lua')
+lua_tests += files('test_lua.lua', 'test_faults.lua', 'test_global.lua')

@@ -38,6 +38,7 @@ static problem *tangled_problem(int dimension, rothe_shape shape) {
   for (operation op = OP_ADD; op <= OP_MAX; op++)
     eq->source = expr_add(eq->source, expr_binary(op, small, expr_add(number(3), v)));
   eq->capacity = expr_add(number(2), uv);
+  eq->diffusion[1][1] = eq->diffusion[2][2] = number(1);
   eq->diffusion[0][0] = expr_add(number(1), expr_unary(OP_SQUARE, field("v", 1)));
   eq->diffusion[dimension - 1][0] = expr_add(eq->diffusion[dimension - 1][0], small);
   eq->velocity[0] = expr_add(v, number(2));

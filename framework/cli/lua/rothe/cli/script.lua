@@ -1,4 +1,5 @@
 -- Runs a user's script for a command.
+local core = require "rothe.core"
 local errors = require "rothe.errors"
 local parameters = require "rothe.parameters"
 local problem = require "rothe.problem"

@@ -1,0 +1,96 @@
+-- The estimate and the control of the global error. tests/bench/global_error.lua has the whole table.
+local check = require "check"
+local rothe = require "rothe"
+local u = rothe.fields "u"
+
+for _, integrator in ipairs { "rodas4p", "peer4", "dg", "bdf" } do
+  for name, tolerance in pairs {
+    allen_cahn = 1e-4,
+    growing_mode = 1e-2,
+    burgers2d = 1e-3,
+    neumann_heat = 1e-6,
+  } do
+    check.test(
+      ("%s with %s meets its tolerance and knows its error"):format(name, integrator),
+      function()
+        local method =
+          { integrator = integrator, control = "global", tolerance = { absolute = tolerance } }
+        local stats = rothe.solve(check.problem(name), method).stats
+        check.at_most(stats.error, 1.2 * tolerance)
+        check.between(stats.estimated_error / stats.error, 0.8, 1.25)
+        check.at_most(stats.runs, 3)
+      end
+    )
+  end
+end
+
+check.test("the error is estimated in 3D", function()
+  local problem = check.problem "moving_source"
+  problem.time = { 0, 0.1 }
+  local stats = rothe.solve(problem, { control = "estimate", tolerance = 5e-2 }).stats
+  check.between(stats.estimated_error / stats.error, 0.8, 1.25)
+end)
+
+check.test("estimating changes nothing, and tells time from space", function()
+  local problem = check.problem "burgers1d"
+  check.equal(
+    rothe.solve(problem, { control = "estimate" }).stats.error,
+    rothe.solve(problem).stats.error
+  )
+  local coarse_mesh =
+    rothe.solve(problem, { control = "estimate", adapt = false, tolerance = 1e-8 }).stats
+  check.at_most(coarse_mesh.estimated_time_error, 0.01 * coarse_mesh.estimated_space_error)
+  local long_steps =
+    rothe.solve(problem, { control = "estimate", step = 0.05, tolerance = 1e-8 }).stats
+  check.at_most(long_steps.estimated_space_error, 0.01 * long_steps.estimated_time_error)
+  check.between(long_steps.estimated_error / long_steps.error, 0.8, 1.25)
+end)
+
+check.test("the error is estimated from rough data and across a breakpoint", function()
+  local exact = 0
+  for k = 1, 59, 2 do
+    local mode = 4 / (k * math.pi) * rothe.sin(k * math.pi * rothe.x)
+    exact = exact
+      + mode * (math.exp(-(k * math.pi) ^ 2 * 0.1) - math.exp(-(k * math.pi) ^ 2 * 0.05))
+  end
+  local state = rothe.solve(
+    rothe.problem {
+      mesh = rothe.mesh.interval { cells = 2 },
+      time = { 0, 0.1 },
+      equations = {
+        u = { diffusion = 1, initial = 1, boundary = { all = { value = rothe.gt(rothe.t, 0.05) } } },
+      },
+    },
+    { control = "global", tolerance = 1e-5 }
+  )
+  check.between(state.stats.estimated_error / state:norm(u - 1 - exact), 0.8, 1.25)
+end)
+
+check.test("on_step and the files belong to the run that is kept", function()
+  local times, folder = {}, check.folder()
+  local state = rothe.solve(check.problem "allen_cahn", {
+    control = "global",
+    output = { directory = folder },
+    on_step = function(now) times[#times + 1] = now.time end,
+  })
+  check.at_least(state.stats.runs, 2)
+  check.equal(#times, state.stats.steps)
+  check.equal(select(2, check.read(folder .. "/steps.csv"):gsub("\n", "")), state.stats.steps + 2)
+  check.contains(check.read(folder .. "/solution_0001.vtu"), 'Name="u_error"')
+end)
+
+for setting, reason in pairs {
+  ["adapt=false"] = "the mesh is fixed",
+  ["step=0.1"] = "the step is fixed",
+  ["max_dofs=40"] = "max_dofs",
+} do
+  check.test("control that cannot succeed says so, with " .. setting, function()
+    local command =
+      "run %s/problems/burgers1d.lua --set control=global --set tolerance=1e-6 --set %s"
+    local status, _, messages = check.rothe(command:format(check.source, setting))
+    check.equal(status, 1)
+    check.contains(messages, reason)
+  end)
+end
+
+check.done()
