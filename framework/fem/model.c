@@ -72,6 +72,16 @@ static const expr *const *boundary_terms(model *weak) {
   return inflow;
 }
 
+/* Where a field's own error makes its diffusion negative, as at the edge of a porous medium, the
+   error would blow up; so there it is zero. A diffusion that is really negative is refused
+   elsewhere. */
+static const expr *diffusion_entry(const equation *eq, int a, int b) {
+  const expr *entry = eq->diffusion[a][b];
+  return a == b && entry->uses & USES_FIELD && diffuses_forward(eq)
+             ? expr_binary(OP_MAX, entry, expr_constant(0))
+             : entry;
+}
+
 /* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
    itself, or its trial function when they are frozen, in which case nothing else is included. */
 static const expr *cell_terms(const model *weak, int field, variable_kind operand) {
@@ -85,8 +95,8 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
     source = expr_subtract(
         source, expr_multiply(eq->velocity[a], model_symbol(weak, operand, field, 1 + a)));
     for (int b = 0; b < dimension; b++)
-      flow[a] = expr_add(
-          flow[a], expr_multiply(eq->diffusion[a][b], model_symbol(weak, operand, field, 1 + b)));
+      flow[a] = expr_add(flow[a], expr_multiply(diffusion_entry(eq, a, b),
+                                                model_symbol(weak, operand, field, 1 + b)));
     flow[a] = operand == VAR_FIELD ? expr_subtract(flow[a], eq->flux[a]) : flow[a];
     sum = expr_subtract(sum, expr_multiply(flow[a], model_symbol(weak, VAR_TEST, field, 1 + a)));
   }

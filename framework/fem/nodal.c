@@ -3,11 +3,28 @@
 #include "algebra/sparse.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "host/failure.h"
 #include <math.h>
 
+/* A value that is not finite at a node, as sin(x) / x at 0, is taken from just inside the cell. */
+static rothe_status mend_sample(const space *functions, int cell, int node, sampler *evaluate,
+                                double time, double *value) {
+  const sample_point point = space_node(functions, cell, node);
+  sample_point inside = point;
+  mesh_centre(functions->view.mesh, cell, ~0U, inside.position);
+  for (int axis = 0; axis < 3; axis++)
+    inside.position[axis] =
+        point.position[axis] + 1e-6 * (inside.position[axis] - point.position[axis]);
+  sampler_run(evaluate, time, 1, &inside, value);
+  if (isfinite(*value))
+    return ROTHE_OK;
+  return fail_at("initial", "at t = %g the initial data are not finite at (%g, %g, %g)", time,
+                 point.position[0], point.position[1], point.position[2]);
+}
+
 /* Each node is sampled once, so that neighbours agree even where the function jumps. */
-void interpolate_fields(const space *functions, const expr *const *values, double time,
-                        double *out) {
+rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
+                                double *out) {
   const rothe_space *view = &functions->view;
   g_autofree sample_point *points = g_new(sample_point, view->enriched_dofs);
   g_autofree double *samples = g_new(double, view->enriched_dofs);
@@ -20,13 +37,17 @@ void interpolate_fields(const space *functions, const expr *const *values, doubl
     for (int cell = 0; cell < view->mesh->cell_count; cell++) {
       const int *dofs = space_cell_dofs(functions, cell);
       double local[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
-      for (int node = 0; node < view->enriched_functions; node++)
+      for (int node = 0; node < view->enriched_functions; node++) {
+        if (!isfinite(samples[dofs[node]]))
+          ROTHE_TRY(mend_sample(functions, cell, node, evaluate, time, &samples[dofs[node]]));
         local[node] = samples[dofs[node]];
+      }
       rothe_space_fit(view, local, fitted);
       for (int i = 0; i < view->enriched_functions; i++)
         out[dofs[i] * view->fields + field] = fitted[i];
     }
   }
+  return ROTHE_OK;
 }
 
 /* A constrained row, the cell and node where it was met, and which Dirichlet data it takes. */

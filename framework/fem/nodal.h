@@ -4,9 +4,9 @@
 
 #include "fem/model.h"
 
-/* The interpolant of one expression for each field, in the enriched space. */
-void interpolate_fields(const space *functions, const expr *const *values, double time,
-                        double *out);
+/* The interpolant of the initial data, one expression for each field, in the enriched space. */
+rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
+                                double *out);
 
 /* The Dirichlet unknowns of a space, surplus functions included. */
 typedef struct constraints {

@@ -51,6 +51,11 @@ equation *problem_add_equation(problem *stated, const char *name) {
   return &g_array_index(stated->equations, equation, stated->equations->len - 1);
 }
 
+bool diffuses_forward(const equation *eq) {
+  const unsigned flux = eq->flux[0]->uses | eq->flux[1]->uses | eq->flux[2]->uses;
+  return !(flux & USES_GRADIENT) && !(eq->capacity->op == OP_CONSTANT && eq->capacity->value <= 0);
+}
+
 rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound) {
   g_autoptr(GPtrArray) fields = g_ptr_array_new();
   for (guint f = 0; f < stated->equations->len; f++)

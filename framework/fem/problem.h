@@ -53,6 +53,10 @@ void problem_unref(const problem *stated);
 /* Adds an equation with capacity 1 and nothing else. The pointer holds until the next is added. */
 equation *problem_add_equation(problem *stated, const char *name);
 
+/* Whether the diffusion must not be negative. In a mixed form, or with capacity 0, either sign can
+   be right. */
+bool diffuses_forward(const equation *eq);
+
 /* Checks every name and every rule on what an expression may hold. */
 rothe_status problem_check(const problem *stated);
 

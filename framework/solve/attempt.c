@@ -23,6 +23,8 @@ rothe_status run_attempt(run *self, rothe_step *step) {
                        .new_mesh = self->new_mesh};
   const double factor = self->bounds.factor;
   self->bounds.factor *= layer_factor(self, step);
+  self->bounds.attempt[0] = self->time;
+  self->bounds.attempt[1] = self->time + step->length;
   shifted_next_attempt(self->core.solver);
   const rothe_status status = OPERATIONS(rothe_integrator, self->integrator)
                                   ->attempt(self->integrator.self, self->system, step);

@@ -111,6 +111,7 @@ rothe_status run_exchange(run *self, archive *store) {
   ARCHIVE_VALUE(store, "window", self->core.discrete->window);
   archive_doubles(store, "scales", self->bounds.scales, self->bounds.fields);
   archive_doubles(store, "trial scales", self->bounds.trial, self->bounds.fields);
+  archive_doubles(store, "trial ends", self->bounds.reach, self->bounds.fields);
   archive_doubles(store, "solution", self->solution->entries, self->solution->count);
   exchange_counts(self, store);
   host_exchange(self->host, store);

@@ -83,48 +83,43 @@ static char *fault_in_equation(const run *self, int field, double time) {
   return fault;
 }
 
-/* The first value that is not finite, or else the largest. */
+/* The largest value at a vertex. */
 static char *describe_extreme(const run *self) {
-  const space *functions = run_space(self);
-  const rothe_mesh *view = functions->view.mesh;
-  const int fields = self->weak->fields;
+  const rothe_space *view = &run_space(self)->view;
   double largest = 0;
   int vertex = 0, field = 0;
-  for (int cell = 0; cell < view->cell_count && isfinite(largest); cell++)
-    for (int at = 0; at < functions->view.enriched_functions * fields && isfinite(largest); at++) {
-      const double value =
-          self->solution
-              ->entries[space_cell_dofs(functions, cell)[at / fields] * fields + at % fields];
-      if (isfinite(value) && (at / fields >= view->corners || fabs(value) <= fabs(largest)))
-        continue;
+  for (int at = 0; at < view->mesh->vertex_count * view->fields; at++) {
+    const double value =
+        self->solution
+            ->entries[view->vertex_dof[at / view->fields] * view->fields + at % view->fields];
+    if (fabs(value) > fabs(largest)) {
       largest = value;
-      vertex = mesh_corners(view, cell)[at / fields % view->corners];
-      field = at % fields;
+      vertex = at / view->fields;
+      field = at % view->fields;
     }
-  g_autofree char *place = describe_point(self, mesh_point(view, vertex));
-  const char *name = self->weak->equations[field].name;
-  return isfinite(largest) ? g_strdup_printf("%s reaches %.3g at %s", name, largest, place)
-                           : g_strdup_printf("%s is not finite near %s", name, place);
+  }
+  g_autofree char *place = describe_point(self, mesh_point(view->mesh, vertex));
+  return g_strdup_printf("%s reaches %.3g at %s", self->weak->equations[field].name, largest,
+                         place);
 }
 
 rothe_status run_explain(run *self, double time, const char *what) {
   g_autofree char *cause = g_strdup(rothe_last_error());
   g_autofree char *fault = NULL;
-  const bool finite = all_finite(self->solution->entries, self->solution->count);
-  for (int f = 0; f < self->weak->fields && !fault && finite; f++)
+  for (int f = 0; f < self->weak->fields && !fault; f++)
     fault = fault_in_equation(self, f, time);
   if (!fault)
     fault = describe_extreme(self);
   return rothe_fail(ROTHE_FAILED, "at t = %.9g the run %s: %s; %s", self->time, what, cause, fault);
 }
 
-/* The least of the diagonal and of the smaller eigenvalues of the symmetric 2 by 2 blocks. Null for
-   an equation that may rightly have either sign: one of a mixed form, or with capacity 0. */
+/* The least of the diagonal and of the smaller eigenvalues of the symmetric 2 by 2 blocks. Null if
+   its sign is free. */
 static const expr *least_diffusion(const equation *eq, int dimension) {
   const expr *least = eq->diffusion[0][0];
+  if (!diffuses_forward(eq))
+    return NULL;
   for (int a = 0; a < dimension; a++) {
-    if (eq->flux[a]->uses & USES_GRADIENT || expr_is(eq->capacity, 0))
-      return NULL;
     for (int b = 0; b < a; b++) {
       const expr *p = eq->diffusion[a][a], *q = eq->diffusion[b][b],
                  *r = expr_add(eq->diffusion[a][b], eq->diffusion[b][a]);

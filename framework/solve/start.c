@@ -25,10 +25,7 @@ static const expr **initial_values(const model *weak) {
 
 static rothe_status interpolate_initial(run *self) {
   g_autofree const expr **values = initial_values(self->weak);
-  interpolate_fields(run_space(self), values, self->time, self->solution->entries);
-  return all_finite(self->solution->entries, self->solution->count)
-             ? ROTHE_OK
-             : rothe_fail(ROTHE_RETRY, "the initial data are not finite");
+  return interpolate_fields(run_space(self), values, self->time, self->solution->entries);
 }
 
 static const expr *initial_defect(const expr *node, const void *data) {
@@ -245,11 +242,14 @@ static void find_scales(run *self) {
     if (round == 20)
       return;
   for (int f = 0; f < self->weak->fields; f++)
-    if (self->bounds.scales[f] == 0)
-      self->bounds.trial[f] = MAX(self->bounds.trial[f], norms[f]);
+    if (self->bounds.scales[f] == 0 && norms[f] > self->bounds.trial[f]) {
+      self->bounds.trial[f] = norms[f];
+      self->bounds.reach[f] = NAN;
+    }
 }
 
 static void begin_segment(run *self) {
+  self->bounds.attempt[0] = self->bounds.attempt[1] = self->time;
   const double slack = 1e-13 * MAX(run_span(self), fabs(self->time));
   const run *leader = self->role.leader ? self->role.leader : self;
   const double breakpoint = events_after(leader->times.breakpoints, self->time + 100 * slack);

@@ -7,10 +7,12 @@
 typedef struct tolerance {
   int fields;
   double absolute, relative;
-  bool remembers; /* the relative part refers to the largest norm so far, not the present one */
-  double factor;  /* on every bound */
-  double *scales; /* the norm that each field's relative part refers to */
-  double *trial;  /* for a field that has been zero so far: its largest norm in any attempt */
+  bool remembers;    /* the relative part refers to the largest norm so far, not the present one */
+  double factor;     /* on every bound */
+  double *scales;    /* the norm that each field's relative part refers to */
+  double *trial;     /* for a field that has been zero so far: its norm in a pilot or an attempt */
+  double *reach;     /* where that attempt ended; NaN if the norm is a pilot's */
+  double attempt[2]; /* the start and end of the present one */
 } tolerance;
 
 void tolerance_init(tolerance *self, const method *chosen, int fields);

@@ -136,9 +136,8 @@ for name, case in pairs {
     "diffusion of u is not finite near x = 0.1",
   },
   ["initial data that are not finite"] = {
-    { initial = 1 / (x - 0.5) },
-    "initial data",
-    "near x = 0.5",
+    { initial = rothe.log(x - 0.1) },
+    "initial data are not finite at (0, ",
   },
   ["boundary values that are not finite"] = {
     { boundary = { right = { value = rothe.sqrt(0.5 - t) } } },
@@ -150,6 +149,11 @@ for name, case in pairs {
     check.fails(function() solve(1, case[1]) end, table.unpack(case, 2))
   end)
 end
+
+check.test("a removable singularity in the initial data is no fault", function()
+  local state = solve(1e-9, { initial = sin(x) / x, boundary = insulated })
+  check.near(state:value(u, { 0 }), 1, 1e-5)
+end)
 
 check.test("a porous medium is not mistaken for negative diffusion", function()
   local function barenblatt(time)

@@ -31,7 +31,25 @@ local cases = {
   { { "ros3pl" }, 3, 3, 3 },
   { { "rodas4p" }, 4, 4, 4 },
   { { "rodas5p" }, 5, 5, 5, 16 },
+  { { "peer3" }, 3, 2, 3 },
+  { { "peer4" }, 4, 3, 4 },
+  { { "peer5" }, 5, 4, 5 },
+  { { "crank_nicolson" }, 2, 2, 2 },
+  { { "laguerre" }, 2, 2, 2 },
+  { { "extrapolation", order = 2 }, 2, 2, 2 },
+  { { "cgp", degree = 1 }, 2, 2, 2 },
+  { { "cgp", degree = 2 }, 4, 4, 4 },
+  { { "cgp", degree = 3 }, 6, 6, 5, 8 },
+  { { "cgp", degree = 4 }, 8, 8, 6, 4 },
+  { { "dg", degree = 0 }, 1, 1, 1 },
+  { { "dg", degree = 1 }, 3, 3, 3 },
+  { { "dg", degree = 2 }, 5, 5, 4 },
+  { { "dg", degree = 3 }, 7, 7, 5, 8 },
 }
+for order = 1, 5 do
+  table.insert(cases, { { "bdf", order = order }, order, order, order, 128 })
+  table.insert(cases, { { "imex", order = order }, order, order, order, 128 })
+end
 
 local function label(choice)
   local variant = choice.degree or choice.order
