@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLES = 1000 };
+enum { SAMPLES = 200 };
 
 double coupled_unknowns(const rothe_matrix *a) {
   const int fields = a->space->fields;

@@ -1,4 +1,10 @@
-# A benchmark, not a test: ninja -C build multilevel
+# A benchmark, not a test: ninja -C build tests/solvers/multilevel
 executable('multilevel', '../bench/multilevel.c', 'rig.c', link_whole: framework,
   export_dynamic: true, include_directories: framework_headers,
   dependencies: framework_dependencies, build_by_default: false)
+
+c_tests += {
+  'test_multilevel': {'sources': files('test_multilevel.c', 'rig.c')},
+  'test_solvers': {'sources': files('test_solvers.c', 'rig.c')},
+}
+lua_tests += files('test_solver_runs.lua')

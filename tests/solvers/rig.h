@@ -13,7 +13,6 @@ typedef enum equations {
   REACTION,      /* two fields that are coupled one way */
   CAHN_HILLIARD, /* u_t = div grad v, 0 = -div grad u / 100 - v */
   STREAM,        /* transport with next to no diffusion, stabilised by SUPG */
-  EQUATIONS
 } equations;
 
 /* The domain is (-1, 1)^dimension. Members that are 0 have no effect. */
