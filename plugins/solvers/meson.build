@@ -15,8 +15,8 @@ foreach name, needs : {
   'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
-    'sources': files('multifrontal/factor.c', 'multifrontal/plan.c', 'multifrontal/substitute.c',
-                     'multifrontal/tree.c'),
+    'sources': files('multifrontal/deliveries.c', 'multifrontal/factor.c', 'multifrontal/plan.c',
+                     'multifrontal/substitute.c', 'multifrontal/tree.c'),
     'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
   },
   'umfpack': {'uses': [suitesparse, cc.find_library('umfpack')]},

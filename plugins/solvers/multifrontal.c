@@ -1,7 +1,6 @@
 /* A direct solver for the symmetric patterns of finite elements. It orders groups of basis
    functions once for each mesh, takes uncoupled fields apart, and factorises equal fields once.
    Pivots are exchanged within a panel only, so a trial solve checks each factorisation. */
-#include "mirror.h"
 #include "multifrontal/factor.h"
 #include <math.h>
 #include <rothe/solver.h>
@@ -21,13 +20,15 @@ static void destroy(void *state) {
   for (int k = 0; k < self->group_count; k++) {
     g_free(self->groups[k].rows);
     g_free(self->groups[k].owned);
+    g_free(self->groups[k].deliveries);
+    g_free(self->groups[k].delivery_start);
   }
   for (int k = 0; k < self->plan_count; k++)
     plan_clear(&self->plans[k]);
   const workspace *work = &self->work;
   const void *arrays[] = {self->groups,   self->plans,  self->x,      self->trial,
-                          work->position, work->mirror, work->front,  work->stack,
-                          work->panels,   work->local,  work->places, work->waiting};
+                          work->position, work->front,  work->stack,  work->panels,
+                          work->local,    work->places, work->waiting};
   for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
     g_free((void *)arrays[k]);
   *self = (multifrontal){0};
@@ -81,8 +82,9 @@ static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
     largest = MAX(largest, (size_t)order->largest);
     stack = MAX(stack, order->stack_entries);
   }
+  if (largest * stride_for(largest) > G_MAXINT)
+    return false;
   workspace *work = &self->work;
-  work->mirror = a->symmetric ? NULL : mirror_entries(a);
   work->front = g_try_new0(double, (largest + 4) * stride_for(largest));
   work->stack = g_try_new(double, stack + SLACK);
   work->panels = g_new0(double, stride_for(largest) * 2 * PANEL);
@@ -199,6 +201,8 @@ static rothe_status prepare(void *state, const rothe_matrix *a) {
     fields->factor = fields->owned;
     if (!fields->owned)
       return lack_memory(a);
+    if (!fields->deliveries)
+      list_deliveries(a, &self->work, fields);
     if (!factorize(a, fields, &self->work))
       return rothe_fail(ROTHE_RETRY, "the matrix is singular, or needs a solver that pivots");
   }

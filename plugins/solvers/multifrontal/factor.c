@@ -20,31 +20,18 @@ INLINED void copy_row(int count, const double *from, double *to) {
   }
 }
 
-INLINED void put_entry(const rothe_matrix *a, int k, double *at, size_t stride) {
-  at[0] = a->values[k];
-  if (!a->imaginary)
-    return;
-  at[1] = at[stride] = a->imaginary[k];
-  at[stride + 1] = -a->values[k];
-}
-
-INLINED void assemble(const rothe_matrix *a, const group *fields, const workspace *work,
-                      const front *at, dense_front dense) {
-  const int *unknowns = fields->order->unknowns + at->unknowns;
+INLINED void assemble(const rothe_matrix *a, const group *fields, int k, dense_front dense) {
+  const delivery *first = fields->deliveries + fields->delivery_start[k];
+  const delivery *last = fields->deliveries + fields->delivery_start[k + 1];
   memset(dense.entries, 0, (dense.size + 3) * dense.stride * sizeof(double));
-  for (int i = 0; i < at->size; i++)
-    work->local[unknowns[i]] = i;
-  for (int i = 0; i < at->pivots; i += a->imaginary ? 2 : 1) {
-    const int row = fields->rows[at->first + i];
-    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
-      const int unknown = work->position[a->column[k]];
-      if (unknown < at->first)
-        continue;
-      const int j = work->local[unknown];
-      put_entry(a, k, dense.entries + i * dense.stride + j, dense.stride);
-      if (!dense.symmetric && j >= at->pivots)
-        put_entry(a, work->mirror[k], dense.entries + j * dense.stride + i, dense.stride);
-    }
+  for (const delivery *at = first; at < last; at++) {
+    __builtin_prefetch(a->values + at[LOOK_AHEAD].entry);
+    dense.entries[at->place] = a->values[at->entry];
+  }
+  for (const delivery *at = first; a->imaginary && at < last; at++) {
+    double *block = dense.entries + at->place;
+    block[1] = block[dense.stride] = a->imaginary[at->entry];
+    block[dense.stride + 1] = -block[0];
   }
 }
 
@@ -124,9 +111,9 @@ INLINED double *store_rows(int rows, int columns, const double *from, size_t str
   return to;
 }
 
-/* Eliminates the leading pivots and leaves the rest in `dense`. Returns where the factor goes on,
-   or null. */
-INLINED double *eliminate(dense_front *dense, int pivots, double *panels, double *factor) {
+/* Eliminates the leading pivots and leaves the rest in `dense`. `ends` are where the two parts of
+   the factor go on. */
+INLINED bool eliminate(dense_front *dense, int pivots, double *panels, double *ends[2]) {
   const size_t stride = dense->stride;
   const int width = pivots <= 4 ? 4 : pivots <= 8 ? 8 : PANEL, rest = dense->size - pivots;
   const double *side = dense->entries + pivots;
@@ -134,21 +121,21 @@ INLINED double *eliminate(dense_front *dense, int pivots, double *panels, double
   if (!(width == 4   ? invert_pivots(*dense, pivots, 4, inverse)
         : width == 8 ? invert_pivots(*dense, pivots, 8, inverse)
                      : invert_pivots(*dense, pivots, PANEL, inverse)))
-    return NULL;
+    return false;
   for (int i = 0; i < pivots; i += 4)
     multiply_rows(pivots, inverse + i, width, side, stride, 0, rest, false, upper + i * stride);
-  factor = store_rows(pivots, pivots, inverse, width, factor);
-  factor = store_rows(pivots, rest, upper, stride, factor);
+  ends[0] = store_rows(pivots, pivots, inverse, width, ends[0]);
+  ends[!dense->symmetric] = store_rows(pivots, rest, upper, stride, ends[!dense->symmetric]);
   if (!dense->symmetric) {
     for (int i = 0; i < rest + 3; i++)
       for (int k = 0; k < pivots; k++)
         lower[k * stride + i] = dense->entries[(pivots + i) * stride + k];
-    factor = store_rows(pivots, rest, lower, stride, factor);
+    ends[0] = store_rows(pivots, rest, lower, stride, ends[0]);
   }
   dense->entries += pivots * (stride + 1);
   dense->size = rest;
   update_rest(*dense, pivots, dense->symmetric ? side : lower, upper);
-  return factor;
+  return true;
 }
 
 INLINED double *push_update(dense_front rest, double *top) {
@@ -162,23 +149,24 @@ INLINED double *push_update(dense_front rest, double *top) {
 CLONED static bool factorize_fronts(const rothe_matrix *matrix, const group *fields,
                                     const workspace *work) {
   const plan *order = fields->order;
-  double *top = work->stack, *factor = fields->owned;
+  double *top = work->stack, *ends[2] = {fields->owned, fields->owned + upper_offset(order)};
   for (int k = 0, waiting = 0; k < order->front_count; k++) {
     const front *at = &order->fronts[k];
     dense_front dense = {work->front, stride_for(at->size), at->size, matrix->symmetric};
-    assemble(matrix, fields, work, at, dense);
+    assemble(matrix, fields, k, dense);
+    for (int i = 0; at->children > 0 && i < at->size; i++)
+      work->local[order->unknowns[at->unknowns + i]] = i;
     for (int child = 0; child < at->children; child++)
       top = add_update(order, work, &order->fronts[work->waiting[--waiting]], top, dense);
-    for (int done = 0; done < at->pivots; done += PANEL) {
-      factor = eliminate(&dense, MIN(PANEL, at->pivots - done), work->panels, factor);
-      if (!factor)
+    for (int done = 0; done < at->pivots; done += PANEL)
+      if (!eliminate(&dense, MIN(PANEL, at->pivots - done), work->panels, ends))
         return false;
-    }
     top = push_update(dense, top);
     if (dense.size > 0)
       work->waiting[waiting++] = k;
   }
-  memset(factor, 0, SLACK * sizeof *factor);
+  for (int part = 0; part < (matrix->symmetric ? 1 : 2); part++)
+    memset(ends[part], 0, SLACK * sizeof(double));
   return true;
 }
 

@@ -1,6 +1,6 @@
 /* Block elimination. For each panel of pivots, with the front split as [A B; C D], the factor holds
-   the transposed inverse of A, then A^-1 B, and then C transposed unless the matrix is symmetric.
-   So a solve is made of dense products alone. */
+   the transposed inverse of A and then C transposed. All A^-1 B follow at the end; for a symmetric
+   matrix they take the place of C instead. So a solve is two streams of dense products. */
 #ifndef MULTIFRONTAL_FACTOR_H
 #define MULTIFRONTAL_FACTOR_H
 
@@ -19,6 +19,14 @@
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define QUAD(address) (*(quad *)(address))
 
+/* So many deliveries are fetched in advance, and so many empty ones end the list. */
+enum { LOOK_AHEAD = 48 };
+
+/* An entry of the matrix, and its place in a front. */
+typedef struct delivery {
+  int entry, place;
+} delivery;
+
 /* Fields that are coupled with one another and with no others. A complex entry a + ib becomes the
    real block [a b; b -a], which acts on the conjugate unknown and keeps a symmetric matrix so. */
 typedef struct group {
@@ -26,21 +34,28 @@ typedef struct group {
   int *rows;     /* the place of each unknown in the vectors of the linear problem */
   double *owned; /* the factor, unless an earlier group has had the same matrix all along */
   const double *factor;
+  delivery *deliveries; /* made along with `owned` */
+  int *delivery_start;  /* for each front */
 } group;
 
 typedef struct workspace {
   const int *position; /* the unknown of each row of the matrix, in its group */
-  const int *mirror;   /* the transposed entry of each entry; null if the matrix is symmetric */
   double *front, *stack, *panels;
   int *local, *places, *waiting;
 } workspace;
 
 static inline size_t factor_entries(const plan *order, bool symmetric) {
-  return order->inverse_entries + (symmetric ? 1 : 2) * order->side_entries;
+  return order->inverse_entries + order->side_entries +
+         (symmetric ? 0 : SLACK + order->side_entries);
 }
+
+/* Where the blocks A^-1 B of an unsymmetric matrix start. */
+static inline size_t upper_offset(const plan *order) { return factor_entries(order, true) + SLACK; }
 
 /* The distance between the rows of a front. */
 static inline size_t stride_for(int size) { return (size + 11) / 4 * 4; }
+
+void list_deliveries(const rothe_matrix *matrix, const workspace *work, group *fields);
 
 /* Fills fields->owned. False if a pivot block is singular. */
 bool factorize(const rothe_matrix *matrix, const group *fields, const workspace *work);

@@ -1,5 +1,8 @@
 /* Forward and backward substitution. Each number of pivots has its own unrolled code. */
 #include "factor.h"
+#include <stdint.h>
+
+enum { FETCH_DISTANCE = 4096 }; /* in bytes */
 
 typedef struct panel {
   int rest;
@@ -28,7 +31,7 @@ INLINED void forward(int pivots, panel at, bool symmetric, double *x) {
     at.own[k] = solved[k];
     given[k] = symmetric ? given[k] : solved[k];
   }
-  const double *rows = at.entries + pivots * (pivots + (symmetric ? 0 : at.rest));
+  const double *rows = at.entries + pivots * pivots;
   quad sum;
   int j = 0;
   for (; j + 4 <= at.rest; j += 4) {
@@ -42,7 +45,7 @@ INLINED void forward(int pivots, panel at, bool symmetric, double *x) {
 }
 
 INLINED void backward(int pivots, panel at, const double *x) {
-  const double *rows = at.entries + pivots * pivots;
+  const double *rows = at.entries;
   const int *index = at.unknowns;
   quad sums[PANEL];
   int j = at.rest & ~3;
@@ -88,6 +91,13 @@ INLINED panel panel_of(const plan *order, const front *at, int done, int pivots,
                  .own = x + at->first + done};
 }
 
+/* The processor does not see the stream behind the short rows. A fetch outside the factor is
+   harmless, but its address is no valid pointer. */
+INLINED void fetch_ahead(const double *first, const double *last, int distance) {
+  for (uintptr_t at = (uintptr_t)first; at < (uintptr_t)last; at += 64)
+    __builtin_prefetch((const void *)(at + distance));
+}
+
 CLONED static void sweep_forward(const plan *order, const double *factor, bool symmetric,
                                  double *x) {
   for (const front *at = order->fronts; at < order->fronts + order->front_count; at++)
@@ -95,7 +105,8 @@ CLONED static void sweep_forward(const plan *order, const double *factor, bool s
       const int pivots = MIN(PANEL, at->pivots - done);
       panel next = panel_of(order, at, done, pivots, x);
       next.entries = factor;
-      factor += pivots * (pivots + (symmetric ? 1 : 2) * next.rest);
+      factor += pivots * (pivots + next.rest);
+      fetch_ahead(next.entries, factor, FETCH_DISTANCE);
 #define FORWARD(count) forward(count, next, symmetric, x)
       WITH_CONSTANT(pivots, FORWARD)
     }
@@ -109,8 +120,10 @@ CLONED static void sweep_backward(const plan *order, const double *factor, bool 
       const front *at = &order->fronts[k];
       const int pivots = MIN(PANEL, at->pivots - done);
       panel next = panel_of(order, at, done, pivots, x);
-      factor -= pivots * (pivots + (symmetric ? 1 : 2) * next.rest);
-      next.entries = factor;
+      next.entries = factor - pivots * next.rest;
+      const double *start = next.entries - (symmetric ? pivots * pivots : 0);
+      fetch_ahead(start, factor, -FETCH_DISTANCE);
+      factor = start;
 #define BACKWARD(count) backward(count, next, x)
       WITH_CONSTANT(pivots, BACKWARD)
     }
