@@ -7,6 +7,8 @@
 #include <rothe/preconditioner.h>
 #include <string.h>
 
+enum { LOOK_AHEAD = 16 };
+
 typedef struct multigrid {
   hierarchy linear;
   int sweeps;
@@ -45,6 +47,19 @@ static inline double *saved_at(const multigrid *self, int fields, int k) {
   return (double *)self->saved->data + 2 * (size_t)k * fields;
 }
 
+/* The rows of a level lie scattered, so they are fetched some nodes in advance. */
+static inline void fetch_row(const hierarchy *linear, span nodes, int k, const double *vector) {
+  if (k < nodes.first || k >= nodes.first + nodes.count)
+    return;
+  const node *at = node_at(linear, k);
+  const int *columns = (const int *)linear->columns->data + at->row.first;
+  __builtin_prefetch(columns);
+  __builtin_prefetch(columns + at->row.count - 1);
+  __builtin_prefetch(entry_at(linear, at->row.first));
+  __builtin_prefetch(entry_at(linear, at->row.first + at->row.count) - 1);
+  __builtin_prefetch(vector + at->dof * linear->fields);
+}
+
 /* Works by columns, which keeps the residual up to date at no further cost. */
 static inline __attribute__((always_inline)) void smooth_down(const multigrid *self, int fields,
                                                               span nodes, double *r) {
@@ -59,6 +74,7 @@ static inline __attribute__((always_inline)) void smooth_down(const multigrid *s
   for (int sweep = 0; sweep < self->sweeps; sweep++)
     for (int k = nodes.first + nodes.count - 1; k >= nodes.first; k--) {
       const node at = *node_at(linear, k);
+      fetch_row(linear, nodes, k - LOOK_AHEAD, r);
       memset(step, 0, fields * sizeof *step);
       add_block_product(fields, 1, node_inverse(linear, k), r + at.dof * fields, step);
       for (int f = 0; f < fields; f++)
@@ -82,6 +98,7 @@ static inline __attribute__((always_inline)) void smooth_up(const multigrid *sel
   for (int sweep = 0; sweep < self->sweeps; sweep++)
     for (int k = nodes.first; k < nodes.first + nodes.count; k++) {
       const node at = *node_at(linear, k);
+      fetch_row(linear, nodes, k + LOOK_AHEAD, x);
       memcpy(defect, saved_at(self, fields, k), fields * sizeof *defect);
       for (int e = at.row.first; e < at.row.first + at.row.count; e++)
         add_block_product(fields, -1, entry_at(linear, e), x + columns[e] * fields, defect);

@@ -49,7 +49,7 @@ static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
   const double size = factor_size(a), unknowns = a->space->dofs * coupled_unknowns(a);
   if (a->space->mesh->dimension < 3)
     return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
-  return size <= modest_factor && (unknowns <= 6000 || self->past.iterations > unknowns / 40);
+  return size <= modest_factor && (unknowns <= 6000 || self->past.iterations > unknowns / 100);
 }
 
 static void offer(chooser *self, way next) { self->ways[self->count++] = next; }

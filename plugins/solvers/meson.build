@@ -15,7 +15,8 @@ foreach name, needs : {
   'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
-    'sources': files('multifrontal/deliveries.c', 'multifrontal/factor.c', 'multifrontal/plan.c',
+    'sources': files('multifrontal/deliveries.c', 'multifrontal/dissection.c',
+                     'multifrontal/factor.c', 'multifrontal/plan.c',
                      'multifrontal/substitute.c', 'multifrontal/tree.c'),
     'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
   },

@@ -16,7 +16,7 @@ double coupled_unknowns(const rothe_matrix *a) {
 /* The growth is that of nested dissection, and the factors are measured. */
 double factor_size(const rothe_matrix *a) {
   const double dofs = a->space->dofs;
-  const double per_dof = a->space->mesh->dimension == 3 ? 18 * cbrt(dofs) : 2.6 * log2(dofs + 1);
+  const double per_dof = a->space->mesh->dimension == 3 ? 12 * cbrt(dofs) : 2.6 * log2(dofs + 1);
   return per_dof * a->rows * (a->imaginary ? 2 : 1) * coupled_unknowns(a) * (a->symmetric ? 1 : 2);
 }
 

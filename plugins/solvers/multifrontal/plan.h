@@ -15,6 +15,9 @@ typedef struct elimination_tree {
   int *below;              /* how many later basis functions its elimination touches */
 } elimination_tree;
 
+/* Orders `count` nodes, given by their first basis functions. */
+void dissection_order(const rothe_space *space, int count, const int *first_dof, int *order);
+
 /* False if memory runs out. */
 bool tree_build(const rothe_matrix *matrix, elimination_tree *tree);
 void tree_clear(elimination_tree *tree);

@@ -112,6 +112,32 @@ static void move_to_ranks(int count, const int *rank, int *values) {
     values[rank[node]] = old[node];
 }
 
+/* Builds the tree of an order, and returns the multiplications that it costs. */
+static double try_order(const graph *nodes, const int *order, elimination_tree *tree) {
+  double work = 0;
+  renumber(nodes, order, tree);
+  find_parents(tree);
+  for (int node = 0; node < tree->count; node++)
+    for (int k = 0; k < tree->weight[node]; k++)
+      work += (double)(tree->below[node] + k) * (tree->below[node] + k);
+  return work;
+}
+
+/* Minimum degree suits small and graded meshes, and dissection large and solid ones. The latter is
+   tried only where the factorisation would take much longer than the trial. */
+static void choose_order(const rothe_space *space, const graph *nodes, int *order,
+                         elimination_tree *tree) {
+  const double work = try_order(nodes, order, tree);
+  if (!space->cell_dofs || work < 3e4 * space->mesh->cell_count)
+    return;
+  g_autofree int *other = g_new(int, nodes->count);
+  dissection_order(space, nodes->count, nodes->first_dof, other);
+  if (try_order(nodes, other, tree) < work)
+    memcpy(order, other, nodes->count * sizeof *order);
+  else
+    try_order(nodes, order, tree);
+}
+
 bool tree_build(const rothe_matrix *matrix, elimination_tree *tree) {
   const graph nodes = compress(matrix);
   const int count = nodes.count;
@@ -125,8 +151,7 @@ bool tree_build(const rothe_matrix *matrix, elimination_tree *tree) {
                              .below = g_new(int, count)};
   const bool ordered = amd_order(count, nodes.start, nodes.neighbours, order, NULL, NULL) >= AMD_OK;
   if (ordered) {
-    renumber(&nodes, order, tree);
-    find_parents(tree);
+    choose_order(matrix->space, &nodes, order, tree);
     g_autofree int *rank = postorder(tree);
     for (int node = 0; node < count; node++)
       tree->parent[node] = tree->parent[node] < 0 ? -1 : rank[tree->parent[node]];
