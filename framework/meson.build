@@ -34,6 +34,7 @@ framework_sources = files(
   'script/bind_plugins.c', 'script/bind_problem.c', 'script/bind_solve.c', 'script/core.c',
   'script/interpreter.c',
 )
+subdir('check')
 framework = static_library('framework', framework_sources, c_args: framework_arguments,
   dependencies: framework_dependencies, gnu_symbol_visibility: 'hidden')
 

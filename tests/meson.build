@@ -5,7 +5,7 @@ c_tests = {}      # name: {'sources', 'uses'}; linked with the framework's inter
 fixtures = []     # targets that tests need
 
 foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
-                  'solvers', 'adaptivity', 'outputs']
+                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments']
   subdir(folder)
 endforeach
 

@@ -1,7 +1,9 @@
 #include "solve/checkpoint.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Saving never takes more than about this part of the time. */
 static const double saving_share = 0.05;
@@ -32,7 +34,23 @@ static const char *script_of(const run *self) {
   return self->hooks->script ? self->hooks->script : "";
 }
 
-/* The new file takes the old one's place only once it is whole and on the disk. */
+/* The new file takes the old one's place only once it is whole and on the disk. Its temporary name
+   is fixed, so that killed runs leave no pile of them. */
+static rothe_status replace_file(const char *path, const GByteArray *contents) {
+  g_autofree char *partial = g_strconcat(path, ".partial", NULL);
+  const bool precious = g_file_test(path, G_FILE_TEST_EXISTS);
+  FILE *file = fopen(partial, "wb");
+  bool written = file && fwrite(contents->data, 1, contents->len, file) == contents->len &&
+                 fflush(file) == 0 && (!precious || fdatasync(fileno(file)) == 0);
+  written = file && fclose(file) == 0 && written && rename(partial, path) == 0;
+  if (written)
+    return ROTHE_OK;
+  rothe_fail(ROTHE_FAILED, "cannot write %s: %s; any earlier checkpoint stands", path,
+             g_strerror(errno));
+  (void)remove(partial);
+  return ROTHE_FAILED;
+}
+
 static rothe_status write_checkpoint(run *self, bool with_state) {
   g_autoptr(archive) store = archive_new();
   g_autofree char *fingerprint = problem_fingerprint(self->weak->stated);
@@ -44,12 +62,7 @@ static rothe_status write_checkpoint(run *self, bool with_state) {
     ROTHE_TRY(run_exchange(self, store));
   g_autoptr(GByteArray) contents = archive_pack(store);
   g_autofree char *path = path_in(self->chosen.directory);
-  g_autoptr(GError) error = NULL;
-  if (!g_file_set_contents_full(path, (const char *)contents->data, contents->len,
-                                G_FILE_SET_CONTENTS_CONSISTENT, 0666, &error))
-    return rothe_fail(ROTHE_FAILED, "cannot write %s, so any earlier checkpoint stands: %s", path,
-                      error->message);
-  return ROTHE_OK;
+  return replace_file(path, contents);
 }
 
 /* A script that was edited may replace its own results, but not without saying so. */

@@ -37,7 +37,7 @@ const rothe_option method_options[] = {
     {"output.times", ROTHE_TEXT, AT(times), NULL, .help = "of the frames, separated by commas"},
     {"output.frames", ROTHE_INTEGER, AT(frames), "20",
      "without times: the most frames after the first", .least = 1, .most = 1e6},
-    {"output.formats", ROTHE_TEXT, AT(formats), "vtu,csv", .help = "the output plugins"},
+    {"output.formats", ROTHE_TEXT, AT(formats), "vtu,csv,report", .help = "the output plugins"},
     {"output.checkpoint", ROTHE_NUMBER, AT(checkpoint), "5",
      "seconds between checkpoints; 0 saves after every step", .most = INFINITY},
     {"output.overwrite", ROTHE_BOOLEAN, AT(overwrite), "false",

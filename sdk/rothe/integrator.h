@@ -35,7 +35,7 @@ typedef struct rothe_integrator {
   double max_growth; /* optional: a bound on the ratio of a step to the last accepted one */
 
   /* Required. Fills in the step and leaves history untouched. ROTHE_RETRY asks for a shorter
-     step. Other state may change, but only to save work. */
+     step. Only notes on what is factorised, or on attempts that failed, may change. */
   rothe_status (*attempt)(void *self, rothe_system *system, rothe_step *step);
 
   /* Optional. Moves the last attempt into history. Work vectors are as that attempt left them,

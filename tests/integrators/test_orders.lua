@@ -40,7 +40,7 @@ local cases = {
   { { "cgp", degree = 1 }, 2, 2, 2 },
   { { "cgp", degree = 2 }, 4, 4, 4 },
   { { "cgp", degree = 3 }, 6, 6, 5, 8 },
-  { { "cgp", degree = 4 }, 8, 8, 6, 4 },
+  { { "cgp", degree = 4 }, 8, 8, 6, 6 },
   { { "dg", degree = 0 }, 1, 1, 1 },
   { { "dg", degree = 1 }, 3, 3, 3 },
   { { "dg", degree = 2 }, 5, 5, 4 },
@@ -86,8 +86,9 @@ for _, case in ipairs(cases) do
   local choice, fixed, varying, dense, steps = table.unpack(case)
   local problem = choice[1] == "laguerre" and linear or nonlinear
   steps = steps or 32
-  local function expect_order(order, error_at)
-    check.at_least(check.order(error_at(steps), error_at(2 * steps)), order - 0.3)
+  local function expect_order(order, error_at, coarse)
+    coarse = coarse or steps
+    check.at_least(check.order(error_at(coarse), error_at(2 * coarse)), order - 0.3)
   end
   check.test(("%s has order %d at fixed steps"):format(label(choice), fixed), function()
     expect_order(fixed, function(n) return end_error(problem, choice, 1 / n) end)
@@ -96,7 +97,7 @@ for _, case in ipairs(cases) do
     expect_order(varying, function(n) return end_error(problem, choice, alternating(n)) end)
   end)
   check.test(("%s has dense output of order %d"):format(label(choice), dense), function()
-    expect_order(dense, function(n) return dense_error(problem, choice, n) end)
+    expect_order(dense, function(n) return dense_error(problem, choice, n) end, steps // 4 * 4)
   end)
 end
 

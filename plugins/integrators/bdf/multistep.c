@@ -5,6 +5,9 @@
 /* Given steps between two checks of stability. A wave grows at most 14-fold in its period. */
 enum { WATCH_PERIOD = 2, WAVE_PERIOD = 8 };
 
+/* Equal steps have room only if the controller aims well below the tolerance. */
+static const double caution = 3;
+
 const rothe_option multistep_options[] = {
     {"order", ROTHE_INTEGER, offsetof(multistep, order), NULL,
      "of every step if the steps are given, and otherwise the highest; 5 where that is stable",
@@ -111,13 +114,13 @@ static void estimate(multistep *self, rothe_system *system, const polynomial *pr
   const double excess = self->equation.alpha - exact_alpha(predictor, step->order + 1, tau);
   const double factor = tau * fmax(1 / (tau - predictor->time[step->order]), fabs(excess));
   step->error = factor * (isnan(known) ? rothe_error_norm(system, self->error, step->end) : known);
+  step->caution = caution;
   /* The past steps do not shrink with a repeated one, so its error falls more slowly. */
   step->error_order = step->error > 1 && !step->first ? 1 + step->order / 2.0 : step->order + 1;
 }
 
 rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *step) {
   multistep *self = state;
-  self->new_mesh = !rothe_is_linearized(system);
   if (step->first)
     ROTHE_TRY(invent_past(self, system, step));
   step->order = step->fixed ? self->held.given_order : selection_order(&self->chooser, step);
@@ -162,7 +165,7 @@ static void plan_chosen_step(multistep *self, rothe_system *system, const polyno
   const bool troubled = selection_is_troubled(step);
   if (self->solver.traits & ROTHE_LINEAR_PART && troubled)
     check_stability(self, system, step);
-  const double frequency = troubled || self->new_mesh ? unstable_frequency(self, system, step) : 0;
+  const double frequency = troubled || step->new_mesh ? unstable_frequency(self, system, step) : 0;
   if (frequency > 0)
     selection_note_wave(&self->chooser, frequency);
   if (corrector_is_watching(&self->solver))

@@ -24,7 +24,6 @@ typedef struct multistep {
   step_equation equation; /* of the last attempt */
   rothe_vector *guess, *rate, *error;
   modes spectrum;
-  bool new_mesh;
 
   rothe_vector *past[MAX_ORDER]; /* the states before the start of the step, newest first */
   struct {

@@ -30,7 +30,7 @@ typedef enum guess { CONSTANT, CHORD, POLYNOMIAL } guess;
 static guess best_guess(const galerkin *self, const rothe_step *step) {
   if (step->first || step->length > longest_extrapolation * self->history.length)
     return CONSTANT;
-  return self->failed_length > 0 || self->history.ceiling > 0 ? CHORD : POLYNOMIAL;
+  return self->history.failed_length > 0 || self->history.ceiling > 0 ? CHORD : POLYNOMIAL;
 }
 
 static rothe_status solve_from(galerkin *self, rothe_system *system, const rothe_step *step,
@@ -59,7 +59,7 @@ rothe_status galerkin_solve(galerkin *self, rothe_system *system, const collocat
   if (status != ROTHE_RETRY)
     return status;
   if (!step->fixed)
-    self->failed_length = step->length;
+    self->history.failed_length = step->length;
   /* A fixed step cannot be shortened, so it gets a second chance with the safest guess. */
   return step->fixed && kind != CONSTANT ? solve_from(self, system, step, CONSTANT) : status;
 }
@@ -102,9 +102,9 @@ void galerkin_estimate(galerkin *self, rothe_system *system, rothe_step *step) {
 /* A controller that sees only a small error would go straight back to the step that failed. The
    ceiling starts at half of that, and rises until it is out of the way. */
 static void limit_next_step(galerkin *self, rothe_step *step) {
-  const double ceiling =
-      self->failed_length > 0 ? self->failed_length / 2 : ceiling_growth * self->history.ceiling;
-  self->failed_length = 0;
+  const double ceiling = self->history.failed_length > 0 ? self->history.failed_length / 2
+                                                         : ceiling_growth * self->history.ceiling;
+  self->history.failed_length = 0;
   self->history.ceiling = ceiling < 4 * step->length ? ceiling : 0;
   if (self->history.ceiling > 0 &&
       step->error * pow(ceiling / step->length, step->error_order) < 0.7)

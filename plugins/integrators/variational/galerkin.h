@@ -18,9 +18,10 @@ typedef struct galerkin {
     double length;  /* of the last step */
     bool damp;      /* it was rough, so dG takes the next step in the place of cGP */
     double ceiling; /* on the step, while Newton's method is what limits it; otherwise 0 */
+    double
+        failed_length; /* of the last attempt from this time where Newton's method failed, or 0 */
   } history;
-  double failed_length; /* of the last attempt from this time where Newton's method failed, or 0 */
-  bool rough;           /* the last attempt met stiff errors that cGP would not damp */
+  bool rough; /* the last attempt met stiff errors that cGP would not damp */
 } galerkin;
 
 /* Call it from a plugin's `create`. dG may have a lower degree than cGP. */

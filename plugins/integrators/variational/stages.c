@@ -23,6 +23,12 @@ void stages_create(stages *self, rothe_context *context, int terms) {
   self->reference = rothe_work_vector(context);
   self->scratch[0] = rothe_work_vector(context);
   self->scratch[1] = rothe_work_vector(context);
+  rothe_history_scalars(context, &self->held, sizeof self->held);
+}
+
+/* Tells the rules of one plugin apart. */
+static int formula_of(const stages *self) {
+  return self->rule->terms * MAX_TERMS + self->rule->stages;
 }
 
 static void combine(rothe_vector *out, int count, const double *weights,
@@ -49,9 +55,9 @@ static rothe_status linearize(stages *self, rothe_system *system, const rothe_st
   const double theta = (self->rule->nodes[0] + 1) / 2;
   stages_value(self, theta, self->scratch[0]);
   stages_coefficient(self, theta, 1, 1 / step->length, self->scratch[1]);
-  self->held_rule = self->rule;
-  self->held_length = step->length;
-  self->contraction = unknown_contraction;
+  self->held.formula = formula_of(self);
+  self->held.length = step->length;
+  self->held.contraction = unknown_contraction;
   return rothe_linearize(system, step->time + theta * step->length, self->scratch[0],
                          self->scratch[1]);
 }
@@ -71,8 +77,8 @@ static rothe_status find_residuals(stages *self, rothe_system *system, const rot
 static rothe_status solve_decoupled(stages *self, rothe_system *system) {
   const collocation *rule = self->rule;
   for (int m = 0; m < rule->stages; m += 2) {
-    const double alpha[2] = {rule->shifts[m][0] / self->held_length,
-                             rule->shifts[m][1] / self->held_length};
+    const double alpha[2] = {rule->shifts[m][0] / self->held.length,
+                             rule->shifts[m][1] / self->held.length};
     const bool pair = m + 1 < rule->stages;
     for (int part = 0; part <= pair; part++)
       combine(self->scratch[part], rule->stages, rule->forward[m + part], self->change);
@@ -119,17 +125,17 @@ static verdict judge(const stages *self, const rothe_system *system, const rothe
                      double size, int count) {
   const double noise = rounding / rothe_relative_tolerance(system);
   const double goal = step->fixed ? noise : fmax(noise, newton_share);
-  if (size <= noise || error_left(size, self->contraction, 0) <= goal)
+  if (size <= noise || error_left(size, self->held.contraction, 0) <= goal)
     return CONVERGED;
   if (count == 1)
     return GO_ON;
-  if (self->contraction > 0.9 && size <= fmax(1e3 * noise, 1e-2 * newton_share))
+  if (self->held.contraction > 0.9 && size <= fmax(1e3 * noise, 1e-2 * newton_share))
     return CONVERGED;
   if (step->fixed)
-    return self->contraction > 2 * good_contraction && count > 1 + (self->contraction < 1)
+    return self->held.contraction > 2 * good_contraction && count > 1 + (self->held.contraction < 1)
                ? TOO_SLOW
                : GO_ON;
-  return error_left(size, self->contraction, MAX_ITERATIONS - count) > goal ? TOO_SLOW : GO_ON;
+  return error_left(size, self->held.contraction, MAX_ITERATIONS - count) > goal ? TOO_SLOW : GO_ON;
 }
 
 /* Where a fresh J does not help and the step cannot be shortened, only a share of each correction
@@ -146,9 +152,9 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
     if (total == 0) /* iterates that diverge must not loosen the tolerance */
       rothe_copy(self->reference, step->end);
     const double size = change_size(self, system);
-    self->measured = count > 1;
-    if (self->measured)
-      self->contraction = size / previous;
+    self->held.measured = count > 1;
+    if (self->held.measured)
+      self->held.contraction = size / previous;
     previous = size;
     const verdict found = judge(self, system, step, size, count);
     if (found == CONVERGED)
@@ -157,10 +163,10 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
       continue;
     if (fresh && !step->fixed)
       break;
-    if (self->contraction >= 1)
+    if (self->held.contraction >= 1)
       apply_change(self, step, -relaxation);
     if (fresh)
-      relaxation = relax(relaxation, self->contraction);
+      relaxation = relax(relaxation, self->held.contraction);
     ROTHE_TRY(linearize(self, system, step));
     fresh = true;
     count = 0;
@@ -170,14 +176,16 @@ static rothe_status iterate(stages *self, rothe_system *system, const rothe_step
 
 /* A shift that belongs to another length slows the iteration by their relative difference. */
 static bool keep_factorizations(stages *self, const rothe_system *system, const rothe_step *step) {
-  if (self->linear || step->first || self->held_rule != self->rule || !rothe_is_linearized(system))
+  if (self->linear || step->first || self->held.formula != formula_of(self) ||
+      !rothe_is_linearized(system))
     return false;
-  const double mismatch = fabs(self->held_length / step->length - 1);
-  if (mismatch > good_contraction || (self->measured && self->contraction > good_contraction))
+  const double mismatch = fabs(self->held.length / step->length - 1);
+  if (mismatch > good_contraction ||
+      (self->held.measured && self->held.contraction > good_contraction))
     return false;
   /* J has aged since the contraction was measured, so trust that less with each step, until a
      second iteration measures it again. */
-  self->contraction = fmax(mismatch, fmin(fmax(2 * self->contraction, 1e-3), 1));
+  self->held.contraction = fmax(mismatch, fmin(fmax(2 * self->held.contraction, 1e-3), 1));
   return true;
 }
 
@@ -188,6 +196,6 @@ rothe_status stages_solve(stages *self, rothe_system *system, const rothe_step *
   const rothe_status status =
       self->linear ? correct(self, system, step, 1) : iterate(self, system, step, !kept);
   if (status != ROTHE_OK)
-    self->held_rule = NULL;
+    self->held.formula = 0;
   return status;
 }

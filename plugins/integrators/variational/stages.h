@@ -18,9 +18,11 @@ typedef struct stages {
   rothe_vector *scratch[2]; /* free between calls */
 
   /* What the factorisations were made for, and how well they served last. */
-  const collocation *held_rule;
-  double held_length, contraction;
-  bool measured; /* the contraction was, in the last step; otherwise it is a guess */
+  struct {
+    int formula; /* 0 for none */
+    double length, contraction;
+    bool measured; /* the contraction was, in the last step; otherwise it is a guess */
+  } held;
 } stages;
 
 void stages_create(stages *self, rothe_context *context, int terms);

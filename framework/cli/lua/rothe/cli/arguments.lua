@@ -35,6 +35,18 @@ arguments.commands = {
     usage = "list [--json]",
     summary = "lists the plugins by kind",
   },
+  new = {
+    operands = { 2, 3 },
+    options = {},
+    usage = "new KIND NAME [DIR]",
+    summary = "writes a working plugin, with its own meson.build",
+  },
+  check = {
+    operands = { 1, 1 },
+    options = { "set" },
+    usage = "check FILE.so [--set OPTION=VALUE]...",
+    summary = "tests a plugin against the contract of its kind",
+  },
   help = {
     operands = { 0, 1 },
     options = {},
