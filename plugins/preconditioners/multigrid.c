@@ -35,7 +35,7 @@ static rothe_status create(void *state, rothe_context *context) {
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   multigrid *self = state;
   ROTHE_TRY(hierarchy_prepare(&self->linear, matrix));
-  rothe_array_resize(self->saved, 2 * self->linear.nodes->count * self->linear.fields);
+  rothe_array_resize(self->saved, 2 * (size_t)self->linear.node_count * self->linear.fields);
   rothe_array_resize(self->step, self->linear.fields);
   if (matrix->space->degree == 1)
     return ROTHE_OK;

@@ -19,20 +19,17 @@ typedef struct chooser {
   rothe_instance plugins[WAYS];
   way ways[WAYS];
   int count, current;
-  bool ready; /* the current way is prepared */
-  struct {
-    double stalled[WAYS]; /* the largest |alpha| at which each iteration has failed */
-    uint64_t matrix;      /* the fingerprint of the last one that was iterated on */
-    long iterations;      /* spent on it */
-  } past;
+  bool ready;           /* the current way is prepared */
+  double stalled[WAYS]; /* the largest |alpha| at which each iteration has failed */
+  long iterations;      /* spent on this matrix */
 } chooser;
 
 static rothe_status create(void *state, rothe_context *context) {
   chooser *self = state;
   self->context = context;
-  self->iterative = (krylov){.memory = 8, .restart = 40};
+  self->iterative = (krylov){.restart = 40};
   krylov_init(&self->iterative, context);
-  rothe_history_scalars(context, &self->past, sizeof self->past);
+
   return ROTHE_OK;
 }
 
@@ -49,7 +46,7 @@ static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
   const double size = factor_size(a), unknowns = a->space->dofs * coupled_unknowns(a);
   if (a->space->mesh->dimension < 3)
     return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
-  return size <= modest_factor && (unknowns <= 6000 || self->past.iterations > unknowns / 100);
+  return size <= modest_factor && (unknowns <= 6000 || self->iterations > unknowns / 100);
 }
 
 static void offer(chooser *self, way next) { self->ways[self->count++] = next; }
@@ -83,6 +80,7 @@ static rothe_status prepare_way(chooser *self, way chosen, const rothe_matrix *m
   if (!iterates(chosen))
     return ((const rothe_solver *)plugin->descriptor)->prepare(plugin->self, matrix);
   self->iterative.preconditioner = *plugin;
+  self->iterative.memory = matrix->rows > 500000 ? 4 : 8;
   self->iterative.max_iterations = chosen == CHOSEN ? 2000 : chosen == ONE_LEVEL ? 400 : 200;
   return krylov_prepare(&self->iterative, matrix);
 }
@@ -92,7 +90,7 @@ static void give_up_way(chooser *self, const rothe_matrix *matrix) {
   if (!iterates(failed))
     return;
   if (isfinite(shift_of(matrix)))
-    self->past.stalled[failed] = fmax(self->past.stalled[failed], shift_of(matrix));
+    self->stalled[failed] = fmax(self->stalled[failed], shift_of(matrix));
   if (failed == CHOSEN)
     rothe_notice(self->context, "the preconditioner '%s' has failed, so another solver takes over",
                  name_of(self, CHOSEN));
@@ -104,7 +102,7 @@ static rothe_status prepare_next(chooser *self, const rothe_matrix *matrix) {
   for (;;) {
     const way next = self->ways[self->current];
     const bool last = self->current == self->count - 1;
-    if (!last && iterates(next) && shift_of(matrix) <= self->past.stalled[next]) {
+    if (!last && iterates(next) && shift_of(matrix) <= self->stalled[next]) {
       self->current++;
       continue;
     }
@@ -118,10 +116,7 @@ static rothe_status prepare_next(chooser *self, const rothe_matrix *matrix) {
 
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   chooser *self = state;
-  const uint64_t print = matrix->space->mesh->dimension == 3 ? fingerprint(matrix) : 0;
-  if (print != self->past.matrix)
-    self->past.iterations = 0;
-  self->past.matrix = print;
+  self->iterations = 0;
   list_ways(self, matrix);
   return prepare_next(self, matrix);
 }
@@ -132,15 +127,17 @@ static rothe_status iterate(chooser *self, const rothe_matrix *matrix,
   problem->iterations = 0;
   const rothe_status status = krylov_solve(
       &self->iterative, matrix->symmetric ? conjugate_gradients : minimal_residuals, problem);
-  self->past.iterations += problem->iterations;
+  self->iterations += problem->iterations;
   problem->iterations += before;
   return status;
 }
 
 static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_problem *problem) {
   chooser *self = state;
-  if (!self->ready || (self->ways[self->current] > CHOSEN && repays_factorizing(self, matrix)))
-    ROTHE_TRY(prepare(self, matrix));
+  if (!self->ready || (self->ways[self->current] > CHOSEN && repays_factorizing(self, matrix))) {
+    list_ways(self, matrix);
+    ROTHE_TRY(prepare_next(self, matrix));
+  }
   while (iterates(self->ways[self->current])) {
     const rothe_status status = iterate(self, matrix, problem);
     if (status == ROTHE_OK || self->current == self->count - 1)

@@ -1,7 +1,6 @@
 #include "survey.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { SAMPLES = 200 };
 
@@ -60,13 +59,4 @@ bool needs_coarse_levels(const rothe_matrix *a) {
       return true;
   }
   return false;
-}
-
-uint64_t fingerprint(const rothe_matrix *a) {
-  uint64_t sum = a->rows, bits;
-  for (int k = 0; k < a->row_start[a->rows]; k++) {
-    memcpy(&bits, a->values + k, sizeof bits);
-    sum += bits;
-  }
-  return sum;
 }

@@ -3,7 +3,6 @@
 #define SOLVERS_SURVEY_H
 
 #include <rothe/matrix.h>
-#include <stdint.h>
 
 /* The mean number of real unknowns that are coupled at a basis function. */
 double coupled_unknowns(const rothe_matrix *a);
@@ -13,8 +12,5 @@ double factor_size(const rothe_matrix *a);
 
 /* Whether diffusion outweighs transport, and spreads over many cells in a step. */
 bool needs_coarse_levels(const rothe_matrix *a);
-
-/* Equal for equal values, also in another process. */
-uint64_t fingerprint(const rothe_matrix *a);
 
 #endif

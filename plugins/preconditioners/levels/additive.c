@@ -15,7 +15,7 @@ rothe_status additive_create(void *state, rothe_context *context) {
 rothe_status additive_prepare(void *state, const rothe_matrix *matrix) {
   additive *self = state;
   ROTHE_TRY(hierarchy_prepare(&self->linear, matrix));
-  rothe_array_resize(self->terms, self->linear.nodes->count * self->linear.fields);
+  rothe_array_resize(self->terms, (size_t)self->linear.node_count * self->linear.fields);
   return matrix->space->degree > 1 ? blocks_prepare(&self->blocks, matrix) : ROTHE_OK;
 }
 

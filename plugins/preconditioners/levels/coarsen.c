@@ -9,26 +9,25 @@ static void list_node(hierarchy *self, level *open, int dof) {
   if (state->mark == (int)self->levels->count + 1)
     return;
   state->mark = (int)self->levels->count + 1;
-  const int k = extend(self->nodes, 1);
-  ((node *)self->nodes->data)[k] = (node){dof, state->row};
+  node *nodes = make_room(self->nodes, self->node_count + 1);
+  nodes[self->node_count++] = (node){dof, state->row};
   open->nodes.count++;
 }
 
 static level open_level(const hierarchy *self) {
-  return (level){.nodes.first = (int)self->nodes->count,
-                 .descents.first = (int)self->descents->count};
+  return (level){.nodes.first = self->node_count, .descents.first = self->descent_count};
 }
 
 static void append_level(hierarchy *self, const level *done) {
-  const int k = extend(self->levels, 1);
-  ((level *)self->levels->data)[k] = *done;
+  level *levels = rothe_array_resize(self->levels, self->levels->count + 1);
+  levels[coarsest(self)] = *done;
 }
 
 /* The descents of one child must be added in a row. */
 static void add_descent(hierarchy *self, level *open, descent added) {
-  const int k = extend(self->descents, 1);
+  const int k = self->descent_count++;
   span *own = &state_of(self, added.child)->descents;
-  ((descent *)self->descents->data)[k] = added;
+  ((descent *)make_room(self->descents, k + 1))[k] = added;
   *own = (span){k - own->count, own->count + 1};
   open->descents.count++;
   list_node(self, open, added.child);
@@ -57,7 +56,7 @@ static void undo_refinement(hierarchy *self) {
   for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
     deepest = MAX(deepest, mesh->vertex_level[vertex]);
   g_autofree int *first = g_new0(int, deepest + 1); /* chains by level, of basis functions plus 1 */
-  int *next = rothe_array_resize(self->order, space->dofs);
+  g_autofree int *next = g_new(int, space->dofs);
   for (int dof = space->dofs - 1; dof >= 0; dof--)
     if (state_of(self, dof)->vertex >= 0) {
       int *head = &first[mesh->vertex_level[state_of(self, dof)->vertex]];
@@ -147,7 +146,8 @@ void build_levels(hierarchy *self) {
   const rothe_space *space = self->matrix->space;
   const rothe_mesh *mesh = space->mesh;
   undo_refinement(self);
-  int *left = self->order->data, count = 0;
+  g_autofree int *left = g_new(int, mesh->vertex_count);
+  int count = 0;
   for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
     if (mesh->vertex_level[vertex] == 0 &&
         state_of(self, space->vertex_dof[vertex])->vertex == vertex)

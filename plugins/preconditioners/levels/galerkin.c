@@ -2,17 +2,22 @@
 #include "../../solvers/mirror.h"
 #include "levels.h"
 
-/* Makes room for a row of up to `count` entries, all zero. */
+/* Makes room for a row of up to `count` entries. */
 static span open_row(hierarchy *self, int count) {
-  extend(self->values, count * self->entry_size);
-  return (span){extend(self->columns, count), 0};
+  const size_t room = (size_t)self->entry_count + count;
+  make_room(self->values, room * self->entry_size);
+  make_room(self->columns, room);
+  return (span){self->entry_count, 0};
 }
 
-static double *entry_for(const hierarchy *self, span *row, int dof) {
+static inline double *entry_for(const hierarchy *self, span *row, int dof) {
   dof_state *state = state_of(self, dof);
   if (state->place < row->first) {
     state->place = row->first + row->count++;
     ((int *)self->columns->data)[state->place] = dof;
+    *entry_at(self, state->place) = 0;
+    for (int i = 1; i < self->entry_size; i++)
+      entry_at(self, state->place)[i] = 0;
   }
   return entry_at(self, state->place);
 }
@@ -26,8 +31,7 @@ static void close_row(hierarchy *self, int dof, span row) {
         if (constrained[dof * fields + i] || constrained[columns[k] * fields + j])
           for (int at = i * fields + j; at < self->entry_size; at += fields * fields)
             entry_at(self, k)[at] = 0;
-  rothe_array_resize(self->columns, row.first + row.count);
-  rothe_array_resize(self->values, self->columns->count * self->entry_size);
+  self->entry_count += row.count;
   state_of(self, dof)->row = row;
 }
 
@@ -77,9 +81,10 @@ static void add_row(const hierarchy *self, span fine, double weight, span *sum) 
 }
 
 void coarsen_rows(hierarchy *self, const level *fine) {
-  const descent *descents = self->descents->data;
-  int *chain = rothe_array_resize(self->chain, self->descents->count), most_parents = 1;
-  for (int d = fine->descents.first; d < fine->descents.first + fine->descents.count; d++) {
+  const descent *descents = (const descent *)self->descents->data + fine->descents.first;
+  g_autofree int *chain = g_new(int, fine->descents.count);
+  int most_parents = 1;
+  for (int d = 0; d < fine->descents.count; d++) {
     chain[d] = state_of(self, descents[d].parent)->children;
     state_of(self, descents[d].parent)->children = d;
     most_parents = MAX(most_parents, state_of(self, descents[d].child)->descents.count);

@@ -1,11 +1,12 @@
 #include "levels.h"
 
 #include "../../solvers/invert.h"
+#include <glib.h>
 
 rothe_status hierarchy_create(hierarchy *self, rothe_context *context) {
   static const char *const solvers[] = {"multifrontal", "klu", "umfpack"};
-  rothe_array **integers[] = {&self->columns, &self->chain,        &self->order,
-                              &self->swaps,   &self->coarse_start, &self->coarse_column};
+  rothe_array **integers[] = {&self->columns, &self->swaps, &self->coarse_start,
+                              &self->coarse_column};
   rothe_array **reals[] = {&self->values, &self->inverses, &self->coarse_values,
                            &self->coarse_vectors, &self->residual};
   for (size_t i = 0; i < sizeof integers / sizeof *integers; i++)
@@ -15,19 +16,19 @@ rothe_status hierarchy_create(hierarchy *self, rothe_context *context) {
   self->levels = rothe_work_array(context, sizeof(level));
   self->nodes = rothe_work_array(context, sizeof(node));
   self->descents = rothe_work_array(context, sizeof(descent));
-  self->states = rothe_work_array(context, sizeof(dof_state));
+
   self->coarse_constrained = rothe_work_array(context, sizeof(bool));
   return rothe_open(context, ROTHE_SOLVER, solvers[self->coarse_solver], &self->solver);
 }
 
-static void start_states(hierarchy *self) {
-  const rothe_space *space = self->matrix->space;
-  dof_state *states = rothe_array_resize(self->states, space->dofs);
+static dof_state *first_states(const rothe_space *space) {
+  dof_state *states = g_new(dof_state, space->dofs);
   for (int dof = 0; dof < space->dofs; dof++)
     states[dof] = (dof_state){.vertex = -1, .children = -1, .place = -1};
   for (int vertex = 0; vertex < space->mesh->vertex_count; vertex++)
     if (space->mesh->vertex_master[vertex] == vertex)
       states[space->vertex_dof[vertex]].vertex = vertex;
+  return states;
 }
 
 /* Coarse levels of a transport problem have large skew parts, on which Gauss-Seidel diverges unless
@@ -44,7 +45,9 @@ static bool invert_diagonal(const hierarchy *self, int k) {
     double skew = 0;
     for (int e = at->row.first; self->entry_size > square && e < at->row.first + at->row.count; e++)
       skew += fabs(entry_at(self, e)[i] - entry_at(self, e)[square + i]) / 2;
-    block[i] = constrained[f] ? 1 : copysign(hypot(block[i], skew), block[i]);
+    block[i] = constrained[f] ? 1
+               : skew == 0    ? block[i]
+                              : copysign(hypot(block[i], skew), block[i]);
   }
   const bool regular = invert_block(fields, fields, block, self->swaps->data);
   for (int f = 0; f < fields; f++)
@@ -53,20 +56,20 @@ static bool invert_diagonal(const hierarchy *self, int k) {
 }
 
 rothe_status hierarchy_prepare(hierarchy *self, const rothe_matrix *matrix) {
-  rothe_array *lists[] = {self->levels,  self->nodes,  self->descents,
-                          self->columns, self->values, self->inverses};
-  for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++)
-    rothe_array_resize(lists[i], 0);
+  g_autofree dof_state *states = first_states(matrix->space);
+  rothe_array_resize(self->levels, 0);
+  make_room(self->descents, 1);
+  self->node_count = self->descent_count = self->entry_count = 0;
   const int fields = self->fields = matrix->space->fields;
   self->matrix = matrix;
   self->entry_size = fields * fields * (matrix->symmetric ? 1 : 2);
-  start_states(self);
+  self->states = states;
   copy_finest_rows(self);
   build_levels(self);
   rothe_array_resize(self->residual, matrix->rows);
   rothe_array_resize(self->swaps, fields);
-  rothe_array_resize(self->inverses, self->nodes->count * fields * fields);
-  for (int k = 0; k < (int)self->nodes->count; k++)
+  rothe_array_resize(self->inverses, (size_t)self->node_count * fields * fields);
+  for (int k = 0; k < self->node_count; k++)
     if (!invert_diagonal(self, k))
       return rothe_fail(ROTHE_RETRY, "the diagonal of a level's matrix is singular");
   return prepare_coarsest(self);

@@ -53,8 +53,10 @@ typedef struct hierarchy {
   /* Each entry has a block of the matrix and then, if that is unsymmetric, one of its transpose. */
   rothe_array *columns, *values;
   int entry_size;
-  rothe_array *inverses; /* of the diagonal block of each node */
-  rothe_array *states, *chain, *order, *swaps;
+  int node_count, descent_count, entry_count; /* the arrays have room for more */
+  rothe_array *inverses;                      /* of the diagonal block of each node */
+  rothe_array *swaps;
+  dof_state *states; /* during the construction */
 
   rothe_instance solver;
   rothe_space coarse_space;
@@ -105,14 +107,10 @@ static inline double *node_inverse(const hierarchy *self, int k) {
 }
 
 /* The rest is for the construction. */
-static inline dof_state *state_of(const hierarchy *self, int dof) {
-  return (dof_state *)self->states->data + dof;
-}
+static inline dof_state *state_of(const hierarchy *self, int dof) { return self->states + dof; }
 
-/* Appends `count` elements and returns the number of the first. */
-static inline int extend(rothe_array *array, int count) {
-  rothe_array_resize(array, array->count + count);
-  return (int)array->count - count;
+static inline void *make_room(rothe_array *array, size_t count) {
+  return count <= array->count ? array->data : rothe_array_resize(array, count + 4096);
 }
 
 /* galerkin.c: the rows of the finest level, and those under the last level listed. */

@@ -3,10 +3,11 @@
 #include "krylov.h"
 #include <string.h>
 
-void conjugate_gradients(krylov *self, double *r) {
+void conjugate_gradients(krylov *self) {
   const layout shape = self->shape;
   const size_t length = length_of(shape);
   double *x = self->problem->x, *z = krylov_vectors(self, 2), *direction = z + length;
+  double *r = krylov_residual(self);
   double complex previous = 0;
   for (;;) {
     krylov_precondition(self, r, z);

@@ -1,5 +1,5 @@
 /* The first guess is the combination of earlier solutions with the least residual (Fischer 1998).
-   Any vectors of the right length serve, so they outlast a change of the matrix. */
+   They outlast a change of the matrix, though not of the mesh. */
 #include "krylov.h"
 #include <string.h>
 
@@ -8,7 +8,8 @@ static double *place(const krylov *self, const rothe_array *vectors, int k) {
 }
 
 static void update_images(krylov *self) {
-  if (self->ring.length != length_of(self->shape)) {
+  if (self->ring.pattern != self->matrix->pattern || self->ring.length != length_of(self->shape)) {
+    self->ring.pattern = self->matrix->pattern;
     self->ring.length = length_of(self->shape);
     self->ring.count = self->ring.next = 0;
   }
@@ -59,10 +60,6 @@ void guess_solution(krylov *self, double *r) {
     combine(shape, x, 1, x, gram[i][count], place(self, self->earlier, newest[i]));
     combine(shape, r, 1, r, -gram[i][count], place(self, self->images, newest[i]));
   }
-  for (size_t first = 0; count > 0 && first < length_of(shape); first += shape.rows)
-    for (size_t row = 0; row < shape.rows; row++) /* another mesh may have had as many unknowns */
-      if (self->matrix->constrained[row])
-        x[first + row] = r[first + row] = 0;
 }
 
 void remember_solution(krylov *self, const double *image) {

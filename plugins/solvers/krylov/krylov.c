@@ -5,13 +5,11 @@
 #include <string.h>
 
 void krylov_init(krylov *self, rothe_context *context) {
-  rothe_array **arrays[] = {&self->real_values, &self->work,  &self->row_sums,
-                            &self->scales,      &self->sizes, &self->images};
+  rothe_array **arrays[] = {&self->real_values, &self->work,   &self->row_sums, &self->scales,
+                            &self->sizes,       &self->images, &self->earlier};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
     *arrays[i] = rothe_work_array(context, sizeof(double));
   self->small = rothe_work_array(context, sizeof(double complex));
-  self->earlier = rothe_history_array(context, sizeof(double));
-  rothe_history_scalars(context, &self->ring, sizeof self->ring);
 }
 
 rothe_status krylov_create(void *state, rothe_context *context) {
@@ -72,25 +70,21 @@ bool krylov_next(krylov *self) {
   return allowed;
 }
 
-/* Enough for all but GMRES, so that r stays in place. */
-static double *residual_vector(krylov *self) {
-  return krylov_vectors(self, 6) - length_of(self->shape);
-}
-
 /* The residual that a method carries along drifts from the true one, and a method may break down.
    So only the true residual decides, and the method starts again as long as that falls. */
 rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_problem *problem) {
-  double *r = residual_vector(self), before = INFINITY;
+  double before = INFINITY;
   self->problem = problem;
   norms_start(self);
   if (self->wanted == 0 && residual_norm(self, problem->b) == 0)
     return ROTHE_OK;
-  guess_solution(self, r);
+  krylov_vectors(self, 0);
+  guess_solution(self, krylov_residual(self));
   for (int stalls = 0; stalls < 3 && problem->iterations < self->max_iterations;) {
     norms_find_rounding(self);
-    method(self, r);
-    r = residual_vector(self);
+    method(self);
     double *image = krylov_vectors(self, 2), *z = image + length_of(self->shape);
+    double *r = krylov_residual(self);
     krylov_multiply(self, problem->x, image);
     combine(self->shape, r, 1, problem->b, -1, image);
     const double norm = residual_norm(self, r);

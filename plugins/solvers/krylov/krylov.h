@@ -25,6 +25,7 @@ typedef struct krylov {
   /* guess.c */
   rothe_array *earlier, *images; /* solutions in a ring, and their products with the matrix */
   struct {
+    unsigned long pattern;
     size_t length;
     int count, next;
   } ring;
@@ -34,9 +35,9 @@ typedef struct krylov {
   double wanted, rounding; /* the scaled residuals that are asked for, and that can be had */
 } krylov;
 
-/* Improves problem->x, whose residual is r, until krylov_may_stop, a breakdown or the last allowed
-   iteration. It may overwrite r. */
-typedef void krylov_method(krylov *self, double *r);
+/* Improves problem->x, and its residual, until krylov_may_stop, a breakdown or the last allowed
+   iteration. It may leave the residual out of date. */
+typedef void krylov_method(krylov *self);
 krylov_method conjugate_gradients, minimal_residuals, stabilized_biconjugate_gradients;
 
 #define KRYLOV_OPTIONS                                                                             \
@@ -62,9 +63,9 @@ rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_prob
 /* For the methods. */
 void krylov_multiply(const krylov *self, const double *x, double *out);
 void krylov_precondition(const krylov *self, const double *r, double *out);
-/* `count` vectors in a row. Asking for more keeps them but may move them, and r, which is the one
-   before the first. */
+/* `count` vectors in a row. Asking for more keeps them but may move them, and the residual. */
 double *krylov_vectors(krylov *self, int count);
+static inline double *krylov_residual(const krylov *self) { return self->work->data; }
 /* Counts an iteration, if another is allowed. */
 bool krylov_next(krylov *self);
 

@@ -48,7 +48,7 @@ static double orthonormalize(const krylov *self, double *basis, int k, double co
 
 static void update_solution(krylov *self, least_squares *small, int count) {
   const size_t length = length_of(self->shape);
-  double *z = krylov_vectors(self, 1), *basis = z + length, *sum = z - length;
+  double *z = krylov_vectors(self, 1), *basis = z + length, *sum = krylov_residual(self);
   for (int k = count - 1; k >= 0; k--) {
     const double complex *column = column_of(small, k), weight = small->right[k] / column[k];
     for (int i = 0; i < k; i++)
@@ -60,15 +60,16 @@ static void update_solution(krylov *self, least_squares *small, int count) {
 }
 
 /* The residual is not at hand, so the worst of the basis vectors tells what error it stands for. */
-void minimal_residuals(krylov *self, double *r) {
+void minimal_residuals(krylov *self) {
   const size_t length = length_of(self->shape);
   const int longest = self->restart;
   least_squares small = {.columns = rothe_array_resize(self->small, longest * (longest + 1) / 2)};
+  double *first = krylov_vectors(self, 2) + length, *r = krylov_residual(self);
   double norm = residual_norm(self, r), error_per_norm = 0;
   if (!(norm > self->rounding))
     return;
   small.right[0] = norm;
-  combine(self->shape, krylov_vectors(self, 2) + length, 1 / norm, r, 0, r);
+  combine(self->shape, first, 1 / norm, r, 0, r);
   int k = 0;
   for (; k < longest && norm > self->rounding / 2; k++) {
     if (k > 0 && norm <= self->wanted && 2 * norm * error_per_norm <= 1)

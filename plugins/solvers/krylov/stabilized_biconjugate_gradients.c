@@ -11,12 +11,13 @@ static double complex stabilizing_step(const krylov *self, const double *t, cons
   return (cabs(along) >= least ? along : along == 0 ? least : least * along / cabs(along)) / length;
 }
 
-void stabilized_biconjugate_gradients(krylov *self, double *r) {
+void stabilized_biconjugate_gradients(krylov *self) {
   const layout shape = self->shape;
   const size_t length = length_of(shape);
   const double *scales = self->scales->data;
   double *x = self->problem->x, *shadow = krylov_vectors(self, 5), *direction = shadow + length;
-  double *image = direction + length, *z = image + length, *t = z + length;
+  double *image = direction + length, *z = image + length, *t = z + length,
+         *r = krylov_residual(self);
   memcpy(shadow, r, length * sizeof *r);
   memcpy(direction, r, length * sizeof *r);
   double complex rho = scaled_product(shape, scales, shadow, r);
