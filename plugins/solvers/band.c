@@ -64,7 +64,7 @@ static void find_order(band *self, const rothe_matrix *a) {
     for (int part = 0; part < self->parts; part++)
       rows[position[order[k]] + part].source = part * a->rows + order[k];
   }
-  self->width = 0;
+  self->width = 1;
   for (int row = 0; row < a->rows; row++)
     for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++)
       if (position[a->column[k]] - position[row] + self->parts - 1 > self->width)
@@ -159,27 +159,44 @@ static rothe_status prepare(void *state, const rothe_matrix *a) {
   return ROTHE_OK;
 }
 
-static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_problem *problem) {
-  const band *self = state;
+/* In both sweeps each unknown waits for the one before it, which therefore stays in a register. */
+static void sweep_forward(const band *self, const double *b, double *x) {
   const band_row *rows = self->rows->data;
-  double *x = rothe_array_resize(self->x, self->count);
-  (void)matrix;
   for (int k = 0; k < self->count; k++)
-    x[k] = problem->b[rows[k].source];
+    x[k] = b[rows[k].source];
+  double known = x[0];
   for (int k = 0; k < self->count; k++) {
-    const double known = x[rows[k].exchanged];
-    x[rows[k].exchanged] = x[k];
+    if (rows[k].exchanged != k) {
+      const double kept = known;
+      known = x[rows[k].exchanged];
+      x[rows[k].exchanged] = kept;
+    }
     x[k] = known * row_of(self, k)[k];
-    for (int i = k + 1; i <= rows[k].reach; i++)
+    for (int i = k + 2; i <= rows[k].reach; i++)
       x[i] -= row_of(self, i)[k] * known;
+    if (k + 1 < self->count)
+      known = x[k + 1] - row_of(self, k + 1)[k] * known;
   }
+}
+
+static void sweep_backward(const band *self, double *x, double *solution) {
+  const band_row *rows = self->rows->data;
+  double known = 0;
   for (int k = self->count - 1; k >= 0; k--) {
     const double *row = row_of(self, k);
     double sum = x[k];
-    for (int j = rows[k].last; j > k; j--)
+    for (int j = rows[k].last; j > k + 1; j--)
       sum -= row[j] * x[j];
-    problem->x[rows[k].source] = x[k] = sum;
+    solution[rows[k].source] = x[k] = known = sum - row[k + 1] * known;
   }
+}
+
+static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_problem *problem) {
+  const band *self = state;
+  double *x = rothe_array_resize(self->x, self->count);
+  (void)matrix;
+  sweep_forward(self, problem->b, x);
+  sweep_backward(self, x, problem->x);
   return ROTHE_OK;
 }
 

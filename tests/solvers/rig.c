@@ -184,13 +184,14 @@ void rig_shift(rig *self, double real, double imaginary, double noise) {
   const rothe_blocks *blocks = &discrete->blocks;
   const int rows = blocks->unknowns;
   self->values = g_renew(double, self->values, blocks->row_start[rows]);
-  self->imaginary = g_renew(double, self->imaginary, imaginary ? blocks->row_start[rows] : 0);
+  g_free(self->imaginary);
+  self->imaginary = imaginary != 0 ? g_new(double, blocks->row_start[rows]) : NULL;
   for (int row = 0; row < rows; row++)
     for (int k = blocks->row_start[row]; k < blocks->row_start[row + 1]; k++) {
       const bool fixed = blocks->constrained[row] || blocks->constrained[blocks->column[k]];
       self->values[k] =
           fixed ? blocks->column[k] == row : real * blocks->mass[k] - blocks->jacobian[k];
-      if (imaginary)
+      if (self->imaginary)
         self->imaginary[k] = fixed ? 0 : imaginary * blocks->mass[k];
     }
   self->matrix = (rothe_matrix){.size = sizeof(rothe_matrix),
