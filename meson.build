@@ -20,16 +20,27 @@ home = get_option('libdir') / 'rothe'
 subdir('sdk')
 subdir('framework')
 
-# These two are built at the top, where the library finds plugins/ and lua/ beside itself.
+# These are built at the top, where the library finds plugins/ and lua/ beside itself.
 librothe = shared_library('rothe', link_whole: framework, dependencies: framework_dependencies,
   soversion: 1, install: true)
 rothe = executable('rothe', 'framework/cli/main.c', link_with: librothe,
   include_directories: framework_headers, dependencies: sdk,
   install: true, install_rpath: '$ORIGIN/..' / get_option('libdir'))
+png_module = shared_module('png', 'framework/script/png/png.c', name_prefix: '',
+  dependencies: [sdk, dependency('cairo', include_type: 'system'), lua.partial_dependency(includes: true, compile_args: true)],
+  gnu_symbol_visibility: 'hidden', install: true, install_dir: home)
 lua_modules = custom_target('lua', output: 'lua', build_by_default: true, build_always_stale: true,
   command: [find_program('framework/script/gather-modules'), '@OUTPUT@', lua_folders])
 
 subdir('plugins')
+
+# The run path lets a program that embeds Rothe start under any prefix.
+import('pkgconfig').generate(name: 'rothe', description: 'Time-dependent diffusion, reaction and transport',
+  libraries: ['-L${libdir}', '-lrothe', '-Wl,-rpath,${libdir}'], variables: ['plugindir=${libdir}/rothe/plugins'])
+install_subdir('problems', install_dir: get_option('datadir') / 'rothe')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc/rothe', strip_directory: true, exclude_files: 'rothe.1')
+install_man('docs/rothe.1')
+
 if get_option('tests')
   subdir('tests')
 endif

@@ -1,9 +1,10 @@
 framework_headers = include_directories('.')
+lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system')
 framework_dependencies = [
   sdk, glib, maths, openmp,
   cc.find_library('ltdl'),
   dependency('dl'),
-  dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system'),
+  lua,
 ]
 framework_arguments = []
 if cc.has_function('_ZGVdN4v_erfc', dependencies: maths)
@@ -15,9 +16,9 @@ framework_sources = files(
   'algebra/vector.c',
   'expr/bounds.c', 'expr/calculus.c', 'expr/compile.c', 'expr/expr.c', 'expr/run.c',
   'expr/sampler.c', 'expr/scalar.c',
-  'mesh/edit.c', 'mesh/entities.c', 'mesh/generate.c', 'mesh/geometry.c', 'mesh/mesh.c',
-  'mesh/orient.c', 'mesh/periodic.c', 'mesh/publish.c', 'mesh/regions.c', 'mesh/sketch.c',
-  'mesh/split.c',
+  'mesh/edit.c', 'mesh/entities.c', 'mesh/generate.c', 'mesh/geometry.c', 'mesh/locate.c',
+  'mesh/mesh.c', 'mesh/orient.c', 'mesh/periodic.c', 'mesh/publish.c', 'mesh/regions.c',
+  'mesh/sketch.c', 'mesh/split.c',
   'input/gmsh.c', 'input/gmsh_sections.c', 'input/scanner.c', 'input/table.c', 'input/text.c',
   'fem/discretization.c', 'fem/element.c', 'fem/form.c', 'fem/kernel.c', 'fem/model.c',
   'fem/nodal.c', 'fem/pattern.c', 'fem/piece.c', 'fem/polynomials.c', 'fem/problem.c',
@@ -31,8 +32,8 @@ framework_sources = files(
   'solve/solve.c', 'solve/start.c', 'solve/state.c', 'solve/steps.c', 'solve/system.c',
   'solve/tolerance.c', 'solve/transport.c',
   'script/bind_expression.c', 'script/bind_input.c', 'script/bind_mesh.c',
-  'script/bind_plugins.c', 'script/bind_problem.c', 'script/bind_solve.c', 'script/core.c',
-  'script/interpreter.c',
+  'script/bind_plugins.c', 'script/bind_problem.c', 'script/bind_process.c',
+  'script/bind_solve.c', 'script/core.c', 'script/interpreter.c', 'script/session.c',
 )
 subdir('check')
 framework = static_library('framework', framework_sources, c_args: framework_arguments,
@@ -42,3 +43,5 @@ lua_folders = [meson.current_source_dir() / 'script/lua', meson.current_source_d
 foreach folder : lua_folders
   install_subdir(folder, install_dir: home)
 endforeach
+configure_file(input: 'script/rothe.lua.in', output: 'rothe.lua', configuration: {'MODULES': home / 'lua'},
+  install_dir: 'share/lua/5.4')

@@ -23,7 +23,7 @@ environment = {
   # Meson would fill every allocation, which makes large runs slow.
   'MALLOC_PERTURB_': '0',
 }
-common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, lua_modules, plugins, fixtures]}
+common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, png_module, lua_modules, plugins, fixtures]}
 
 # The plugin path gives scripts the test-only output 'probe'.
 foreach file : lua_tests

@@ -209,7 +209,7 @@ static const expr *seed_along(const expr *node, const void *data) {
 }
 
 const expr *expr_along(const expr *e, int axis) {
-  return expr_derive(e, USES_POSITION | USES_FIELD | USES_TRIAL, seed_along, &axis);
+  return expr_derive(e, USES_POSITION | USES_FIELD | USES_TRIAL | USES_SURPLUS, seed_along, &axis);
 }
 
 static const expr *seed_time(const expr *node, const void *data G_GNUC_UNUSED) {

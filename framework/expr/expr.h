@@ -52,7 +52,8 @@ typedef enum variable_kind {
   VAR_FIELD,      /* index: the quark of the field's name, here and below */
   VAR_RATE,       /* the time derivative of a field */
   VAR_TEST,
-  VAR_TRIAL
+  VAR_TRIAL,
+  VAR_SURPLUS /* the estimator's e of a field */
 } variable_kind;
 
 /* A slot names a derivative: 0 is the value, 1 + a is d/dx_a, and the second ones follow. */
@@ -72,12 +73,13 @@ enum {
   USES_RATE = 1 << VAR_RATE,
   USES_TEST = 1 << VAR_TEST,
   USES_TRIAL = 1 << VAR_TRIAL,
+  USES_SURPLUS = 1 << VAR_SURPLUS,
   USES_GRADIENT = 1 << 10,
   USES_CURVATURE = 1 << 11, /* second derivatives */
   USES_CALL = 1 << 12,
   USES_REGIONS = 1 << 13,
   USES_JUMP = 1 << 14,
-  VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE
+  VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS
 };
 
 typedef struct expr_table {

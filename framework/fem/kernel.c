@@ -115,6 +115,12 @@ static void load_input(const kernel *self, const kernel_input *input, const batc
       out[lane] = cell_constant(input, v.kind, cells->cells[lane]);
     return;
   }
+  kernel_input range = *input;
+  if (v.kind == VAR_SURPLUS) {
+    range.first = input->functions->view.functions;
+    range.last = input->functions->view.enriched_functions;
+  }
+  input = &range;
   if (!gathered && geometry)
     gather_corners(input->functions->view.mesh, cells, self->input_source[i]);
   else if (!gathered)

@@ -147,10 +147,8 @@ static void derive_forms(model *weak) {
 
 static const expr *volume_element(coordinate_system coordinates) {
   const expr *radius = expr_variable(VAR_POSITION, 0, 0);
-  if (coordinates == CYLINDRICAL)
-    return expr_scale(2 * G_PI, radius);
-  return coordinates == SPHERICAL ? expr_scale(4 * G_PI, expr_unary(OP_SQUARE, radius))
-                                  : expr_constant(1);
+  return expr_scale(volume_factor(coordinates, 1),
+                    expr_binary(OP_POWER, radius, expr_constant(coordinates)));
 }
 
 const model *model_new(const problem *stated, const mesh *grid, model_options options) {

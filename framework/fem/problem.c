@@ -6,6 +6,10 @@
 #include <math.h>
 #include <string.h>
 
+double volume_factor(coordinate_system coordinates, double radius) {
+  return coordinates == CARTESIAN ? 1 : 2 * G_PI * coordinates * pow(radius, coordinates);
+}
+
 problem *problem_new(const char *name, const mesh *grid) {
   problem *stated = g_atomic_rc_box_new(problem);
   *stated = (problem){.name = g_intern_string(name),
@@ -76,12 +80,13 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
 static rothe_status check_terms(const problem *stated, const equation *eq, const char *key,
                                 int count, const expr *const *terms, unsigned forbidden) {
   for (int i = 0; i < count && terms[i]; i++) {
-    const unsigned held = terms[i]->uses & (forbidden | USES_RATE | USES_CURVATURE);
+    const unsigned held = terms[i]->uses & (forbidden | USES_RATE | USES_CURVATURE | USES_SURPLUS);
     const expr *bound = NULL;
     ROTHE_TRY(problem_bind(stated, terms[i], &bound));
     if (held)
       return fail_at(key, "the %s of %s may not hold %s", key, eq->name,
                      held & USES_FIELD       ? "fields"
+                     : held & USES_SURPLUS   ? "rothe.surplus"
                      : held & USES_RATE      ? "time derivatives of fields"
                      : held & USES_CURVATURE ? "second derivatives of fields"
                                              : "derivatives of fields");

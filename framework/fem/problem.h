@@ -34,6 +34,9 @@ typedef struct observable {
 /* The value is the power of the radius x in the volume element. */
 typedef enum coordinate_system { CARTESIAN, CYLINDRICAL, SPHERICAL } coordinate_system;
 
+/* 1, 2 pi r or 4 pi r^2. */
+double volume_factor(coordinate_system coordinates, double radius);
+
 typedef struct problem {
   const char *name;
   const mesh *grid;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 static rothe_status sample(const expr *e, const GArray *points, double **values) {
-  if (e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_REGIONS))
+  if (e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_SURPLUS | USES_REGIONS))
     return rothe_fail(ROTHE_INVALID, "an expression that shapes a mesh may hold only x, y and z");
   g_autoptr(sampler) evaluate = sampler_new(e);
   *values = g_new0(double, points->len + 1);

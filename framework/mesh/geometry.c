@@ -150,37 +150,6 @@ double mesh_measure(const rothe_mesh *view) {
   return measure;
 }
 
-static bool near_bounding_box(const rothe_mesh *view, int cell, const double point[3]) {
-  for (int axis = 0; axis < view->dimension; axis++) {
-    double low = INFINITY, high = -INFINITY;
-    for (int corner = 0; corner < view->corners; corner++) {
-      const double x = mesh_point(view, mesh_corners(view, cell)[corner])[axis];
-      low = MIN(low, x);
-      high = MAX(high, x);
-    }
-    if (fabs(point[axis] - (low + high) / 2) > 0.501 * (high - low))
-      return false;
-  }
-  return true;
-}
-
-int rothe_mesh_locate(const rothe_mesh *view, const double point[3], double reference[3]) {
-  int best = -1;
-  double deepest = -1e-7; /* points on the boundary may fall outside by rounding */
-  for (int cell = 0; cell < view->cell_count && deepest < 0; cell++) {
-    if (!near_bounding_box(view, cell, point))
-      continue;
-    const double depth = rothe_mesh_to_reference(view, cell, point, reference);
-    if (depth > deepest) {
-      deepest = depth;
-      best = cell;
-    }
-  }
-  if (best >= 0)
-    rothe_mesh_to_reference(view, best, point, reference);
-  return best;
-}
-
 int rothe_mesh_locate_old(const rothe_mesh *view, int cell, const rothe_mesh *old,
                           const double point[3], double reference[3]) {
   int best = -1;

@@ -19,7 +19,8 @@ static void mesh_clear(void *data) {
   const void *arrays[] = {view->coordinates,  view->cells,      view->vertex_master,
                           view->vertex_level, view->cell_level, view->vertex_parents,
                           view->cell_root,    view->overlaps,   view->overlap_start,
-                          view->cell_twin,    grid->cell_part,  grid->faces};
+                          view->cell_twin,    grid->cell_part,  grid->faces,
+                          grid->tree};
   for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
     g_free((void *)arrays[i]);
   g_clear_pointer(&grid->cell_parts, g_ptr_array_unref);

@@ -17,6 +17,8 @@ typedef struct boundary_face {
   bool periodic; /* it is joined to another face, so no boundary condition applies */
 } boundary_face;
 
+typedef struct box_tree box_tree;
+
 typedef struct mesh {
   rothe_mesh view;
   bool affine; /* all cells are affine images of the reference cell */
@@ -24,6 +26,8 @@ typedef struct mesh {
   int face_count;
   boundary_face *faces;
   GPtrArray *cell_parts, *face_parts;
+  int searches; /* see locate.c */
+  box_tree *tree;
 } mesh;
 
 /* Meshes are counted references. The arrays of a new one are null, and are freed with it. */

@@ -51,6 +51,13 @@ static int field(lua_State *lua) {
   return push_expr(lua, expr_variable(VAR_FIELD, g_quark_from_string(luaL_checkstring(lua, 1)), 0));
 }
 
+static int surplus(lua_State *lua) {
+  const expr *e = check_expr(lua, 1);
+  if (e->op != OP_VARIABLE || e->variable.kind != VAR_FIELD)
+    return return_status(lua, rothe_fail(ROTHE_INVALID, "rothe.surplus takes a field"), 0);
+  return push_expr(lua, expr_variable(VAR_SURPLUS, e->variable.index, e->variable.slot));
+}
+
 static int diff(lua_State *lua) {
   const expr *e = check_expr(lua, 1), *by = check_expr(lua, 2);
   const variable v = by->variable;
@@ -135,12 +142,8 @@ static int same(lua_State *lua) {
   return 1;
 }
 
-const luaL_Reg expression_bindings[] = {{"operation", build},
-                                        {"coordinate", coordinate},
-                                        {"field", field},
-                                        {"diff", diff},
-                                        {"regions", regions},
-                                        {"table", table},
-                                        {"call", call},
-                                        {"same", same},
-                                        {0}};
+const luaL_Reg expression_bindings[] = {{"operation", build}, {"coordinate", coordinate},
+                                        {"field", field},     {"diff", diff},
+                                        {"regions", regions}, {"table", table},
+                                        {"call", call},       {"same", same},
+                                        {"surplus", surplus}, {0}};

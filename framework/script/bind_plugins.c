@@ -65,9 +65,34 @@ static int plugins(lua_State *lua) {
   return outcome == LUA_OK ? 2 : lua_error(lua);
 }
 
+static rothe_status check_names(const settings *values) {
+  method chosen;
+  ROTHE_TRY(method_read(values, &chosen));
+  for (int kind = 0; kind < ROTHE_OUTPUT; kind++) {
+    const char *name = settings_get(values, kind_names[kind]);
+    const rothe_plugin *plugin = NULL;
+    if (name)
+      ROTHE_TRY(registry_find(kind, name, &plugin));
+  }
+  return ROTHE_OK;
+}
+
+/* check_settings(settings): refuses misspelt keys and plugins without solving anything. */
+static int check_settings(lua_State *lua) {
+  luaL_checktype(lua, 1, LUA_TTABLE);
+  settings *values = settings_new();
+  for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
+    if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
+      settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  const rothe_status status = check_names(values);
+  g_hash_table_unref(values);
+  return return_status(lua, status, 1);
+}
+
 static int method_keys(lua_State *lua) {
   push_options(lua, method_options);
   return 1;
 }
 
-const luaL_Reg plugin_bindings[] = {{"plugins", plugins}, {"method_keys", method_keys}, {0}};
+const luaL_Reg plugin_bindings[] = {
+    {"plugins", plugins}, {"method_keys", method_keys}, {"check_settings", check_settings}, {0}};

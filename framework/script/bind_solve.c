@@ -146,6 +146,13 @@ static int bind_integral(lua_State *lua) {
   return return_number(lua, status, value);
 }
 
+static int bind_distance(lua_State *lua) {
+  double value = 0;
+  const rothe_status status =
+      state_distance(check_handle(lua, 1, STATE_TYPE), check_handle(lua, 2, STATE_TYPE), &value);
+  return return_number(lua, status, value);
+}
+
 static int bind_error(lua_State *lua) {
   return return_number(lua, ROTHE_OK, state_error(check_handle(lua, 1, STATE_TYPE)));
 }
@@ -222,8 +229,12 @@ static int bind_command(lua_State *lua) {
   return outcome == LUA_OK ? return_status(lua, status, 1) : lua_error(lua);
 }
 
-const luaL_Reg solve_bindings[] = {
-    {"checkpoint_command", bind_command}, {"solve", bind_solve},
-    {"state_value", bind_value},          {"state_integral", bind_integral},
-    {"state_error", bind_error},          {"state_observe", bind_observe},
-    {"state_facts", bind_facts},          {0}};
+const luaL_Reg solve_bindings[] = {{"checkpoint_command", bind_command},
+                                   {"solve", bind_solve},
+                                   {"state_value", bind_value},
+                                   {"state_integral", bind_integral},
+                                   {"state_error", bind_error},
+                                   {"state_distance", bind_distance},
+                                   {"state_observe", bind_observe},
+                                   {"state_facts", bind_facts},
+                                   {0}};

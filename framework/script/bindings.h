@@ -17,7 +17,7 @@
 #define STATE_TYPE "rothe.state"
 
 extern const luaL_Reg expression_bindings[], mesh_bindings[], problem_bindings[], solve_bindings[],
-    plugin_bindings[], input_bindings[];
+    plugin_bindings[], input_bindings[], process_bindings[];
 
 /* The __gc of each type. */
 int collect_mesh(lua_State *lua), collect_problem(lua_State *lua), collect_state(lua_State *lua);
@@ -45,6 +45,9 @@ int return_status(lua_State *lua, rothe_status status, int results);
 
 /* Reports, once, that a function which an expression called has raised an error. */
 rothe_status take_callback_failure(void);
+
+/* A new Lua state with a module on its stack. Close it, unless it is null, even if this fails. */
+rothe_status open_interpreter(const char *module, lua_State **lua);
 
 /* Set by a signal handler. A solve that is under way then ends between two attempts. */
 extern volatile sig_atomic_t script_interrupted;

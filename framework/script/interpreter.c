@@ -19,45 +19,59 @@ static void on_signal(int number G_GNUC_UNUSED) {
     lua_sethook(running, stop_script, LUA_MASKCOUNT, 1); // NOLINT(bugprone-signal-handler,cert-*)
 }
 
-typedef struct invocation {
-  int count;
-  char *const *arguments;
-  const char *modules;
-} invocation;
-
-static int run_main(lua_State *lua) {
-  const invocation *call = lua_touserdata(lua, 1);
+static int load_module(lua_State *lua) {
+  const char *name = lua_touserdata(lua, 1), *modules = keep_text(home_folder("lua"));
   luaL_openlibs(lua);
   luaL_requiref(lua, "rothe.core", luaopen_rothe_core, false);
   lua_getglobal(lua, "package");
   lua_getfield(lua, -1, "path");
-  lua_pushfstring(lua, "%s/?.lua;%s/?/init.lua;%s", call->modules, call->modules,
-                  lua_tostring(lua, -1));
+  lua_pushfstring(lua, "%s/?.lua;%s/?/init.lua;%s", modules, modules, lua_tostring(lua, -1));
   lua_setfield(lua, -3, "path");
   lua_getglobal(lua, "require");
-  lua_pushliteral(lua, "rothe.cli");
+  lua_pushstring(lua, name);
   lua_call(lua, 1, 1);
-  luaL_checkstack(lua, call->count, "too many arguments");
-  for (int i = 0; i < call->count; i++)
-    lua_pushstring(lua, call->arguments[i]);
-  lua_call(lua, call->count, 1);
   return 1;
 }
 
-int rothe_main(int count, char *const *arguments) {
-  g_autofree char *modules = home_folder("lua");
+static rothe_status call_protected(lua_State *lua, int arguments) {
+  if (lua_pcall(lua, arguments, 1, 0) == LUA_OK)
+    return ROTHE_OK;
+  return rothe_fail(ROTHE_FAILED, "%s",
+                    lua_isstring(lua, -1) ? lua_tostring(lua, -1) : "unknown error");
+}
+
+rothe_status open_interpreter(const char *module, lua_State **lua) {
+  *lua = luaL_newstate();
+  if (!*lua)
+    return rothe_fail(ROTHE_FAILED, "there is no memory for Lua");
+  lua_pushcfunction(*lua, load_module);
+  lua_pushlightuserdata(*lua, (void *)module);
+  return call_protected(*lua, 1);
+}
+
+static rothe_status run_command(lua_State *lua, int count, char *const *arguments) {
   /* The handler resets itself, so a second signal ends a process that is stuck. */
   const struct sigaction handler = {.sa_handler = on_signal, .sa_flags = SA_RESETHAND | SA_RESTART};
-  lua_State *lua = running = luaL_newstate();
+  if (!lua_checkstack(lua, count))
+    return rothe_fail(ROTHE_INVALID, "too many arguments");
+  for (int i = 0; i < count; i++)
+    lua_pushstring(lua, arguments[i]);
+  running = lua;
   sigaction(SIGINT, &handler, NULL);
   sigaction(SIGTERM, &handler, NULL);
-  lua_pushcfunction(lua, run_main);
-  lua_pushlightuserdata(lua, &(invocation){count, arguments, modules});
-  const bool ran = lua_pcall(lua, 1, 1, 0) == LUA_OK;
+  const rothe_status status = call_protected(lua, count);
+  running = NULL;
+  return status;
+}
+
+int rothe_main(int count, char *const *arguments) {
+  lua_State *lua = NULL;
+  const bool ran = open_interpreter("rothe.cli", &lua) == ROTHE_OK &&
+                   run_command(lua, count, arguments) == ROTHE_OK;
   const int status = ran ? (int)lua_tointeger(lua, -1) : 2;
   if (!ran)
-    g_printerr("rothe: %s\n", lua_isstring(lua, -1) ? lua_tostring(lua, -1) : "unknown error");
-  running = NULL;
-  lua_close(lua);
+    g_printerr("rothe: %s\n", rothe_last_error());
+  if (lua)
+    lua_close(lua);
   return script_interrupted && status != 0 ? 130 : status;
 }

@@ -272,7 +272,7 @@ void adaptation_exchange(adaptation *self, archive *store) {
 
 static rothe_status change_mesh(adaptation *self, bool coarsen, bool carry) {
   g_autoptr(mesh) old = (mesh *)mesh_ref(run_space(self->owner)->grid);
-  g_autofree double *foreseen = foresee(self, steps_ahead);
+  g_autofree double *foreseen = foresee(self, steps_ahead * self->owner->chosen.look_ahead);
   g_autofree int *marks = g_new0(int, old->view.cell_count);
   ROTHE_TRY(mark_refinement(self, foreseen, marks));
   if (coarsen)
@@ -295,14 +295,15 @@ rothe_status adaptation_refine(adaptation *self, bool carry) {
 
 rothe_status adaptation_advance(adaptation *self) {
   const int cells = current_mesh(self)->cell_count;
-  g_autofree double *next = foresee(self, 1);
+  g_autofree double *next = foresee(self, MIN(self->owner->chosen.look_ahead, 1));
   g_autofree int *marks = g_new0(int, cells);
   const int spare = mark_coarsening(self, next, marks);
   const double sum = sum_of(next, cells);
   self->stuck_sum = self->stuck < 0 ? sum : self->stuck_sum;
   /* What held those cells back may have gone once the error is much smaller. */
   self->stuck = self->stuck < 0 ? spare : sum < self->stuck_sum / 10 ? 0 : MIN(self->stuck, spare);
-  if (sum > 1 || spare - self->stuck > coarsening_worth * cells)
+  if (sum > 1 ||
+      spare - self->stuck > MIN(self->owner->chosen.look_ahead, 1) * coarsening_worth * cells)
     return change_mesh(self, true, true);
   g_array_append_vals(g_array_set_size(self->earlier, 0), self->indicators->data, cells);
   return ROTHE_OK;

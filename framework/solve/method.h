@@ -16,6 +16,7 @@ typedef struct method {
   double supg_delta;
   double step, first_step, max_step;
   int max_dofs;
+  double look_ahead;
   const char *output, *directory, *times, *formats;
   int frames;
   double checkpoint;

@@ -84,7 +84,7 @@ static double *basis_sizes(const discretization *discrete) {
     double centre[3], volume = rothe_mesh_volume(view->mesh, cell);
     if (power > 0) {
       mesh_centre(view->mesh, cell, ~0U, centre);
-      volume *= 2 * G_PI * power * pow(centre[0], power);
+      volume *= volume_factor(power, centre[0]);
     }
     for (int i = 0; i < view->functions; i++)
       sizes[space_cell_dofs(functions, cell)[i]] += volume * basis->mean_square[i];

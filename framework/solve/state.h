@@ -38,6 +38,9 @@ rothe_status state_integral(const state *solution, const expr *e, const char *wh
 /* The value of each of the problem's observables. */
 rothe_status state_observe(const state *solution, double *values);
 
+/* The L2 distance to a state of the same fields on the same domain, over all fields. */
+rothe_status state_distance(const state *solution, const state *other, double *distance);
+
 /* The L2 error of the fields that have an exact solution; NaN if there are none. */
 double state_error(const state *solution);
 

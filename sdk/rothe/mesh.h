@@ -54,7 +54,7 @@ ROTHE_API double rothe_mesh_jacobian(const rothe_mesh *mesh, int cell, const dou
 ROTHE_API double rothe_mesh_volume(const rothe_mesh *mesh, int cell);
 ROTHE_API double rothe_mesh_diameter(const rothe_mesh *mesh, int cell);
 
-/* The cell that holds a point, with its reference coordinates, or -1. It searches all cells. */
+/* The cell that holds a point, with its reference coordinates, or -1. */
 ROTHE_API int rothe_mesh_locate(const rothe_mesh *mesh, const double point[3], double reference[3]);
 
 /* The cell of `old`, the previous mesh, that holds a point of `cell`. */

@@ -99,6 +99,13 @@ function expression.diff(e, by)
   return (errors.check(core.diff(checked(e, what), checked(by, what))))
 end
 
+---In a state: the hierarchical estimate of a field's local error in space; 0 without that estimator.
+---@param field rothe.Expression
+---@return rothe.Expression
+function expression.surplus(field)
+  return (errors.check(core.surplus(checked(field, "the argument of rothe.surplus"))))
+end
+
 ---The fields with these names.
 ---@param ... string
 ---@return rothe.Expression ...

@@ -35,6 +35,8 @@ publish(rothe, "name in rothe", {
   problem = require("rothe.problem").new,
   solve = require("rothe.solve").solve,
   parameter = require("rothe.parameters").get,
+  ---@param study rothe.Study
+  compare = function(study) return require "rothe.compare"(study) end,
   ---@return table[] descriptors of every plugin, by kind and name
   plugins = function() return (core.plugins()) end,
 })

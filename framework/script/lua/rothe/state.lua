@@ -65,6 +65,14 @@ function State:norm(e, where)
   return math.sqrt(State.integral(self, expression.checked(e, "the expression") ^ 2, where))
 end
 
+---The L2 distance to another state of the same problem, over all fields.
+---@param other rothe.State
+---@return number
+function State:distance(other)
+  errors.expect(handles[other], "the argument of distance", "a state", other)
+  return (errors.check(core.state_distance(handle_of(self), handles[other])))
+end
+
 ---The problem's integrals and probes, by name.
 ---@return table<string, number>
 function State:observed() return (errors.check(core.state_observe(handle_of(self)))) end

@@ -7,6 +7,9 @@ local arguments = {}
 local kinds = {
   set = "pair",
   param = "pair",
+  reference = "pair",
+  vary = "pairs in order",
+  jobs = "count",
   output = "value",
   threads = "count",
   json = "switch",
@@ -22,6 +25,13 @@ arguments.commands = {
     usage = "run FILE.lua [--set KEY=VALUE]... [--param NAME=VALUE]... [--output DIR]\n"
       .. "            [--threads N] [--json] [--quiet]",
     summary = "runs a script, and solves the problem that it returns",
+  },
+  compare = {
+    operands = { 1, 1 },
+    options = { "vary", "set", "param", "reference", "output", "jobs", "threads", "json", "quiet" },
+    usage = "compare FILE.lua --vary KEY=A,B,C... [--set KEY=VALUE]... [--param NAME=VALUE]...\n"
+      .. "            [--reference KEY=VALUE]... [--output DIR] [--jobs N] [--json] [--quiet]",
+    summary = "runs every combination; gives a table, a CSV file and a work-precision diagram",
   },
   resume = {
     operands = { 1, 1 },
@@ -69,10 +79,14 @@ end
 
 local function store(options, name, value)
   if value == nil then errors.raise(("--%s needs a value"):format(name)) end
-  if kinds[name] == "pair" then
+  if kinds[name]:find "^pair" then
     local key, text = value:match "^([^=]+)=(.*)$"
     errors.expect(key, "--" .. name, "followed by NAME=VALUE", value)
-    options[name][key] = text
+    if kinds[name] == "pair" then
+      options[name][key] = text
+    else
+      table.insert(options[name], { key, text })
+    end
   elseif kinds[name] == "count" then
     local count = math.tointeger(tonumber(value))
     errors.expect(count and count >= 1 and count <= 4096, "--" .. name, "from 1 to 4096", value)
@@ -90,7 +104,7 @@ function arguments.parse(name, words)
   local command, options, flags = arguments.commands[name], {}, {}
   for i, option in ipairs { "help", table.unpack(command.options) } do
     flags[i], flags["--" .. option] = "--" .. option, option
-    options[option] = kinds[option] == "pair" and {} or nil
+    options[option] = kinds[option]:find "^pair" and {} or nil
   end
   while #words > 0 do
     local word = table.remove(words, 1)

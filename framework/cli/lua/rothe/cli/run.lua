@@ -48,18 +48,6 @@ local function print_json(state)
   io.stdout:write(require("rothe.cli.json").encode(result), "\n")
 end
 
--- Standard output is to hold one JSON object and nothing else.
-local function divert_prints()
-  io.output(io.stderr)
-  _G.print = function(...)
-    local words = table.pack(...)
-    for i = 1, words.n do
-      words[i] = tostring(words[i])
-    end
-    io.stderr:write(table.concat(words, "\t"), "\n")
-  end
-end
-
 local function solve_returned(stated, options)
   local settings = method.settings(stated.method)
   method.override(settings, options.set)
@@ -78,7 +66,7 @@ end
 return function(options)
   console.quiet, console.shows_progress = options.quiet, core.on_terminal()
   if options.threads then core.set_threads(options.threads) end
-  if options.json then divert_prints() end
+  if options.json then script.divert_prints() end
   options.text = options.text or script.read(options[1])
   solve.command = require("rothe.cli.record").pack(options)
   local stated = script.run(options[1], options.param, options.text)

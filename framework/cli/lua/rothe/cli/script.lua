@@ -29,6 +29,18 @@ function script.run(path, given, text)
   return problem.origin(result) ~= nil and result or nil
 end
 
+---Sends what scripts print to standard error, so that standard output holds one JSON object alone.
+function script.divert_prints()
+  io.output(io.stderr)
+  _G.print = function(...)
+    local words = table.pack(...)
+    for i = 1, words.n do
+      words[i] = tostring(words[i])
+    end
+    io.stderr:write(table.concat(words, "\t"), "\n")
+  end
+end
+
 ---The file's name without its folder and ending.
 ---@param path string
 ---@return string
