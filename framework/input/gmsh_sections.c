@@ -267,7 +267,7 @@ static void close_section(scanner *in, bool was_read) {
   while (scan_line(in, line, sizeof line)) {
     if (g_str_has_prefix(line, "$End") && strcmp(line + 4, in->section + 1) == 0)
       return;
-    if (was_read && *line)
+    if (was_read && *line && in->at < in->end)
       scan_fail(in, "the section holds more than it announced");
   }
   scan_fail(in, "the file ends too early");

@@ -24,11 +24,19 @@ static char *plain_cell(GString *cell) {
   return g_strstrip(g_string_free(cell, FALSE));
 }
 
+/* #N/A, #DIV/0!, #NAME? and ##### are what a spreadsheet puts in the place of a number. */
+static bool starts_comment(const char *c) {
+  const size_t word = strcspn(c, ",;|\t \"");
+  const bool overflow = strspn(c, "#") == word && word > 1 && c[word] && c[word] != ' ';
+  return !overflow && !strchr("!?", c[word - 1]) && !g_str_has_prefix(c, "#N/A") &&
+         !g_str_has_prefix(c, "#NV");
+}
+
 static GPtrArray *split_line(const char *line, char separator) {
   GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
   GString *cell = g_string_new(NULL);
   bool quoted = false;
-  for (const char *c = line; *c && (quoted || *c != '#'); c++) {
+  for (const char *c = line; *c && (quoted || *c != '#' || !starts_comment(c)); c++) {
     const bool splits = !quoted && (separator == ' ' ? g_ascii_isspace(*c) : *c == separator);
     quoted ^= *c == '"';
     if (splits && (separator != ' ' || cell->len > 0)) {
@@ -70,7 +78,7 @@ static bool starts_data(reader *self, const char *line, char separator) {
   g_autoptr(GPtrArray) cells = split_line(line, separator);
   if (!self->chosen) {
     self->columns[0] = next_filled(cells, -1);
-    self->columns[1] = self->columns[0] + 1;
+    self->columns[1] = next_filled(cells, self->columns[0]);
   }
   self->separator = separator;
   return is_number(cell_at(cells, self->columns[0])) && is_number(cell_at(cells, self->columns[1]));
