@@ -269,7 +269,7 @@ static rothe_status finish_start(run *self, bool rough) {
   ROTHE_TRY(settle_data(self, rough));
   run_note_scales(self);
   find_scales(self);
-  if (self->chosen.first_step > 0)
+  if (self->chosen.first_step > 0 && self->stats.steps == 0)
     self->length = self->chosen.first_step;
   return self->global.self ? self->global.operations->begin(self->global.self, self, rough)
                            : ROTHE_OK;

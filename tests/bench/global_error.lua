@@ -8,6 +8,7 @@ local integrators = { "rodas4p", "peer4", "dg", "bdf" }
 local problems = {
   { "allen_cahn", 1e-3, 1e-4, 1e-5 },
   { "burgers1d", 1e-3, 1e-5, 1e-7 },
+  { "inconsistent", 1e-4, 1e-6, 1e-8 },
   { "linear", 1e-4, 1e-6, 1e-8 },
   { "neumann_heat", 1e-4, 1e-6, 1e-8 },
   { "ostermann", 1e-5, 1e-7, 1e-9 },
