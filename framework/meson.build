@@ -33,7 +33,8 @@ framework_sources = files(
   'solve/tolerance.c', 'solve/transport.c',
   'script/bind_expression.c', 'script/bind_input.c', 'script/bind_mesh.c',
   'script/bind_plugins.c', 'script/bind_problem.c', 'script/bind_process.c',
-  'script/bind_solve.c', 'script/core.c', 'script/interpreter.c', 'script/session.c',
+  'script/bind_files.c', 'script/bind_solve.c', 'script/core.c', 'script/functions.c',
+  'script/interpreter.c', 'script/session.c',
 )
 subdir('check')
 framework = static_library('framework', framework_sources, c_args: framework_arguments,

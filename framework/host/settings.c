@@ -4,15 +4,35 @@
 #include <math.h>
 #include <string.h>
 
+typedef struct setting {
+  rothe_function *function;
+  char text[];
+} setting;
+
 settings *settings_new(void) {
   return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
 }
 
-void settings_set(settings *values, const char *key, const char *text) {
-  g_hash_table_insert(values, g_strdup(key), g_strdup(text));
+static void insert(settings *values, const char *key, const char *text, rothe_function *function) {
+  const size_t bytes = strlen(text) + 1;
+  setting *added = g_malloc(sizeof *added + bytes);
+  added->function = function;
+  memcpy(added->text, text, bytes);
+  g_hash_table_insert(values, g_strdup(key), added);
 }
 
-static void copy_entry(void *key, void *text, void *copy) { settings_set(copy, key, text); }
+void settings_set(settings *values, const char *key, const char *text) {
+  insert(values, key, text, NULL);
+}
+
+void settings_set_function(settings *values, const char *key, rothe_function *function) {
+  insert(values, key, "function", function);
+}
+
+static void copy_entry(void *key, void *value, void *copy) {
+  const setting *held = value;
+  insert(copy, key, held->text, held->function);
+}
 
 settings *settings_copy(const settings *values) {
   settings *copy = settings_new();
@@ -20,12 +40,23 @@ settings *settings_copy(const settings *values) {
   return copy;
 }
 
-const char *settings_get(const settings *values, const char *key) {
+static const setting *find(const settings *values, const char *key) {
   return values ? g_hash_table_lookup((settings *)values, key) : NULL;
 }
 
+const char *settings_get(const settings *values, const char *key) {
+  const setting *held = find(values, key);
+  return held ? held->text : NULL;
+}
+
+rothe_status rothe_call(rothe_function *function, const rothe_argument *arguments,
+                        const rothe_option *wanted, void *results, int count) {
+  return function->call(function, arguments, wanted, results, count);
+}
+
 char *option_domain(const rothe_option *option) {
-  static const char *const nouns[] = {"a number", "an integer", "true or false", "one of", "text"};
+  static const char *const nouns[] = {"a number", "an integer", "true or false",
+                                      "one of",   "text",       "a function"};
   const char *noun = nouns[option->type];
   if (option->type == ROTHE_CHOICE)
     return g_strdup_printf("%s: %s", noun, option->choices);
@@ -62,11 +93,15 @@ static bool store_number(const rothe_option *option, const char *text, void *mem
 }
 
 static rothe_status store(const rothe_option *option, const char *key, const char *text,
-                          void *member) {
+                          rothe_function *function, void *member) {
   bool valid = true;
-  if (option->type == ROTHE_CHOICE)
+  if (function || option->type == ROTHE_FUNCTION) {
+    valid = function && option->type == ROTHE_FUNCTION;
+    if (valid)
+      *(rothe_function **)member = function;
+  } else if (option->type == ROTHE_CHOICE) {
     return store_choice(option, key, text, member);
-  if (option->type == ROTHE_TEXT) {
+  } else if (option->type == ROTHE_TEXT) {
     *(const char **)member = text;
   } else if (option->type == ROTHE_BOOLEAN) {
     *(bool *)member = strcmp(text, "true") == 0;
@@ -78,16 +113,18 @@ static rothe_status store(const rothe_option *option, const char *key, const cha
     return ROTHE_OK;
   g_autofree char *domain = option_domain(option);
   const char *dot = strrchr(key, '.');
-  return fail_at(dot ? dot + 1 : key, "%s must be %s, not '%s'", key, domain, text);
+  g_autofree char *given = function ? g_strdup("a function") : g_strdup_printf("'%s'", text);
+  return fail_at(dot ? dot + 1 : key, "%s must be %s, not %s", key, domain, given);
 }
 
 rothe_status options_fill(const rothe_option *options, const settings *values, const char *prefix,
                           void *state) {
   for (const rothe_option *option = options; option && option->name; option++) {
     g_autofree char *key = g_strconcat(prefix, option->name, NULL);
-    const char *text = settings_get(values, key);
-    if (text || option->initial)
-      ROTHE_TRY(store(option, key, text ? text : option->initial, (char *)state + option->offset));
+    const setting *held = find(values, key);
+    if (held || option->initial)
+      ROTHE_TRY(store(option, key, held ? held->text : option->initial,
+                      held ? held->function : NULL, (char *)state + option->offset));
   }
   return ROTHE_OK;
 }

@@ -7,9 +7,17 @@
 
 typedef GHashTable settings;
 
+/* Whoever runs the script embeds this in what it needs for a call. */
+struct rothe_function {
+  rothe_status (*call)(rothe_function *function, const rothe_argument *arguments,
+                       const rothe_option *wanted, void *results, int count);
+};
+
 settings *settings_new(void);
 settings *settings_copy(const settings *values);
 void settings_set(settings *values, const char *key, const char *text);
+/* The function must outlive `values` and their copies. Its text is "function". */
+void settings_set_function(settings *values, const char *key, rothe_function *function);
 /* The text under a key, or null. */
 const char *settings_get(const settings *values, const char *key);
 

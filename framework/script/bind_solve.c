@@ -1,10 +1,11 @@
 #include "script/bindings.h"
+#include "script/functions.h"
 #include "solve/checkpoint.h"
 #include <math.h>
 
 volatile sig_atomic_t script_interrupted, script_solving;
 
-enum { HOOKS = 3 }; /* the argument of solve that holds them */
+enum { HOOKS = 3, FUNCTIONS }; /* the arguments of solve that hold them */
 
 int collect_state(lua_State *lua) {
   state_free(check_handle(lua, 1, STATE_TYPE));
@@ -85,7 +86,8 @@ static void notice(void *lua, const char *text) {
   call_hook(lua, &(hook_call){.name = "notice", .push = push_text, .text = text});
 }
 
-static rothe_status poll(void *lua G_GNUC_UNUSED) {
+static rothe_status poll(void *lua) {
+  ROTHE_TRY(functions_status(lua, FUNCTIONS));
   return script_interrupted ? rothe_fail(ROTHE_INTERRUPTED, "interrupted")
                             : take_callback_failure();
 }
@@ -96,10 +98,11 @@ static bool has_hook(lua_State *lua, const char *name) {
   return present;
 }
 
-/* solve(problem, settings as a table of strings, hooks) */
+/* solve(problem, settings as a table of strings, hooks, the settings that are functions) */
 static int bind_solve(lua_State *lua) {
   const problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
   luaL_checktype(lua, 2, LUA_TTABLE);
+  functions_prepare(lua, FUNCTIONS);
   size_t command_size = 0;
   lua_getfield(lua, HOOKS, "script");
   lua_getfield(lua, HOOKS, "command");
@@ -119,6 +122,7 @@ static int bind_solve(lua_State *lua) {
   for (lua_pushnil(lua); lua_next(lua, 2); lua_pop(lua, 1))
     if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
       settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  functions_enter(lua, FUNCTIONS, values);
   script_solving++;
   const rothe_status status = solve(stated, values, &hooks, result);
   script_solving--;

@@ -118,7 +118,8 @@ int luaopen_rothe_core(lua_State *lua) {
                                     solve_bindings,
                                     plugin_bindings,
                                     input_bindings,
-                                    process_bindings};
+                                    process_bindings,
+                                    file_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     luaL_setfuncs(lua, groups[i], 0);

@@ -1,5 +1,6 @@
 foreach name, needs : {
   'standard': {},
+  'lua': {},
   'pc11': {'sources': 'lookback.c'},
   'pid': {'sources': 'lookback.c'},
 }

@@ -1,6 +1,7 @@
 foreach name, needs : {
   'bulk': {},
   'extrapolation': {'sources': 'forecast.c'},
+  'lua': {},
   'maximum': {'sources': 'forecast.c'},
 }
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,

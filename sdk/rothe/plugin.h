@@ -50,7 +50,10 @@ typedef enum rothe_option_type {
   ROTHE_INTEGER, /* stored as int */
   ROTHE_BOOLEAN, /* stored as bool */
   ROTHE_CHOICE,  /* stored as int: the position in `choices` */
-  ROTHE_TEXT     /* stored as const char *, which lives as long as the plugin's state */
+  /* Stored as const char *, which lives as long as the plugin's state. A script's list arrives as
+     "1,2", and a list of lists as "1,2;3,4". */
+  ROTHE_TEXT,
+  ROTHE_FUNCTION /* stored as rothe_function *, for rothe_call; null unless the script gave one */
 } rothe_option_type;
 
 /* One option. Lua tables, --set, help and the reference page all follow from this. */
@@ -134,5 +137,26 @@ ROTHE_API rothe_status rothe_open(rothe_context *context, rothe_kind kind, const
 /* The name of the plugin that the user chose for this kind, or `fallback`. */
 ROTHE_API const char *rothe_chosen(const rothe_context *context, rothe_kind kind,
                                    const char *fallback);
+
+/* A function of the user's script. It lives as long as the plugin's state. */
+typedef struct rothe_function rothe_function;
+
+/* One entry of the table that such a function is called with. */
+typedef struct rothe_argument {
+  const char *name;
+  rothe_option_type type; /* ROTHE_NUMBER, ROTHE_INTEGER or ROTHE_BOOLEAN */
+  const void *data;       /* stored like an option of that type */
+  int count;              /* of the items of a list, or ROTHE_SINGLE */
+} rothe_argument;
+
+enum { ROTHE_SINGLE = -1 };
+
+/* Calls a function with `arguments`, which end with an entry that has no name. It must return one
+   value or a list of `count`, in which missing items are 0. `wanted` gives their name, their type
+   (ROTHE_NUMBER or ROTHE_INTEGER) and their range. A failure ends the run before its next attempt,
+   even if the caller cannot pass it on. Call it on the thread that the host called the plugin on.
+ */
+ROTHE_API rothe_status rothe_call(rothe_function *function, const rothe_argument *arguments,
+                                  const rothe_option *wanted, void *results, int count);
 
 #endif

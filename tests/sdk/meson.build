@@ -1,0 +1,6 @@
+# The templates, with the project's warnings and sanitizers.
+foreach kind, source : template_sources
+  fixtures += shared_module('my_' + kind, source, name_prefix: '', dependencies: plugin_base,
+    gnu_symbol_visibility: 'hidden', build_by_default: false)
+endforeach
+fixtures += templates

@@ -5,3 +5,4 @@ rosenbrock = declare_dependency(include_directories: '.', link_with: static_libr
 foreach name : ['ros2', 'ros3p', 'ros3pl', 'rodas4p', 'rodas5p']
   integrators += {name: {'sources': files(name + '.c'), 'uses': rosenbrock}}
 endforeach
+integrators += {'rosenbrock': {'sources': files('given.c', 'given_table.c'), 'uses': [rosenbrock, glib]}}

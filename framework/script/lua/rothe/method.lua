@@ -6,9 +6,9 @@ local errors = require "rothe.errors"
 
 ---@class rothe.Method
 ---@field integrator rothe.Choice?
----@field controller rothe.Choice?
+---@field controller (rothe.Choice|fun(outcome: table): number)?
 ---@field estimator rothe.Choice?
----@field marker rothe.Choice?
+---@field marker (rothe.Choice|fun(marking: table): table)?
 ---@field refiner rothe.Choice?
 ---@field transfer rothe.Choice?
 ---@field solver rothe.Choice?
@@ -40,19 +40,33 @@ local function text_of(key, value)
   return tostring(value)
 end
 
--- The list part of a table, joined by commas, is the value of the key itself.
+-- Items are joined by commas, and the rows of a list of lists by semicolons.
+local function list_text(key, list)
+  local items, nested = {}, type(list[1]) == "table"
+  for i, item in ipairs(list) do
+    if nested then
+      errors.expect(errors.is_list(item, tonumber), key, "a list of lists of numbers", list)
+    end
+    items[i] = nested and list_text(key, item) or text_of(key, item)
+  end
+  return table.concat(items, nested and ";" or ","), items
+end
+
+-- A function in the place of a plugin is short for { "lua", operation = function }.
+local operations = { controller = "propose", marker = "mark" }
+
+-- The list part of a table is the value of the key itself.
 local function flatten(settings, key, value)
-  if type(value) == "function" and (key == "on_step" or key == "step") then
+  if type(value) == "function" and operations[key] then
+    flatten(settings, key, { "lua", [operations[key]] = value })
+  elseif type(value) == "function" and (key == "on_step" or key == "step" or key:find "%.") then
     settings[key] = value
   elseif type(value) ~= "table" then
     errors.expect(key ~= "on_step", key, "a function", value)
     settings[key] = key == "output" and value == false and "none" or text_of(key, value)
   else
-    local items = {}
-    for i, item in ipairs(value) do
-      items[i] = text_of(key, item)
-    end
-    settings[key] = #items > 0 and table.concat(items, ",") or nil
+    local text, items = list_text(key, value)
+    settings[key] = #items > 0 and text or nil
     for name, item in pairs(value) do
       if not items[name] then flatten(settings, key .. "." .. tostring(name), item) end
     end

@@ -2,6 +2,7 @@
 local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local functions = require "rothe.functions"
 local method = require "rothe.method"
 local new_state = require "rothe.state"
 local problem = require "rothe.problem"
@@ -16,13 +17,16 @@ local solve = {
 }
 
 -- An error of the user's hook is kept as it is, and raised again once the core has cleaned up.
-local function hooks_for(settings, caught)
-  local function guarded(callback, ...)
+local function guard(caught)
+  return function(callback, ...)
     local ran, result = pcall(callback, ...)
     if ran then return result end
     caught[1] = result
     error("stopped by an error in the script", 0)
   end
+end
+
+local function hooks_for(settings, guarded)
   local hooks = { notice = console.notice, progress = console.progress() }
   if type(settings.on_step) == "function" then
     function hooks.on_step(handle)
@@ -69,8 +73,10 @@ end
 ---@return rothe.State
 function solve.with_settings(stated, settings, overrides)
   local caught = {}
-  local hooks = add_checkpoint_facts(hooks_for(settings, caught), stated, settings)
-  local handle, message, status, word = core.solve(problem.compile(stated), settings, hooks)
+  local hooks = add_checkpoint_facts(hooks_for(settings, guard(caught)), stated, settings)
+  local options = functions.of_options(settings, guard(caught))
+  local handle, message, status, word =
+    core.solve(problem.compile(stated), settings, hooks, options)
   console.clear()
   if caught[1] ~= nil then error(caught[1], 0) end
   if not handle then
