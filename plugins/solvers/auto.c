@@ -13,6 +13,8 @@ static const char *const names[WAYS] = {"band", "multifrontal", "umfpack",
 /* In numbers stored: a factor that is welcome, and one that is still better than no solution. */
 static const double modest_factor = 4e7, largest_factor = 4e8;
 
+enum { SKIPS = 20 };
+
 typedef struct chooser {
   krylov iterative;
   rothe_context *context;
@@ -20,7 +22,8 @@ typedef struct chooser {
   way ways[WAYS];
   int count, current;
   bool ready;           /* the current way is prepared */
-  double stalled[WAYS]; /* the largest |alpha| at which each iteration has failed */
+  double stalled[WAYS]; /* the |alpha| at which each iteration last failed */
+  int skips[WAYS];      /* how often it is still passed over */
   long iterations;      /* spent on this matrix */
 } chooser;
 
@@ -89,20 +92,21 @@ static void give_up_way(chooser *self, const rothe_matrix *matrix) {
   const way failed = self->ways[self->current++];
   if (!iterates(failed))
     return;
-  if (isfinite(shift_of(matrix)))
-    self->stalled[failed] = fmax(self->stalled[failed], shift_of(matrix));
+  self->stalled[failed] = shift_of(matrix);
+  self->skips[failed] = SKIPS;
   if (failed == CHOSEN)
     rothe_notice(self->context, "the preconditioner '%s' has failed, so another solver takes over",
                  name_of(self, CHOSEN));
 }
 
-/* An iteration that has stalled is not tried at that step or a longer one, unless it is the last.
- */
+/* An iteration that has stalled is passed over at that step and longer ones, unless it is the last
+   way. That ends after a while, since one bad state may have been the cause. */
 static rothe_status prepare_next(chooser *self, const rothe_matrix *matrix) {
   for (;;) {
     const way next = self->ways[self->current];
     const bool last = self->current == self->count - 1;
-    if (!last && iterates(next) && shift_of(matrix) <= self->stalled[next]) {
+    if (!last && self->skips[next] > 0 && shift_of(matrix) <= self->stalled[next]) {
+      self->skips[next]--;
       self->current++;
       continue;
     }

@@ -24,14 +24,14 @@ static const GOptionEntry options[] = {
     {"steps", 0, 0, G_OPTION_ARG_STRING, &steps, "1 / alpha, separated by commas", "1"},
     {"turn", 0, 0, G_OPTION_ARG_DOUBLE, &turn, "Im alpha / Re alpha", "0"},
     {"noise", 0, 0, G_OPTION_ARG_DOUBLE, &noise, "on the smooth solution", "1"},
-    {"repeats", 0, 0, G_OPTION_ARG_INT, &repeats, "of which the fastest counts", "1"},
+    {"repeats", 0, 0, G_OPTION_ARG_INT, &repeats, "over which times are averaged", "1"},
     {0}};
 
 static double milliseconds(void) { return 1e3 * (double)clock() / CLOCKS_PER_SEC; }
 
 /* The first preparation includes what depends on the mesh alone. */
 static void measure(rig *bench, const char *settings_text, double step) {
-  double first = 0, prepare = G_MAXDOUBLE, solve = G_MAXDOUBLE;
+  double first = 0, prepare = 0, solve = 0;
   rig_shift(bench, 1 / step, turn / step, noise);
   rothe_status status = rig_open(bench, settings_text);
   for (int k = 0; k <= repeats && status == ROTHE_OK; k++) {
@@ -39,11 +39,11 @@ static void measure(rig *bench, const char *settings_text, double step) {
     status = rig_prepare(bench);
     const double middle = milliseconds();
     first = k == 0 ? middle - start : first;
-    prepare = MIN(prepare, middle - start);
     if (k == 0 || status != ROTHE_OK)
       continue;
     status = rig_solve(bench, 1e-6, NULL);
-    solve = MIN(solve, milliseconds() - middle);
+    prepare += (middle - start) / repeats;
+    solve += (milliseconds() - middle) / repeats;
   }
   if (status != ROTHE_OK)
     printf("%-8g %s: %s\n", step, settings_text, rothe_last_error());
