@@ -39,13 +39,17 @@ VECTORIZED void lanes_multiply(strided_matrix a, lane_rows x, bool accumulate, d
     multiply_block(1, a.data + r * a.row_step, &a, x, accumulate, rows + 2 * r);
 }
 
-VECTORIZED void lanes_scale_add(int rows, const double *scalars, size_t step, lane_rows x,
-                                double *out) {
-  for (int r = 0; r < rows; r++) {
-    const double scalar = scalars[r * step];
-    FOR_LANES (lane)
-      out[r * LANES + lane] += scalar * x.data[r * x.step + lane];
-  }
+VECTORIZED void lanes_scale(int rows, const double *scalars, size_t step, lane_rows x,
+                            bool accumulate, double *out) {
+  half_row *result = (half_row *)out;
+  for (int r = 0; r < rows; r++)
+    for (int half = 0; half < 2; half++) {
+      const half_row product = scalars[r * step] * ((const half_row *)(x.data + r * x.step))[half];
+      if (accumulate)
+        result[2 * r + half] += product;
+      else
+        result[2 * r + half] = product;
+    }
 }
 
 double *lanes_new(size_t rows) {

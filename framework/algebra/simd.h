@@ -32,8 +32,9 @@ typedef struct strided_matrix {
 /* out[r] = sum_k a(r, k) x[k] in every lane, added to `out` if `accumulate`. */
 void lanes_multiply(strided_matrix a, lane_rows x, bool accumulate, double *out);
 
-/* out[r] += scalars[r * step] x[r] in every lane. */
-void lanes_scale_add(int rows, const double *scalars, size_t step, lane_rows x, double *out);
+/* out[r] = scalars[r * step] x[r] in every lane, added to `out` if `accumulate`. */
+void lanes_scale(int rows, const double *scalars, size_t step, lane_rows x, bool accumulate,
+                 double *out);
 
 /* Zeroed rows, aligned to a cache line. Free them with lanes_free. */
 double *lanes_new(size_t rows);

@@ -37,7 +37,8 @@ void bounder_free(bounder *self) {
 }
 
 static interval including(interval range, double value) {
-  return (interval){fmin(range.low, value), fmax(range.high, value)};
+  return (interval){value < range.low || isnan(range.low) ? value : range.low,
+                    value > range.high || isnan(range.high) ? value : range.high};
 }
 
 static bool holds(interval range, double value) {
@@ -48,7 +49,8 @@ static bool holds(interval range, double value) {
    it is not defined, are left out. */
 static interval over_corners(const expr *node, interval a, interval b) {
   interval range = {NAN, NAN};
-  for (int corner = 0; corner < 2 * node->count; corner++)
+  const bool point = a.low == a.high && (node->count == 1 || b.low == b.high);
+  for (int corner = 0; corner < (point ? 1 : 2 * node->count); corner++)
     range = including(
         range, scalar_apply(node->op,
                             (double[]){corner % 2 ? a.high : a.low, corner / 2 ? b.high : b.low, 0},
@@ -93,6 +95,17 @@ static interval over_choice(interval condition, interval a, interval b) {
 
 static interval over_node(const expr *node, interval a, interval b, interval c) {
   switch (node->op) {
+  case OP_ADD: /* the commonest operations need no corners */
+    return (interval){a.low + b.low, a.high + b.high};
+  case OP_SUBTRACT:
+    return (interval){a.low - b.high, a.high - b.low};
+  case OP_NEGATE:
+    return (interval){-a.high, -a.low};
+  case OP_MULTIPLY:
+    return including(
+        including(including(including((interval){NAN, NAN}, a.low * b.low), a.low * b.high),
+                  a.high * b.low),
+        a.high * b.high);
   case OP_DIVIDE:
     return holds(b, 0) && b.low < b.high ? everything : over_corners(node, a, b);
   case OP_SQUARE:

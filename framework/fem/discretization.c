@@ -36,6 +36,8 @@ static void release_space(discretization *self) {
   g_clear_pointer(&self->algebraic, g_free);
   g_clear_pointer(&self->work, g_free);
   g_clear_pointer(&self->frozen, g_free);
+  g_clear_pointer(&self->measured, g_free);
+  g_clear_pointer(&self->measured_squares, g_free);
   space_unref(self->functions);
 }
 
@@ -228,13 +230,34 @@ void discretization_cell_squares(discretization *self, const double *u, rothe_pa
   form_cellwise(self->squares, &input, out);
 }
 
-void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
+const double *discretization_solution_squares(discretization *self, const double *u) {
   const rothe_space *view = &self->functions->view;
-  discretization_cell_squares(self, u, part, self->work);
+  const size_t bytes = space_unknowns(self->functions) * sizeof *u;
+  if (self->measured && memcmp(self->measured, u, bytes) == 0)
+    return self->measured_squares;
+  if (!self->measured) {
+    self->measured = g_malloc(bytes);
+    self->measured_squares = g_new(double, (size_t)view->mesh->cell_count * view->fields);
+  }
+  memcpy(self->measured, u, bytes);
+  discretization_cell_squares(self, u, ROTHE_SOLUTION, self->measured_squares);
+  return self->measured_squares;
+}
+
+static void sum_squares(const rothe_space *view, const double *squares, double *norms) {
   for (int f = 0; f < view->fields; f++) {
     double sum = 0;
     for (int cell = 0; cell < view->mesh->cell_count; cell++)
-      sum += self->work[cell * view->fields + f];
+      sum += squares[cell * view->fields + f];
     norms[f] = sqrt(sum);
   }
+}
+
+void discretization_solution_norms(discretization *self, const double *u, double *norms) {
+  sum_squares(&self->functions->view, discretization_solution_squares(self, u), norms);
+}
+
+void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
+  discretization_cell_squares(self, u, part, self->work);
+  sum_squares(&self->functions->view, self->work, norms);
 }

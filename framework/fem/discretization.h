@@ -21,7 +21,9 @@ typedef struct discretization {
   unsigned long version;       /* changes with the matrices */
   double frozen_time, *frozen; /* where they were assembled: u, and then its rate */
   rothe_blocks blocks;
-  double *work; /* as long as a vector, and as there are cells times fields */
+  double *measured,
+      *measured_squares; /* the last u whose norms were asked for, with them; or null */
+  double *work;          /* as long as a vector, and as there are cells times fields */
 } discretization;
 
 discretization *discretization_new(const model *weak, bool enriched);
@@ -44,6 +46,11 @@ void discretization_impose(discretization *self, double time, double *u);
 /* See rothe_cell_squares. */
 void discretization_cell_squares(discretization *self, const double *u, rothe_part part,
                                  double *out);
+
+/* The same for ROTHE_SOLUTION, but remembered: a step asks for those of one solution several times.
+   Valid until the next call. */
+const double *discretization_solution_squares(discretization *self, const double *u);
+void discretization_solution_norms(discretization *self, const double *u, double *norms);
 
 /* The L2 norm of each field. */
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms);

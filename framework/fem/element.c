@@ -1,6 +1,7 @@
 #include "fem/element.h"
 
 #include "algebra/dense.h"
+#include "algebra/simd.h"
 #include "fem/quadrature.h"
 #include <math.h>
 #include <string.h>
@@ -125,11 +126,12 @@ static double energy(int n, const double *products, const double *a, const doubl
 }
 
 /* Makes function i orthogonal to the finished interior ones, and about as large as a hat. */
-static void orthogonalize(element *basis, const double *products, int i, bool interior) {
+static void orthogonalize(const element *basis, double *mixing, const double *products, int i,
+                          bool interior) {
   const int n = basis->count;
-  double *row = basis->mixing + i * n;
+  double *row = mixing + i * n;
   for (int k = 0; k < basis->interior_count; k++) {
-    const double *other = basis->mixing + basis->interior[k] * n;
+    const double *other = mixing + basis->interior[k] * n;
     const double share = energy(n, products, row, other) / energy(n, products, other, other);
     for (int j = 0; j < n; j++)
       row[j] -= share * other[j];
@@ -141,37 +143,51 @@ static void orthogonalize(element *basis, const double *products, int i, bool in
     row[j] *= scale;
 }
 
+static void store_shares(element *basis, const double *mixing) {
+  const int n = basis->count;
+  basis->interior_shares = g_new(double, (size_t)basis->interior_count *n);
+  for (int i = 0; i < n; i++) {
+    basis->own_share[i] = mixing[i * n + i];
+    for (int k = 0; k < basis->interior_count; k++)
+      basis->interior_shares[k * n + i] =
+          basis->interior[k] == i ? 0 : mixing[i * n + basis->interior[k]];
+  }
+}
+
 /* Adding interior functions changes no trace. It makes the functions of each degree nearly
    independent of the lower ones, which diagonal estimators and smoothers rely on. */
 static void mix_functions(element *basis) {
   const int n = basis->count, corners = element_size(basis->shape, basis->dimension, 1);
   g_autofree double *products = energy_products(basis);
-  basis->mixing = g_new0(double, (size_t)n *n);
+  g_autofree double *mixing = g_new0(double, (size_t)n *n);
   for (int i = 0; i < n; i++)
-    basis->mixing[i * n + i] = 1;
+    mixing[i * n + i] = 1;
   for (int degree = 2; degree <= basis->degree; degree++)
     for (int interior = 1; interior >= 0; interior--)
       for (int i = corners; i < n; i++) {
         const basis_function *function = &basis->functions[i];
         if (function->degree != degree || (function->corners + 1 == 1U << corners) != interior)
           continue;
-        orthogonalize(basis, products, i, interior);
+        orthogonalize(basis, mixing, products, i, interior);
         if (interior)
           basis->interior[basis->interior_count++] = i;
       }
+  store_shares(basis, mixing);
 }
 
-void element_evaluate(const element *basis, const double reference[3], int slots, double *values) {
-  double plain[ROTHE_MAX_FUNCTIONS * SLOTS];
+VECTORIZED void element_evaluate(const element *basis, const double reference[3], int slots,
+                                 double *values) {
+  const int n = basis->count;
+  double plain[ROTHE_MAX_FUNCTIONS * SLOTS], sums[ROTHE_MAX_FUNCTIONS];
   plain_polynomials(basis, reference, slots, plain);
-  for (int i = 0; i < basis->count; i++) {
-    const double *row = basis->mixing + i * basis->count;
-    for (int s = 0; s < slots; s++) {
-      double sum = row[i] * plain[i * slots + s];
-      for (const int *j = basis->interior; j < basis->interior + basis->interior_count; j++)
-        sum += *j == i ? 0 : row[*j] * plain[*j * slots + s];
-      values[i * slots + s] = sum;
-    }
+  for (int s = 0; s < slots; s++) {
+    for (int i = 0; i < n; i++)
+      sums[i] = basis->own_share[i] * plain[i * slots + s];
+    for (int k = 0; k < basis->interior_count; k++)
+      for (int i = 0; i < n; i++)
+        sums[i] += basis->interior_shares[k * n + i] * plain[basis->interior[k] * slots + s];
+    for (int i = 0; i < n; i++)
+      values[i * slots + s] = sums[i];
   }
 }
 

@@ -19,9 +19,9 @@ typedef struct element {
   int dimension, degree, count;
   basis_function functions[ROTHE_MAX_FUNCTIONS];
   double nodes[ROTHE_MAX_FUNCTIONS][3]; /* node i lies inside the entity of function i */
-  /* Function i is the sum over j of mixing[i * count + j] times the plain polynomial j, where j is
-     i or an interior function. */
-  double *mixing;
+  /* Function i is own_share[i] times plain polynomial i, plus interior_shares[k * count + i] times
+     each plain polynomial interior[k]. */
+  double own_share[ROTHE_MAX_FUNCTIONS], *interior_shares;
   int interior_count, interior[ROTHE_MAX_FUNCTIONS];
   double mean_square[ROTHE_MAX_FUNCTIONS]; /* of each function over the cell */
   double *fit; /* coefficient i is the sum over j of fit[i * count + j] times the value at node j */

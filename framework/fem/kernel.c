@@ -47,7 +47,7 @@ static int by_source(const void *a, const void *b) {
 }
 
 kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQuark *names,
-                   const GPtrArray *outputs, size_t scratch_rows) {
+                   const GPtrArray *outputs, size_t scratch_rows, bool curved) {
   kernel *self = g_new0(kernel, 1);
   self->code = program_compile((int)outputs->len, (const expr *const *)outputs->pdata, rule->count);
   qsort(self->code->inputs, self->code->input_count, sizeof(program_register), by_source);
@@ -56,7 +56,7 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
     const variable v = self->code->inputs[i].node->variable;
     self->input_source[i] = v.kind >= VAR_FIELD ? field_index(names, v.index) : (int)v.index;
   }
-  self->table = tabulate(basis, rule, SLOTS);
+  self->table = tabulate(basis, rule, curved ? SLOTS : FIRST_SLOTS);
   self->scratch_rows = MAX(scratch_rows, (size_t)basis->count);
   self->thread_count = self->code->single_threaded ? 1 : omp_get_max_threads();
   self->batches = g_new0(batch, self->thread_count);

@@ -40,9 +40,10 @@ typedef struct kernel {
   batch *batches; /* one for each thread */
 } kernel;
 
-/* `names` holds the quark of each field and ends with 0. A consumer gets `scratch_rows` rows. */
+/* `names` holds the quark of each field and ends with 0. A consumer gets `scratch_rows` rows.
+   Second derivatives are only tabulated if `curved`. */
 kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQuark *names,
-                   const GPtrArray *outputs, size_t scratch_rows);
+                   const GPtrArray *outputs, size_t scratch_rows, bool curved);
 void kernel_free(kernel *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(kernel, kernel_free)
 

@@ -71,7 +71,8 @@ piece *piece_new(const GQuark *names, const space *functions, const rothe_quadra
     g_ptr_array_add(factors, (void *)(guarded ? expr_unary(OP_FINITE, t->factor) : t->factor));
   }
   self->evaluate = kernel_new(functions->basis, rule, names, factors,
-                              matrix ? local_entries(&functions->view) + rule->count : 0);
+                              matrix ? local_entries(&functions->view) + rule->count : 0,
+                              e->uses & USES_CURVATURE);
   for (term *t = self->terms; matrix && t < self->terms + self->term_count; t++)
     if (!(t->factor->uses & VARIES_IN_CELL))
       t->reference = reference_integrals(&self->evaluate->table, &functions->view, t);
@@ -146,10 +147,8 @@ static void integrate_column(const assembly *job, const batch *cells, int first,
   bool pending = false;
   for (int k = first; k < last; k++) {
     if (!terms[k].reference) {
-      if (!pending)
-        memset(at_points, 0, sizeof(double[LANES]) * table->points);
-      lanes_scale_add(table->points, table->values[terms[k].trial_slot] + j, table->functions,
-                      program_output(self->code, cells->memory, k), at_points);
+      lanes_scale(table->points, table->values[terms[k].trial_slot] + j, table->functions,
+                  program_output(self->code, cells->memory, k), pending, at_points);
       pending = true;
     }
     if (pending && (k + 1 == last || terms[k + 1].test_slot != terms[k].test_slot)) {
@@ -186,12 +185,14 @@ void add_to_matrix(const kernel *self, const batch *cells, void *data) {
   const int entries = local_entries(&job->functions->view);
   for (int first = 0, last = 0; first < job->part->term_count; first = last) {
     last = block_end(job->part, first);
-    memset(cells->scratch, 0, sizeof(double[LANES]) * entries);
+    int constant = 0;
     for (int k = first; k < last; k++)
       if (job->part->terms[k].reference)
-        lanes_scale_add(entries, job->part->terms[k].reference, 1,
-                        program_output(self->code, cells->memory, k), cells->scratch);
-    for (int j = 0; j < self->table.functions; j++)
+        lanes_scale(entries, job->part->terms[k].reference, 1,
+                    program_output(self->code, cells->memory, k), constant++ > 0, cells->scratch);
+    if (constant == 0)
+      memset(cells->scratch, 0, sizeof(double[LANES]) * entries);
+    for (int j = 0; constant < last - first && j < self->table.functions; j++)
       integrate_column(job, cells, first, last, j);
     for (int lane = 0; lane < cells->count; lane++)
       scatter_block(job, cells, lane, &job->part->terms[first]);

@@ -33,12 +33,22 @@ static inline jet times(int slots, const jet *x, const jet *y) {
   return product;
 }
 
+/* Of P^(alpha, 1) for odd alpha, by alpha / 2 and n. Its divisions would cost more than all the
+ * rest. */
+static recurrence recurrences[ELEMENT_MAX_DEGREE + 2][ELEMENT_MAX_DEGREE + 1];
+
+__attribute__((constructor)) static void tabulate_recurrences(void) {
+  for (size_t half = 0; half < G_N_ELEMENTS(recurrences); half++)
+    for (int n = 1; n <= ELEMENT_MAX_DEGREE; n++)
+      recurrences[half][n] = jacobi_recurrence(n, 2.0 * half + 1, 1);
+}
+
 /* factor times scale^n P_n^(alpha, 1)(x / scale), by the recurrence, which needs no division. */
 static inline jet times_jacobi(int slots, jet factor, int n, int alpha, const jet *x,
                                const jet *scale) {
   jet older = factor;
   for (int k = 1; k <= n; k++) {
-    const recurrence r = jacobi_recurrence(k, alpha, 1);
+    const recurrence r = recurrences[alpha / 2][k];
     const jet linear = blend(slots, r.slope, x, r.offset, scale);
     const jet first = times(slots, &linear, &factor), second = times(slots, scale, &older);
     older = times(slots, scale, &factor);

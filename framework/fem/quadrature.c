@@ -2,6 +2,7 @@
 
 #include "mesh/mesh.h"
 #include <math.h>
+#include <string.h>
 
 recurrence jacobi_recurrence(int n, double alpha, double beta) {
   if (n == 1)
@@ -84,8 +85,26 @@ static rothe_quadrature product_rule(rothe_shape shape, int dimension, int n) {
   return (rothe_quadrature){count, (const double(*)[3])points, weights};
 }
 
-static rothe_quadrature placed_rule(rothe_shape shape, int dimension, int n, int side) {
-  const rothe_quadrature rule = product_rule(shape, dimension - 1, n);
+static rothe_quadrature unpacked_rule(const lean_rule *lean) {
+  double(*points)[3] = g_malloc0_n(lean->count, sizeof *points);
+  double *weights = g_new(double, lean->count);
+  for (int point = 0; point < lean->count; point++) {
+    const double *row = lean->rows + point * (lean->dimension + 1);
+    memcpy(points[point], row, lean->dimension * sizeof *row);
+    weights[point] = row[lean->dimension];
+  }
+  return (rothe_quadrature){lean->count, (const double(*)[3])points, weights};
+}
+
+static rothe_quadrature cell_rule(rothe_shape shape, int dimension, int degree) {
+  for (const lean_rule *lean = lean_rules; shape == ROTHE_SIMPLEX && lean->dimension; lean++)
+    if (lean->dimension == dimension && lean->degree >= degree && degree > 1)
+      return unpacked_rule(lean);
+  return product_rule(shape, dimension, degree / 2 + 1);
+}
+
+static rothe_quadrature placed_rule(rothe_shape shape, int dimension, int degree, int side) {
+  const rothe_quadrature rule = cell_rule(shape, dimension - 1, degree);
   double(*points)[3] = (double(*)[3])rule.points;
   double corners[4][3] = {{0}};
   const unsigned mask = shape_side_corners(shape, dimension, side);
@@ -106,15 +125,16 @@ G_LOCK_DEFINE_STATIC(rules);
 /* A side of -1 is the whole cell. */
 const rothe_quadrature *side_rule(rothe_shape shape, int dimension, int degree, int side) {
   static GHashTable *known;
-  const int n = CLAMP(degree / 2 + 1, 1, MAX_GAUSS_POINTS);
-  void *key = GINT_TO_POINTER(((n * 2 + (int)shape) * 4 + dimension) * 8 + side + 1);
+  degree = CLAMP(degree, 0, 2 * MAX_GAUSS_POINTS - 1);
+  void *key = GINT_TO_POINTER(((degree * 2 + (int)shape) * 4 + dimension) * 8 + side + 1);
   G_LOCK(rules);
   if (!known)
     known = g_hash_table_new(NULL, NULL);
   rothe_quadrature *rule = g_hash_table_lookup(known, key);
   if (!rule) {
     rule = g_new(rothe_quadrature, 1);
-    *rule = side < 0 ? product_rule(shape, dimension, n) : placed_rule(shape, dimension, n, side);
+    *rule = side < 0 ? cell_rule(shape, dimension, degree)
+                     : placed_rule(shape, dimension, degree, side);
     g_hash_table_insert(known, key, rule);
   }
   G_UNLOCK(rules);

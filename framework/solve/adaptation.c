@@ -78,7 +78,7 @@ static rothe_status find_indicators(adaptation *self, const rothe_vector *end, d
   if (self->magnified)
     growth_weigh(self->magnified, owner, end, squares);
   if (owner->bounds.relative > 0)
-    discretization_norms(owner->core.discrete, end->entries, ROTHE_SOLUTION, norms);
+    discretization_solution_norms(owner->core.discrete, end->entries, norms);
   g_array_set_size(g_array_set_size(indicators, 0), cells);
   for (int f = 0; f < fields; f++) {
     const double bound = self->share * tolerance_bound(&owner->bounds, f, norms[f]);

@@ -48,11 +48,11 @@ void growth_weigh(growth *self, const run *owner, const rothe_vector *u, double 
   const int fields = owner->weak->fields, count = run_space(owner)->view.mesh->cell_count * fields;
   const double remaining = owner->weak->stated->end - owner->time;
   const kernel_input input = solution_input(run_space(owner), owner->time, u->entries, NULL);
-  g_autofree double *rates = g_new0(double, 3 * (size_t)count);
-  double *volumes = rates + count, *sizes = volumes + count;
+  g_autofree double *rates = g_new0(double, 2 * (size_t)count);
+  double *volumes = rates + count;
   form_cellwise(self->rates, &input, rates);
   form_cellwise(self->volumes, &input, volumes);
-  discretization_cell_squares(owner->core.discrete, u->entries, ROTHE_SOLUTION, sizes);
+  const double *sizes = discretization_solution_squares(owner->core.discrete, u->entries);
   for (int f = 0; f < fields; f++) {
     double peak = 0; /* of the mean square in a cell */
     for (int at = f; at < count; at += fields)

@@ -101,7 +101,7 @@ static void adopt_pattern(shifted_solver *self) {
   self->pattern = shape->serial;
   self->b = g_new(double, 2 * (size_t)shape->unknowns);
   self->x = g_new(double, 2 * (size_t)shape->unknowns);
-  self->weights = g_new(double, shape->unknowns);
+  self->weights = g_new0(double, shape->unknowns);
   self->sizes = basis_sizes(self->discrete);
   g_array_set_size(self->couplings, 0);
   for (int row = 0; row < shape->unknowns; row++)
@@ -222,9 +222,13 @@ static void eliminate_dirichlet(shifted_solver *self, const double alpha[2],
                                 const double *const b[2]) {
   const rothe_blocks *blocks = &self->discrete->blocks;
   const int n = blocks->unknowns;
-  for (int part = 0; part < (b[1] ? 2 : 1); part++)
-    for (int row = 0; row < n; row++)
-      self->b[part * n + row] = blocks->constrained[row] ? 0 : b[part][row];
+  const constraints *dirichlet = self->discrete->dirichlet;
+  for (int part = 0; part < (b[1] ? 2 : 1); part++) {
+    memcpy(self->b + part * n, b[part], n * sizeof(double));
+    for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
+      if (*row < n)
+        self->b[part * n + *row] = 0;
+  }
   for (guint k = 0; k < self->couplings->len; k++) {
     const coupling at = g_array_index(self->couplings, coupling, k);
     const int column = blocks->column[at.entry];
@@ -245,7 +249,9 @@ static const double *error_weights(shifted_solver *self, double alpha, const dou
   for (int f = 0; f < view->fields; f++) {
     if (isinf(alpha) || !(bounds[f] > 0))
       return NULL;
-    const double scale = 1 / bounds[f];
+    const double scale = exp2(ceil(-log2(bounds[f]))); /* rounded, so that it seldom changes */
+    if (self->weights[f] == scale * self->sizes[0])
+      continue;
     for (int dof = 0; dof < view->dofs; dof++)
       self->weights[dof * view->fields + f] = scale * self->sizes[dof];
   }
@@ -274,8 +280,10 @@ rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const do
   self->counts->iterations += linear.iterations;
   ROTHE_TRY(status);
   for (int part = 0; part < parts; part++) {
-    for (int row = 0; row < n; row++)
-      x[part][row] = blocks->constrained[row] ? b[part][row] : self->x[part * n + row];
+    const constraints *dirichlet = self->discrete->dirichlet;
+    memcpy(x[part], self->x + part * n, n * sizeof(double));
+    for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
+      x[part][*row] = b[part][*row];
     memset(x[part] + n, 0, sizeof(double) * (blocks->enriched_unknowns - n));
   }
   return all_finite(self->x, (size_t)parts * n)

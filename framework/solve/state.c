@@ -47,8 +47,8 @@ rothe_status state_value(const state *solution, const expr *e, const double poin
   g_autoptr(GPtrArray) outputs = g_ptr_array_new();
   g_ptr_array_add(outputs, (void *)pull_back(functions->grid, e));
   const rothe_quadrature rule = {1, (const double(*)[3])reference, (const double[]){1}};
-  g_autoptr(kernel) evaluate =
-      kernel_new(functions->basis, &rule, solution->weak->names, outputs, 0);
+  g_autoptr(kernel) evaluate = kernel_new(functions->basis, &rule, solution->weak->names, outputs,
+                                          0, e->uses & USES_CURVATURE);
   const kernel_input input = input_of(solution);
   kernel_visit(evaluate, &input, 1, &cell, read_first_lane, value);
   return ROTHE_OK;

@@ -139,8 +139,7 @@ static rothe_status find_step(run *self, trial *current) {
 }
 
 void run_note_scales(run *self) {
-  discretization_norms(self->core.discrete, self->solution->entries, ROTHE_SOLUTION,
-                       self->core.per_field);
+  discretization_solution_norms(self->core.discrete, self->solution->entries, self->core.per_field);
   tolerance_accept(&self->bounds, self->core.per_field);
 }
 

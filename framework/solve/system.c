@@ -158,7 +158,7 @@ double rothe_error_norm(rothe_system *system, const rothe_vector *error, const r
   discretization_norms(core->discrete, error->entries, ROTHE_SOLUTION, errors);
   if (core->bounds->relative == 0)
     return weighted_norm(core->bounds, errors, NULL);
-  discretization_norms(core->discrete, u->entries, ROTHE_SOLUTION, norms);
+  discretization_solution_norms(core->discrete, u->entries, norms);
   return weighted_norm(core->bounds, errors, norms);
 }
 

@@ -42,7 +42,7 @@ ROTHE_API void rothe_space_fit(const rothe_space *space, const double *values,
 ROTHE_API void rothe_space_evaluate(const rothe_space *space, const double *coefficients, int cell,
                                     const double reference[3], double *values);
 
-/* A Gauss rule on a reference cell. */
+/* A quadrature rule on a reference cell, with positive weights. */
 typedef struct rothe_quadrature {
   int count;
   const double (*points)[3];
