@@ -33,6 +33,9 @@ static rothe_status sweep(starter *self, corrector *solver, rothe_system *system
                                     .rate = self->slope[j - 1],
                                     .magnification = magnification,
                                     .last_resort = step->fixed ? fit->value[j - 1] : NULL};
+    /* With an old M and no iteration to make up for it, two sweeps would gain one order. */
+    if (solver->traits & ROTHE_VARYING_MASS && !corrector_iterates(solver))
+      corrector_reset(solver);
     ROTHE_TRY(corrector_solve(solver, system, &equation, step->end));
     if (j + 1 < fit->count)
       rothe_combine(self->guess, 3, (const double[]){1, 1, -1},
