@@ -9,6 +9,7 @@
 G_LOCK_DEFINE_STATIC(registry);
 static GHashTable *plugin_at; /* by path */
 static GHashTable *path_of;   /* by descriptor */
+static const rothe_plugin *preferred;
 
 static const char *library_path(void) {
   Dl_info library = {0};
@@ -165,7 +166,13 @@ static rothe_status search_all(rothe_kind kind, const char *name, const char *re
                  : fail_unknown(kind_names[kind], name, names_of(names));
 }
 
+void registry_prefer(const rothe_plugin *plugin) { preferred = plugin; }
+
 rothe_status registry_find(rothe_kind kind, const char *name, const rothe_plugin **plugin) {
+  if (preferred && preferred->kind == kind && strcmp(preferred->name, name) == 0) {
+    *plugin = preferred;
+    return ROTHE_OK;
+  }
   g_autoptr(GPtrArray) folders = search_path();
   g_autofree char *refusal = NULL;
   for (guint i = 0; i < 2 * folders->len && !strchr(name, '/'); i++) {

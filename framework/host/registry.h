@@ -11,6 +11,9 @@ char *home_folder(const char *name);
 /* Loads one file, and refuses it by name unless it is a sound plugin for this SDK. */
 rothe_status registry_load(const char *path, const rothe_plugin **plugin);
 
+/* Makes registry_find give this plugin, whatever the search path holds under its name. */
+void registry_prefer(const rothe_plugin *plugin);
+
 /* Opens only NAME.so, from the first folder on the search path that has a usable one. */
 rothe_status registry_find(rothe_kind kind, const char *name, const rothe_plugin **plugin);
 

@@ -119,7 +119,8 @@ int luaopen_rothe_core(lua_State *lua) {
                                     plugin_bindings,
                                     input_bindings,
                                     process_bindings,
-                                    file_bindings};
+                                    file_bindings,
+                                    check_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     luaL_setfuncs(lua, groups[i], 0);

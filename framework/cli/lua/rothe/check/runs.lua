@@ -1,0 +1,123 @@
+-- Checks on whole adaptive runs, which suit plugins of most kinds.
+local problems = require "rothe.check.problems"
+local rothe = require "rothe"
+local solve = require "rothe.solve"
+local verdict = require "rothe.check.verdict"
+
+local runs = {}
+
+---The tolerance and the plugins of a run that takes some tens of steps.
+---@param subject rothe.Subject
+---@return rothe.Method
+function runs.method(subject)
+  local tolerance = ({ 1e-4, 1e-3, 1e-2 })[subject.dimension]
+  return {
+    tolerance = tolerance * (subject.refuses.high_degree and 10 or 1),
+    max_dofs = 50000,
+    solver = subject.kind == "preconditioner" and "gmres" or nil,
+  }
+end
+
+local function solve_pulse(subject, units)
+  local chosen = runs.method(subject)
+  function chosen.on_step(state)
+    verdict.expect(
+      state.stats.steps + state.stats.rejected < 5000,
+      "a smooth pulse has only reached t = %.3g of 1 after 5000 attempts",
+      state.time
+    )
+  end
+  return subject:solve(problems.pulse(subject.dimension, units), chosen), chosen.tolerance
+end
+
+runs.adaptive = {
+  "adaptive run",
+  function(subject)
+    local state, tolerance = solve_pulse(subject)
+    local stats = state.stats
+    local ratio = stats.error / (tolerance * state:norm(rothe.fields "u"))
+    local figure = ("error %.2g times the tolerance; %d steps, %d rejected, %d meshes"):format(
+      ratio,
+      stats.steps,
+      stats.rejected,
+      stats.meshes
+    )
+    verdict.expect(ratio <= 50, "%s; on this smooth pulse it should stay below 50 times", figure)
+    return figure
+  end,
+}
+
+-- Powers of two scale exactly.
+runs.units = {
+  "units",
+  function(subject)
+    local plain = solve_pulse(subject).stats.total_dofs
+    for _, scale in ipairs { 2 ^ -40, 2 ^ 40 } do
+      local scaled = solve_pulse(subject, { size = scale, time = scale }).stats.total_dofs
+      verdict.expect(
+        math.abs(math.log(scaled / plain)) < 0.25,
+        "the work changes by the factor %.2g when the field and the time are scaled by %.0e; "
+          .. "look for an absolute threshold",
+        scaled / plain,
+        scale
+      )
+    end
+    return "like work with the field and the time scaled by 1e-12 and 1e12"
+  end,
+}
+
+local function summary(state)
+  local stats, value = state.stats, state:integral(rothe.fields "u" ^ 2 * (1 + rothe.x))
+  return ("%d steps, %d rejected, %d unknowns, moment %.17g"):format(
+    stats.steps,
+    stats.rejected,
+    stats.dofs,
+    value
+  )
+end
+
+-- One stretch of a run, in a process of its own so that static variables are lost too.
+local function stretch(subject, stated, chosen, resumed, last_step)
+  return verdict.apart(function()
+    local folder = chosen.output.directory
+    local settings = subject:settings(chosen)
+    settings["output.checkpoint"] = last_step and "0" or "inf"
+    settings["output.formats"] = settings["output.formats"] or ""
+    function settings.on_step(state) verdict.expect(state.stats.steps ~= last_step, "broken off") end
+    solve.resumed = resumed and { output = folder, folder = folder } or nil
+    local ran, result = pcall(solve.with_settings, stated, settings)
+    if not ran and result ~= "broken off" then error(result, 0) end
+    return ran and summary(result) or result
+  end)
+end
+
+---Solves into the folder `whole`, and into `broken` with stops, each followed by a resumption.
+---@return string whole, string broken, integer stops  the results in words
+function runs.whole_and_broken(subject, stated, chosen)
+  chosen.output = { directory = subject.folder .. "/whole" }
+  local whole = stretch(subject, stated, chosen)
+  local steps, stops = math.min(tonumber(whole:match "%d+"), 30), 3
+  chosen.output = { directory = subject.folder .. "/broken" }
+  for stop = 1, stops do
+    stretch(subject, stated, chosen, stop > 1, math.max(stop * steps // (stops + 1), 1))
+  end
+  return whole, stretch(subject, stated, chosen, true), stops
+end
+
+runs.resume = {
+  "resume",
+  function(subject)
+    local whole, broken, stops =
+      runs.whole_and_broken(subject, problems.pulse(subject.dimension), runs.method(subject))
+    verdict.expect(
+      whole == broken,
+      "an unbroken run ends with %s, a resumed one with %s; register all that affects later "
+        .. "results as history, with rothe_history_scalars, _vector or _array",
+      whole,
+      broken
+    )
+    return ("the same bits after %d stops at checkpoints"):format(stops)
+  end,
+}
+
+return runs
