@@ -17,7 +17,7 @@ int check_subject_options(lua_State *lua);
 
 /* scratch_folder(): a new one. */
 int check_scratch_folder(lua_State *lua);
-/* enter_folder(path): creates it and makes it the current one. */
+/* enter_folder(path): makes it the current one. */
 int check_enter_folder(lua_State *lua);
 /* files_under(folder): the paths of all files below it, relative to it. */
 int check_files_under(lua_State *lua);

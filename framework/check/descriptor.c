@@ -8,16 +8,15 @@
 #include <string.h>
 
 static size_t option_bytes(const rothe_option *option) {
-  static const size_t bytes[] = {[ROTHE_NUMBER] = sizeof(double),
-                                 [ROTHE_INTEGER] = sizeof(int),
-                                 [ROTHE_BOOLEAN] = sizeof(bool),
-                                 [ROTHE_CHOICE] = sizeof(int),
-                                 [ROTHE_TEXT] = sizeof(char *)};
+  static const size_t bytes[] = {
+      [ROTHE_NUMBER] = sizeof(double), [ROTHE_INTEGER] = sizeof(int),
+      [ROTHE_BOOLEAN] = sizeof(bool),  [ROTHE_CHOICE] = sizeof(int),
+      [ROTHE_TEXT] = sizeof(char *),   [ROTHE_FUNCTION] = sizeof(rothe_function *)};
   return bytes[option->type];
 }
 
 static rothe_status examine_option(const rothe_plugin *plugin, const rothe_option *option) {
-  if ((unsigned)option->type > ROTHE_TEXT || (option->type == ROTHE_CHOICE && !option->choices))
+  if ((unsigned)option->type > ROTHE_FUNCTION || (option->type == ROTHE_CHOICE && !option->choices))
     return rothe_fail(ROTHE_INVALID, "the option '%s' lacks a valid type, or its choices",
                       option->name);
   const size_t end = option->offset + option_bytes(option);

@@ -15,7 +15,7 @@ int check_scratch_folder(lua_State *lua) {
 
 int check_enter_folder(lua_State *lua) {
   const char *path = luaL_checkstring(lua, 1);
-  if (g_mkdir_with_parents(path, 0777) != 0 || chdir(path) != 0)
+  if (chdir(path) != 0)
     return luaL_error(lua, "cannot enter %s: %s", path, g_strerror(errno));
   return 0;
 }

@@ -1,6 +1,7 @@
 /* The L-stable SDIRK method of order 2 (Alexander 1977). */
 #include "faulty.h"
 #include <rothe/integrator.h>
+#include <unistd.h>
 
 typedef struct sdirk {
   const char *fault;
@@ -43,8 +44,8 @@ static void misbehave(sdirk *self, const rothe_step *step) {
     abort();
   if (has(self, "exit"))
     _Exit(0);
-  for (volatile bool stuck = has(self, "hang"); stuck;)
-    continue;
+  while (has(self, "hang"))
+    pause();
   if (has(self, "early_history"))
     rothe_copy(self->last_end, step->end);
   if (has(self, "counter") || has(self, "static")) {

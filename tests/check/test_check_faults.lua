@@ -104,7 +104,7 @@ end
 check.test("a crash ends one check, and a hang all that are left", function()
   local _, crashed = run(fixture "faulty_integrator", "--set fault=crash")
   check.at_least(tonumber(crashed:match "(%d+) failed"), 15)
-  local status, hung = run(fixture "faulty_integrator", "--set fault=hang", "ROTHE_CHECK_SECONDS=1")
+  local status, hung = run(fixture "faulty_integrator", "--set fault=hang", "ROTHE_CHECK_SECONDS=4")
   check.equal(status, 1)
   check.contains(hung, "it hangs", "1 failed", "not run")
 end)

@@ -82,7 +82,7 @@ local function unwritable(subject)
   if #names == 0 then verdict.skip "it writes no files" end
   for k, name in ipairs(names) do
     local folder = subject.folder .. "/blocked" .. k
-    core.enter_folder(folder .. "/" .. name .. "/obstacle")
+    errors.check(core.make_folder(folder .. "/" .. name .. "/obstacle"))
     local ran, raised = pcall(short_run, subject, stated, folder)
     verdict.expect(not ran, "%s cannot be written, yet the run succeeds; give ROTHE_FAILED", name)
     verdict.expect(

@@ -45,7 +45,7 @@ local function run_check(check, file, given, folder)
   return verdict.isolated(function()
     local subject = new_subject(file, given)
     subject.folder = folder
-    core.enter_folder(folder .. "/current")
+    core.enter_folder(errors.check(core.make_folder(folder .. "/current")))
     return check[2](subject)
   end)
 end
