@@ -47,10 +47,10 @@ static void push_wanted(lua_State *lua, const request *call) {
   const rothe_option *wanted = call->wanted;
   const bool integer = wanted->type == ROTHE_INTEGER;
   push_arguments(lua,
-                 (const rothe_argument[]){{"integer", ROTHE_BOOLEAN, &integer, ROTHE_SINGLE},
-                                          {"least", ROTHE_NUMBER, &wanted->least, ROTHE_SINGLE},
-                                          {"most", ROTHE_NUMBER, &wanted->most, ROTHE_SINGLE},
-                                          {"count", ROTHE_INTEGER, &call->count, ROTHE_SINGLE},
+                 (const rothe_argument[]){{"integer", &integer, ROTHE_BOOLEAN, ROTHE_SINGLE},
+                                          {"least", &wanted->least, ROTHE_NUMBER, ROTHE_SINGLE},
+                                          {"most", &wanted->most, ROTHE_NUMBER, ROTHE_SINGLE},
+                                          {"count", &call->count, ROTHE_INTEGER, ROTHE_SINGLE},
                                           {0}});
   lua_pushstring(lua, wanted->name);
   lua_setfield(lua, -2, "name");

@@ -31,14 +31,14 @@ static double ask(const scripted *self, const rothe_outcome *outcome) {
   static const rothe_option wanted = {"the next length", ROTHE_NUMBER, .least = 1e-300,
                                       .most = INFINITY};
   const rothe_argument arguments[] = {
-      {"length", ROTHE_NUMBER, &outcome->length, ROTHE_SINGLE},
-      {"error", ROTHE_NUMBER, &outcome->error, ROTHE_SINGLE},
-      {"error_order", ROTHE_NUMBER, &outcome->error_order, ROTHE_SINGLE},
-      {"accepted", ROTHE_BOOLEAN, &outcome->accepted, ROTHE_SINGLE},
-      {"first", ROTHE_BOOLEAN, &outcome->first, ROTHE_SINGLE},
-      {"rejections", ROTHE_INTEGER, &outcome->rejections, ROTHE_SINGLE},
-      {"lengths", ROTHE_NUMBER, self->past.lengths, self->past.count},
-      {"errors", ROTHE_NUMBER, self->past.errors, self->past.count},
+      {"length", &outcome->length, ROTHE_NUMBER, ROTHE_SINGLE},
+      {"error", &outcome->error, ROTHE_NUMBER, ROTHE_SINGLE},
+      {"error_order", &outcome->error_order, ROTHE_NUMBER, ROTHE_SINGLE},
+      {"accepted", &outcome->accepted, ROTHE_BOOLEAN, ROTHE_SINGLE},
+      {"first", &outcome->first, ROTHE_BOOLEAN, ROTHE_SINGLE},
+      {"rejections", &outcome->rejections, ROTHE_INTEGER, ROTHE_SINGLE},
+      {"lengths", self->past.lengths, ROTHE_NUMBER, self->past.count},
+      {"errors", self->past.errors, ROTHE_NUMBER, self->past.count},
       {0}};
   double length = 0;
   const rothe_status status = rothe_call(self->propose, arguments, &wanted, &length, ROTHE_SINGLE);

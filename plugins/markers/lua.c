@@ -36,17 +36,17 @@ static rothe_status ask(const scripted *self, const rothe_marking *marking, int 
   const int cells = mesh->cell_count;
   const double *columns = measure(self, mesh);
   const rothe_argument arguments[] = {
-      {"dimension", ROTHE_INTEGER, &mesh->dimension, ROTHE_SINGLE},
-      {"target", ROTHE_NUMBER, &marking->target, ROTHE_SINGLE},
-      {"reduction", ROTHE_NUMBER, &marking->reduction, ROTHE_SINGLE},
-      {"indicators", ROTHE_NUMBER, marking->indicators, cells},
-      {"parent_indicators", ROTHE_NUMBER, marking->parent_indicators, cells},
-      {"parent_halvings", ROTHE_INTEGER, marking->parent_halvings, cells},
-      {"levels", ROTHE_INTEGER, mesh->cell_level, cells},
-      {"x", ROTHE_NUMBER, columns, cells},
-      {"y", ROTHE_NUMBER, columns + cells, cells},
-      {"z", ROTHE_NUMBER, columns + 2 * cells, cells},
-      {"diameters", ROTHE_NUMBER, columns + 3 * cells, cells},
+      {"dimension", &mesh->dimension, ROTHE_INTEGER, ROTHE_SINGLE},
+      {"target", &marking->target, ROTHE_NUMBER, ROTHE_SINGLE},
+      {"reduction", &marking->reduction, ROTHE_NUMBER, ROTHE_SINGLE},
+      {"indicators", marking->indicators, ROTHE_NUMBER, cells},
+      {"parent_indicators", marking->parent_indicators, ROTHE_NUMBER, cells},
+      {"parent_halvings", marking->parent_halvings, ROTHE_INTEGER, cells},
+      {"levels", mesh->cell_level, ROTHE_INTEGER, cells},
+      {"x", columns, ROTHE_NUMBER, cells},
+      {"y", columns + cells, ROTHE_NUMBER, cells},
+      {"z", columns + 2 * cells, ROTHE_NUMBER, cells},
+      {"diameters", columns + 3 * cells, ROTHE_NUMBER, cells},
       {0}};
   return rothe_call(self->mark, arguments, &wanted, marks, cells);
 }

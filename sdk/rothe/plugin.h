@@ -144,8 +144,8 @@ typedef struct rothe_function rothe_function;
 /* One entry of the table that such a function is called with. */
 typedef struct rothe_argument {
   const char *name;
+  const void *data;       /* stored like an option of this type: */
   rothe_option_type type; /* ROTHE_NUMBER, ROTHE_INTEGER or ROTHE_BOOLEAN */
-  const void *data;       /* stored like an option of that type */
   int count;              /* of the items of a list, or ROTHE_SINGLE */
 } rothe_argument;
 

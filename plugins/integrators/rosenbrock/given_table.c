@@ -50,7 +50,7 @@ static rothe_status read_triangle(const char *name, const char *text, int stages
   return ROTHE_OK;
 }
 
-/* out = Gamma x, where the inverse of Gamma is I / gamma - C (Hairer and Wanner 1996, IV.7). */
+/* out = Gamma x, where the inverse of Gamma is I / gamma - C. */
 static void apply_gamma(const rosenbrock_table *table, const double *x, double *out) {
   for (int i = 0; i < table->stages; i++) {
     out[i] = table->gamma * x[i];
