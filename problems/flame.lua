@@ -34,5 +34,5 @@ return rothe.problem {
     },
   },
   integrals = { ["integral of Y"] = Y },
-  method = { integrator = "bdf", tolerance = 1e-4 },
+  method = { tolerance = 1e-4 },
 }

@@ -100,7 +100,8 @@ static double sum_of(const double *values, int count) {
 
 rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, double length,
                                  double share, double *error) {
-  share *= self->owner->role.space_factor / self->owner->role.time_factor;
+  share *= self->owner->chosen.space_share * self->owner->role.space_factor /
+           self->owner->role.time_factor;
   /* A smaller share must not look like an error that grows. */
   for (guint cell = 0; share != self->share && cell < self->earlier->len; cell++)
     doubles(self->earlier)[cell] *= pow(self->share / share, 2);

@@ -16,6 +16,7 @@ typedef struct search {
   box probe;
   interval span;
   long budget;
+  bool wants_stops;
 
   bounder *function;
   GArray *roots;
@@ -57,9 +58,23 @@ static void sweep(search *self, double from, double to) {
   sweep(self, (from + to) / 2, to);
 }
 
+/* Bounds never show that something like sin^2 t + cos^2 t - 1 is zero, so values must. */
+static bool vanishes(search *self) {
+  const double length = self->span.high - self->span.low;
+  for (int k = 1; k <= 16; k++) {
+    const double time = self->span.low + length * fmod(k * G_E, 1),
+                 value = bounds_over(self, time, time).low;
+    const interval near = bounds_over(self, time, time + 1e-3 * length);
+    if (!(fabs(value) < 1e-9 * (near.high - near.low)) || !isfinite(near.high - near.low))
+      return false;
+  }
+  return true;
+}
+
 static void add_roots(search *self, const expr *e, GArray *roots) {
   const bool usable = e->uses & USES_TIME && !(e->uses & (USES_FIELD | USES_RATE | USES_CALL));
-  if (!usable || g_hash_table_lookup(self->searched, e) == roots)
+  if (!usable || (roots == self->found->stops && !self->wants_stops) ||
+      g_hash_table_lookup(self->searched, e) == roots)
     return;
   g_hash_table_insert(self->searched, (void *)e, roots);
   g_autoptr(bounder) function = bounder_new(e);
@@ -67,7 +82,8 @@ static void add_roots(search *self, const expr *e, GArray *roots) {
   self->roots = roots;
   self->last_time = self->span.low;
   self->last_sign = sign_at(self, self->span.low);
-  sweep(self, self->span.low, self->span.high);
+  if (!vanishes(self))
+    sweep(self, self->span.low, self->span.high);
 }
 
 static void add_turns(search *self, const expr *e) {
@@ -124,7 +140,7 @@ static int ascending(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-events events_find(const model *weak) {
+events events_find(const model *weak, bool wants_stops) {
   events found = {g_array_copy(weak->stated->breakpoints),
                   g_array_new(FALSE, FALSE, sizeof(double)), false};
   g_autoptr(GHashTable) searched = g_hash_table_new(NULL, NULL);
@@ -133,9 +149,11 @@ events events_find(const model *weak) {
   search self = {.found = &found,
                  .searched = searched,
                  .span = {weak->stated->start, weak->stated->end},
-                 .budget = MAX_BOUNDS};
+                 .budget = MAX_BOUNDS,
+                 .wants_stops = wants_stops};
   double centre[3];
-  mesh_centre(&weak->grid->view, weak->grid->view.cell_count / 2, ~0U, centre);
+  rothe_mesh_to_physical(&weak->grid->view, weak->grid->view.cell_count / 2,
+                         (double[]){0.31, 0.23, 0.19}, centre);
   for (int axis = 0; axis < 3; axis++)
     self.probe.position[axis] = (interval){centre[axis], centre[axis]};
   for (guint n = 0; n < nodes->len; n++) {

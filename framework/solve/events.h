@@ -11,7 +11,7 @@ typedef struct events {
   bool incomplete;     /* the data switch too often for all times to be found */
 } events;
 
-events events_find(const model *weak);
+events events_find(const model *weak, bool wants_stops);
 void events_clear(events *self);
 
 /* The first of the times that is after `time`, or infinity. */

@@ -20,6 +20,8 @@ const rothe_option method_options[] = {
     {"look_ahead", ROTHE_NUMBER, AT(look_ahead), "1",
      "scales how far the mesh is refined ahead of growing errors; 0 also coarsens after every step",
      .most = 100},
+    {"space_share", ROTHE_NUMBER, AT(space_share), "1",
+     "the tolerance for the mesh over that for the step", .least = 1e-6, .most = 1e6},
     {"lumping", ROTHE_BOOLEAN, AT(lumping), "false", .help = "a diagonal mass matrix, at degree 1"},
     {"weigh_growth", ROTHE_BOOLEAN, AT(weigh_growth), "true",
      .help = "refine more where a reaction will magnify the error"},
@@ -47,7 +49,26 @@ const rothe_option method_options[] = {
      .help = "replace the results of another problem"},
     {0}};
 
-const char *const *default_plugins(rothe_kind kind) {
+/* Tighter tolerances repay higher degrees, unless the user's mesh is so fine that they would make
+   it huge. docs/methods.md has the measurements. */
+int default_degree(const method *chosen, const rothe_mesh *view) {
+  const double wanted = chosen->tolerance + chosen->relative > 0
+                            ? chosen->tolerance + chosen->relative
+                            : chosen->absolute;
+  const int steps = (wanted < 3e-3) + (wanted < 5e-5) + (wanted < 5e-7);
+  const int by_dimension[] = {0, MAX(3 + steps, 4), 3 + steps,
+                              view->shape == ROTHE_TENSOR ? 2 : 2 + MIN(steps, 2)};
+  const double per_cell = view->shape == ROTHE_SIMPLEX ? 1 / tgamma(view->dimension + 1) : 1;
+  int degree = by_dimension[view->dimension];
+  while (degree > 1 &&
+         per_cell * view->cell_count * pow(degree, view->dimension) > (degree > 2 ? 5e4 : 5e5))
+    degree--;
+  return degree;
+}
+
+/* A Rosenbrock method factorises in every step of a nonlinear problem, which only pays in 1D. */
+const char *const *default_plugins(rothe_kind kind, unsigned traits) {
+  static const char *const reusing[] = {"bdf", NULL};
   static const char *const defaults[KIND_COUNT][3] = {[ROTHE_INTEGRATOR] = {"rodas4p", "bdf"},
                                                       [ROTHE_CONTROLLER] = {"standard"},
                                                       [ROTHE_ESTIMATOR] = {"hierarchical"},
@@ -55,7 +76,9 @@ const char *const *default_plugins(rothe_kind kind) {
                                                       [ROTHE_REFINER] = {"bisection"},
                                                       [ROTHE_TRANSFER] = {"enriched"},
                                                       [ROTHE_SOLVER] = {"auto"}};
-  return defaults[kind];
+  return kind == ROTHE_INTEGRATOR && traits & ROTHE_NONLINEAR && !(traits & ROTHE_1D)
+             ? reusing
+             : defaults[kind];
 }
 
 /* The valid words after `prefix`, which is empty or ends with a dot. */

@@ -3,6 +3,7 @@
 #define SOLVE_METHOD_H
 
 #include "host/settings.h"
+#include <rothe/mesh.h>
 
 typedef enum error_control { CONTROL_LOCAL, CONTROL_ESTIMATE, CONTROL_GLOBAL } error_control;
 
@@ -16,7 +17,7 @@ typedef struct method {
   double supg_delta;
   double step, first_step, max_step;
   int max_dofs;
-  double look_ahead;
+  double look_ahead, space_share;
   const char *output, *directory, *times, *formats;
   int frames;
   double checkpoint;
@@ -29,6 +30,9 @@ extern const rothe_option method_options[];
 rothe_status method_read(const settings *values, method *chosen);
 
 /* The plugins to try when the user names none, best first. Ends with null. */
-const char *const *default_plugins(rothe_kind kind);
+const char *const *default_plugins(rothe_kind kind, unsigned traits);
+
+/* The degree when the user names none. */
+int default_degree(const method *chosen, const rothe_mesh *view);
 
 #endif

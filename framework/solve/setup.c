@@ -48,14 +48,13 @@ static rothe_status prepare_mesh(run *self, const problem *stated, const mesh **
 }
 
 static rothe_status choose_degree(run *self, const rothe_mesh *view) {
-  static const int usual[] = {0, 4, 3, 2};
   static const int highest[2][4] = {[ROTHE_SIMPLEX] = {0, 8, 8, 5}, [ROTHE_TENSOR] = {0, 8, 8, 2}};
   const int limit = highest[view->shape][view->dimension];
   bool linear = self->chosen.lumping;
   for (int kind = 0; kind < ROTHE_OUTPUT; kind++)
     linear |= named_plugin(self, kind) && named_plugin(self, kind)->refuses & ROTHE_HIGH_DEGREE;
   if (self->chosen.degree == 0)
-    self->chosen.degree = linear ? 1 : usual[view->dimension];
+    self->chosen.degree = linear ? 1 : default_degree(&self->chosen, view);
   if (self->role.leader) {
     self->chosen.degree = self->role.leader->chosen.degree + self->role.extra_degree;
     return ROTHE_OK;
@@ -91,7 +90,8 @@ static rothe_status choose_plugin(run *self, settings *values, rothe_kind kind,
   const char *named = settings_get(values, kind_names[kind]);
   if (named)
     return host_find(self->host, kind, named, plugin);
-  for (const char *const *name = default_plugins(kind); *name && is_used(self, kind); name++) {
+  for (const char *const *name = default_plugins(kind, self->host->traits);
+       *name && is_used(self, kind); name++) {
     settings_set(values, kind_names[kind], *name);
     ROTHE_TRY(host_find(self->host, kind, *name, plugin));
     if (!(plugin_refusals(*plugin) & self->host->traits))
@@ -181,7 +181,7 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   ROTHE_TRY(build_system(self));
   if (role.leader)
     return ROTHE_OK;
-  self->times = events_find(self->weak);
+  self->times = events_find(self->weak, self->chosen.step == 0);
   if (self->times.incomplete)
     host_notice(self->host, "the data switch too often to find every time; max_step keeps a step "
                             "from passing over one");

@@ -183,17 +183,28 @@ static bool serves(const shifted_solver *self, const slot *place, const double a
          fabs(held[0] - alpha[0]) + fabs(held[1] - alpha[1]) <= 1e-11 * fabs(alpha[0]);
 }
 
-/* A slot that this attempt has not used, of the same type if possible, or else the oldest. */
+/* In this order: a slot of the same type that this attempt does not need, whose solver keeps its
+   plan; one of the other type that has been idle; an unused one; any that is not needed; the
+   oldest. */
 static slot *vacant_slot(shifted_solver *self, bool complex) {
-  slot *oldest = &self->slots[1];
-  for (slot *place = oldest; place <= self->slots + SHIFTS; place++) {
+  slot *best = &self->slots[1];
+  unsigned long lowest = G_MAXULONG;
+  for (slot *place = best; place <= self->slots + SHIFTS; place++) {
     const bool needed =
         place->attempt == self->attempt && place->version == self->discrete->version;
-    if (!place->use || (!needed && !place->matrix.imaginary != complex))
-      return place;
-    oldest = place->use < oldest->use ? place : oldest;
+    const bool recent =
+        place->attempt + 1 >= self->attempt && place->version == self->discrete->version;
+    const unsigned long rank = needed                                ? 4 + place->use
+                               : !place->use                         ? 2
+                               : !place->matrix.imaginary != complex ? 0
+                               : recent                              ? 3
+                                                                     : 1;
+    if (rank < lowest) {
+      lowest = rank;
+      best = place;
+    }
   }
-  return oldest;
+  return best;
 }
 
 static rothe_status find_slot(shifted_solver *self, const double alpha[2], bool complex,
