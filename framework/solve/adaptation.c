@@ -8,8 +8,9 @@
 #include <rothe/marker.h>
 #include <string.h>
 
-static const double target = 0.4;          /* the sum that refinement aims at */
-static const double coarsening_room = 0.1; /* what coarsening may add to it */
+/* The sum that refinement aims at, and a bound on what coarsening may add to it. Each is given for
+   a mesh that serves one step, and for one that needs a reserve because it is to be kept. */
+static const double targets[2] = {0.7, 0.4}, coarsening_rooms[2] = {1.5, 0.1};
 static const double steps_ahead = 3, most_foreseen_growth = 30;
 static const double coarsening_worth = 0.25; /* the share of the cells that pays for a new mesh */
 
@@ -35,6 +36,11 @@ static double *doubles(const GArray *array) { return (double *)array->data; }
 
 static const rothe_mesh *current_mesh(const adaptation *self) {
   return run_space(self->owner)->view.mesh;
+}
+
+static double by_look_ahead(const adaptation *self, const double values[2]) {
+  const double kept = MIN(self->owner->chosen.look_ahead, 1);
+  return (1 - kept) * values[0] + kept * values[1];
 }
 
 adaptation *adaptation_new(run *owner) {
@@ -124,7 +130,8 @@ static double *foresee(const adaptation *self, double steps) {
 /* Marks the cells whose ancestors would stay below an equal share of the room; returns how many. */
 static int mark_coarsening(const adaptation *self, const double *indicators, int *marks) {
   const rothe_mesh *view = current_mesh(self);
-  const double limit = 2 * coarsening_room / view->cell_count, rise = 2 / self->reduction;
+  const double limit = 2 * by_look_ahead(self, coarsening_rooms) / view->cell_count;
+  const double rise = 2 / self->reduction;
   int count = 0;
   for (int cell = 0; cell < view->cell_count; cell++) {
     const double earlier = self->earlier->len ? doubles(self->earlier)[cell] : 0;
@@ -158,6 +165,7 @@ static rothe_status check_resolution(const adaptation *self, const int *marks) {
 
 static rothe_status mark_refinement(adaptation *self, const double *indicators, int *marks) {
   const rothe_mesh *view = current_mesh(self);
+  const double target = by_look_ahead(self, targets);
   if (sum_of(indicators, view->cell_count) <= target)
     return ROTHE_OK;
   g_array_set_size(self->parents, view->cell_count);
