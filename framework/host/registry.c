@@ -4,6 +4,7 @@
 #include "host/kinds.h"
 #include <dlfcn.h>
 #include <ltdl.h>
+#include <rothe/estimator.h>
 #include <string.h>
 
 G_LOCK_DEFINE_STATIC(registry);
@@ -56,20 +57,39 @@ static rothe_status open_entry(const char *path, const rothe_plugin **entry) {
   return ROTHE_OK;
 }
 
-/* Copies a descriptor at the host's size, so members that its SDK did not have are null. */
+/* A copy at the host's size, in which members that the plugin's SDK did not have are null. */
+static void *widen(const void *original, size_t size, size_t host_size) {
+  return memcpy(g_malloc0(host_size), original, MIN(size, host_size));
+}
+
+static rothe_status adopt_wrapper(const char *path, rothe_estimator *estimator) {
+  const rothe_wrapper *wrapper = estimator->wrapper;
+  if (wrapper && wrapper->size == 0)
+    return rothe_fail(ROTHE_INVALID, "%s: the wrapper lacks .size = sizeof(rothe_wrapper)", path);
+  estimator->wrapper = wrapper ? widen(wrapper, wrapper->size, sizeof *wrapper) : NULL;
+  return ROTHE_OK;
+}
+
 static rothe_status adopt(const char *path, const rothe_plugin *entry, rothe_plugin **plugin) {
   if (entry->sdk_version != ROTHE_SDK_VERSION)
     return rothe_fail(ROTHE_INVALID,
                       "%s was built for SDK version %d, and this Rothe has version %d", path,
                       entry->sdk_version, ROTHE_SDK_VERSION);
+  /* Such a plugin might read or write past the end of the host's structures. */
+  if (entry->sdk_revision > ROTHE_SDK_REVISION)
+    return rothe_fail(ROTHE_INVALID,
+                      "%s was built for revision %d of the SDK, and this Rothe has only revision "
+                      "%d; build it again, or use a newer Rothe",
+                      path, entry->sdk_revision, ROTHE_SDK_REVISION);
   if (entry->size < sizeof *entry || (unsigned)entry->kind >= KIND_COUNT || !entry->name)
     return rothe_fail(ROTHE_INVALID, "%s has a descriptor without a valid size, kind and name",
                       path);
-  g_autofree rothe_plugin *copy = g_malloc0(kind_descriptor_size(entry->kind));
-  memcpy(copy, entry, MIN(entry->size, kind_descriptor_size(entry->kind)));
+  g_autofree rothe_plugin *copy = widen(entry, entry->size, kind_descriptor_size(entry->kind));
   if (missing_operation(copy))
     return rothe_fail(ROTHE_INVALID, "%s: the %s '%s' lacks the required operation '%s'", path,
                       kind_names[copy->kind], copy->name, missing_operation(copy));
+  if (copy->kind == ROTHE_ESTIMATOR)
+    ROTHE_TRY(adopt_wrapper(path, (rothe_estimator *)copy));
   *plugin = g_steal_pointer(&copy);
   return ROTHE_OK;
 }

@@ -1,8 +1,9 @@
 /* What all plugins share: the descriptor, options, and the services of the host.
 
    A plugin is one shared object that exports one descriptor named `rothe_plugin_entry`. Structures
-   that cross this interface start with their size and only ever grow at the end. The host calls a
-   plugin from one thread at a time. */
+   that start with their size, and descriptors, only ever grow at the end; whoever copies one sets
+   the size of the copy. Others keep their size. The host calls a plugin from one thread at a time.
+ */
 #ifndef ROTHE_PLUGIN_H
 #define ROTHE_PLUGIN_H
 
@@ -10,7 +11,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* A host loads plugins of its own version, and of its own or an earlier revision. */
 #define ROTHE_SDK_VERSION 1
+#define ROTHE_SDK_REVISION 0 /* rises with each release that adds to the interface */
 
 typedef enum rothe_kind {
   ROTHE_INTEGRATOR,
@@ -65,6 +68,7 @@ typedef struct rothe_option {
   const char *help;
   double least, most;  /* the range of a number, ignored if both are 0 */
   const char *choices; /* separated by spaces */
+  void *reserved[2];   /* options come in arrays, so later members take their room from here */
 } rothe_option;
 
 /* One use of a plugin in one run. It outlives the plugin's state. */
@@ -72,7 +76,7 @@ typedef struct rothe_context rothe_context;
 
 /* The first member of every descriptor. */
 typedef struct rothe_plugin {
-  int sdk_version;
+  int sdk_version, sdk_revision;
   size_t size; /* of the whole descriptor */
   rothe_kind kind;
   const char *name;    /* also the file's name, without .so */
@@ -91,13 +95,13 @@ typedef struct rothe_plugin {
   /* Optional. Frees what the host did not allocate. Also called after `create` has failed. */
   void (*destroy)(void *self);
 
-  void *reserved[4];
+  void *reserved[8]; /* operations follow, so later members take their room from here */
 } rothe_plugin;
 
 /* Opens the initialiser of `.plugin` in a descriptor of type `type`. */
 #define ROTHE_DESCRIBE(type, plugin_kind, plugin_name)                                             \
-  .sdk_version = ROTHE_SDK_VERSION, .size = sizeof(type), .kind = (plugin_kind),                   \
-  .name = (plugin_name)
+  .sdk_version = ROTHE_SDK_VERSION, .sdk_revision = ROTHE_SDK_REVISION, .size = sizeof(type),      \
+  .kind = (plugin_kind), .name = (plugin_name)
 
 /* The traits of the run. */
 ROTHE_API unsigned rothe_traits(const rothe_context *context);

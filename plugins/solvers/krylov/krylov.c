@@ -23,6 +23,7 @@ rothe_status krylov_create(void *state, rothe_context *context) {
    (Re alpha + |Im alpha|) M - J have moduli between 1/sqrt(2) and 1. */
 static void make_real(krylov *self, const rothe_matrix *matrix) {
   self->real = *matrix;
+  self->real.size = sizeof self->real;
   if (!matrix->imaginary)
     return;
   const int entries = matrix->row_start[matrix->rows];
