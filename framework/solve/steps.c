@@ -98,7 +98,7 @@ static rothe_status check_length(run *self, double time) {
 static rothe_status shorten(run *self, const rothe_step *step, bool failed) {
   if (step->fixed)
     return run_explain(self, self->time + step->length, "failed in a step of fixed length");
-  self->length = MIN(failed ? step->length / 4 : propose(self, step, false), 0.95 * step->length);
+  self->length = fmin(failed ? step->length / 4 : propose(self, step, false), 0.95 * step->length);
   self->stats.rejected++;
   self->rejections++;
   if (!failed)
