@@ -97,6 +97,7 @@ end
 -- Files that differ between two unbroken runs, as by a date, are compared by their size.
 local function resume(subject)
   local stated, chosen = problems.pulse(subject.dimension), runs.method(subject)
+  chosen.step = 1 / 16 -- without rounding, so that the solutions agree in every bit
   runs.whole_and_broken(subject, stated, chosen)
   local whole, broken = files_in(subject.folder .. "/whole"), files_in(subject.folder .. "/broken")
   chosen.output = { directory = subject.folder .. "/whole" }

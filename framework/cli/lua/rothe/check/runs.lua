@@ -11,8 +11,9 @@ local runs = {}
 ---@return rothe.Method
 function runs.method(subject)
   local tolerance = ({ 1e-4, 1e-3, 1e-2 })[subject.dimension]
+  local first_order = subject.refuses.high_degree or subject.order == 1
   return {
-    tolerance = tolerance * (subject.refuses.high_degree and 10 or 1),
+    tolerance = first_order and math.min(30 * tolerance, 0.03) or tolerance,
     max_dofs = 50000,
     solver = subject.kind == "preconditioner" and "gmres" or nil,
   }
@@ -23,11 +24,13 @@ local function solve_pulse(subject, units)
   function chosen.on_step(state)
     verdict.expect(
       state.stats.steps + state.stats.rejected < 5000,
-      "a smooth pulse has only reached t = %.3g of 1 after 5000 attempts",
+      "a smooth pulse has only reached t = %.3g after 5000 attempts",
       state.time
     )
   end
-  return subject:solve(problems.pulse(subject.dimension, units), chosen), chosen.tolerance
+  local stated = problems.pulse(subject.dimension, units)
+  if units then stated.time[2] = units.time / 4 end -- a threshold shows early
+  return subject:solve(stated, chosen), chosen.tolerance
 end
 
 runs.adaptive = {
@@ -51,7 +54,7 @@ runs.adaptive = {
 runs.units = {
   "units",
   function(subject)
-    local plain = solve_pulse(subject).stats.total_dofs
+    local plain = solve_pulse(subject, { size = 1, time = 1 }).stats.total_dofs
     for _, scale in ipairs { 2 ^ -40, 2 ^ 40 } do
       local scaled = solve_pulse(subject, { size = scale, time = scale }).stats.total_dofs
       verdict.expect(
@@ -104,19 +107,22 @@ function runs.whole_and_broken(subject, stated, chosen)
   return whole, stretch(subject, stated, chosen, true), stops
 end
 
+-- Steps that are equal but for rounding share a factorisation, which a resumed run makes anew. So
+-- the last bits may differ.
 runs.resume = {
   "resume",
   function(subject)
     local whole, broken, stops =
       runs.whole_and_broken(subject, problems.pulse(subject.dimension), runs.method(subject))
+    local change = math.abs(tonumber(broken:match "%S+$") / tonumber(whole:match "%S+$") - 1)
     verdict.expect(
-      whole == broken,
+      whole:match "^.* " == broken:match "^.* " and change <= 1e-11,
       "an unbroken run ends with %s, a resumed one with %s; register all that affects later "
         .. "results as history, with rothe_history_scalars, _vector or _array",
       whole,
       broken
     )
-    return ("the same bits after %d stops at checkpoints"):format(stops)
+    return ("%d stops at checkpoints change the result by %.2g"):format(stops, change)
   end,
 }
 

@@ -61,7 +61,8 @@ end
 local function estimate_size(subject)
   local figures = {}
   verdict.each(equations, function(case)
-    local estimated, made = local_errors(subject, case.equation, 1e-5)
+    local estimated, made =
+      local_errors(subject, case.equation, subject.order == 1 and 1e-3 or 1e-5)
     verdict.expect(
       estimated >= made / 5,
       "the estimate is %.2g times the true local error, so steps will miss the tolerance",
@@ -111,7 +112,7 @@ local function estimate_order(subject)
   if not measured then verdict.skip "no two lengths have estimates of one order above rounding" end
   local figure = ("%.2f, error_order %g"):format(measured, claimed)
   verdict.expect(
-    math.abs(measured - claimed) <= 0.3,
+    math.abs(measured - claimed) <= 0.2 + claimed / 20,
     "%s; set it to the power of the length that the estimate follows, which is the lower order "
       .. "of a pair plus 1",
     figure

@@ -5,12 +5,6 @@ local verdict = require "rothe.check.verdict"
 
 local noise = 3e-10
 
--- The descriptor's order holds for the default options; with others, the order that steps report.
-local function declared_order(subject)
-  if not next(subject.options) then return subject.order end
-  return subject:solve(cases.autonomous(subject), cases.method { step = 1 / 16 }).stats.order
-end
-
 -- Doubles the steps from 4 to 256, or until rounding may show. Only short steps reveal a term of low
 -- order with a small coefficient. Where two terms cancel, one slope is too low, so the larger of
 -- the last two counts.
@@ -36,19 +30,28 @@ local function largest_error(subject, stated, steps, step)
   return largest
 end
 
-local function judge(measured, wanted, words, advice)
+local function reaches(measured, wanted)
+  return measured >= wanted - math.min(0.2 + wanted / 20, 0.7)
+end
+
+local function order_on(subject, stated)
+  return measured_order(function(steps) return largest_error(subject, stated, steps) end)
+end
+
+-- A fault that shows on the plainest problem would make the advice for any other misleading.
+local function judge(subject, measured, wanted, words, advice)
   local figure = ("%.2f, %s %g"):format(measured, words, wanted)
-  verdict.expect(measured >= wanted - math.min(0.2 + 0.05 * wanted, 0.7), "%s; %s", figure, advice)
-  return figure
+  if reaches(measured, wanted) then return figure end
+  local is_special = advice and reaches(order_on(subject, cases.autonomous(subject)), subject.order)
+  error(("%s; %s"):format(figure, is_special and advice or "check the coefficients, and .order"), 0)
 end
 
 local function order_check(name, problem_for, advice)
   return {
     name,
     function(subject)
-      local stated = problem_for(subject)
-      local order = measured_order(function(steps) return largest_error(subject, stated, steps) end)
-      return judge(order, declared_order(subject), "declared", advice)
+      local order = order_on(subject, problem_for(subject))
+      return judge(subject, order, subject.order, "declared", advice)
     end,
   }
 end
@@ -66,7 +69,7 @@ local function varying_steps(subject)
     )
   end)
   local advice = "coefficients that use earlier steps must follow the ratio of the lengths"
-  return judge(order, math.max(declared_order(subject) - 1, 1), "needed", advice)
+  return judge(subject, order, math.max(subject.order - 1, 1), "needed", advice)
 end
 
 local function dense_error(subject, steps)
@@ -84,7 +87,7 @@ local function dense_output(subject)
   if not subject.interpolates then verdict.skip "it has no `interpolate`" end
   local order = measured_order(function(steps) return dense_error(subject, steps) end)
   local advice = "`interpolate` must give the solution at time + theta length"
-  return judge(order, declared_order(subject) // 2 + 1, "needed", advice)
+  return judge(subject, order, subject.order // 2 + 1, "needed", advice)
 end
 
 -- By how much a step multiplies the solution of u' = -z u / step, once the start has passed.
@@ -121,7 +124,7 @@ local function stiff_decay(subject)
 end
 
 return {
-  order_check("order", cases.autonomous, "check the coefficients, and .order"),
+  order_check("order", cases.autonomous),
   order_check(
     "order, varying data",
     cases.driven,
