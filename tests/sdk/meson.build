@@ -4,3 +4,5 @@ foreach kind, source : template_sources
     gnu_symbol_visibility: 'hidden', build_by_default: false)
 endforeach
 fixtures += templates
+lua_tests += files('test_compatibility.lua', 'test_plugins_page.lua', 'test_prototypes.lua',
+  'test_templates.lua')

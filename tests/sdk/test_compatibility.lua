@@ -1,0 +1,124 @@
+-- Plugins of every released SDK keep loading, and sdk/abi/check tells growth from a break.
+local check = require "check"
+local runs = dofile(check.source .. "/tests/sdk/plugin_runs.lua")
+
+local function compile(kind, headers, folder)
+  runs.shell(
+    "cc -std=c11 -shared -fPIC -I'%s' '%s/sdk/templates/%s.c' -o %s/my_%s.so -lm",
+    headers,
+    check.source,
+    kind,
+    folder,
+    kind
+  )
+end
+
+for release in runs.shell("ls '%s/tests/sdk/frozen'", check.source):gmatch "%S+" do
+  for _, kind in ipairs(runs.kinds) do
+    check.test(("the %s built for SDK %s solves a problem"):format(kind, release), function()
+      local folder = check.folder()
+      compile(kind, check.source .. "/tests/sdk/frozen/" .. release, folder)
+      runs.expect_solves(kind, "my_" .. kind, folder)
+    end)
+  end
+end
+
+-- A copy of the headers with some edits, each { header, pattern, replacement }.
+local function edited(edits)
+  local folder = check.folder()
+  runs.shell("cp -R '%s/sdk/rothe' %s", check.source, folder)
+  for _, edit in ipairs(edits) do
+    local path = ("%s/rothe/%s.h"):format(folder, edit[1])
+    local text, count = check.read(path):gsub(edit[2], edit[3], 1)
+    check.equal(count, 1, edit[2])
+    check.write(path, text)
+  end
+  return folder
+end
+
+check.test("a descriptor from before its last operations were added still works", function()
+  local folder =
+    edited { { "integrator", "  /%* Optional. Moves the last.*(} rothe_integrator;)", "%1" } }
+  compile("integrator", folder, folder)
+  runs.expect_solves("integrator", "my_integrator", folder)
+end)
+
+check.test("a plugin for a later revision is refused", function()
+  local folder = edited { { "plugin", "(define ROTHE_SDK_REVISION) %d+", "%1 999" } }
+  compile("marker", folder, folder)
+  local _, messages = runs.shell("ROTHE_PLUGIN_PATH=%s '%s' list", folder, check.program)
+  check.contains(messages, "my_marker.so was built for revision 999")
+end)
+
+local function abi_check(edits)
+  local status, _, messages = check.shell(
+    ("'%s/sdk/abi/check' '%s/librothe.so' --sdk %s"):format(
+      check.source,
+      check.build,
+      edited(edits)
+    )
+  )
+  return status, messages
+end
+
+check.test("the SDK fits its record", function()
+  local status, messages = abi_check {}
+  check.equal(status, 0, messages)
+end)
+
+local growth = { "integrator", "} rothe_step;", "bool flag; double more; %0" }
+
+check.test("additions pass", function()
+  local status, messages = abi_check {
+    growth,
+    { "marker", "} rothe_marker;", "void (*more)(void *self); %0" },
+    { "plugin", "void %*reserved%[(%d)%];", "double more; void *reserved[%1 - 1];" },
+    {
+      "plugin",
+      "} rothe_kind;",
+      ", ROTHE_TENTH %0 typedef struct rothe_more { int a; } rothe_more;",
+    },
+  }
+  check.equal(status, 0, messages)
+end)
+
+-- Each edit is followed by what the report must say of it.
+for name, edits in pairs {
+  ["changes within structures that have also grown"] = {
+    growth,
+    {
+      "integrator",
+      "double time, length;",
+      "double length, time;",
+      "'double length' offset changed",
+    },
+    { "integrator", "int rejections;", "float rejections;", "'int' to 'float'" },
+    { "marker", "double target;", "double inserted, target;", "'double target' offset changed" },
+    { "controller", "int rejections;", "", "'struct rothe_outcome' changed" },
+  },
+  ["additions where there is no room"] = {
+    { "plugin", "} rothe_option;", "int more; %0", "'struct rothe_option' changed" },
+    { "plugin", "} rothe_plugin;", "int more; %0", "'struct rothe_plugin' changed" },
+    { "plugin", "} rothe_instance;", "int more; %0", "'struct rothe_instance' changed" },
+  },
+  ["changes to functions and constants"] = {
+    { "controller", "%*outcome%)", "*outcome, int more)", "parameter 3 of type 'int' was added" },
+    { "system", "double alpha,", "float alpha,", "'double' to 'float'" },
+    { "system", "ROTHE_API void rothe_swap.-;", "", "function_rothe_swap" },
+    { "plugin", "1 << 10", "1 << 30", "ROTHE_3D" },
+    { "space", "FUNCTIONS 125", "FUNCTIONS 216", "ROTHE_MAX_FUNCTIONS" },
+  },
+  ["functions that are not exported"] = {
+    { "system", "#endif", "ROTHE_API void rothe_absent(void);\n%0", "not export rothe_absent" },
+  },
+} do
+  check.test(name .. " are refused", function()
+    local status, messages = abi_check(edits)
+    check.equal(status, 1)
+    for _, edit in ipairs(edits) do
+      check.contains(messages, edit[4])
+    end
+  end)
+end
+
+check.done()
