@@ -57,7 +57,7 @@ int default_degree(const method *chosen, const rothe_mesh *view) {
                             : chosen->absolute;
   const int steps = (wanted < 3e-3) + (wanted < 5e-5) + (wanted < 5e-7);
   const int by_dimension[] = {0, MAX(3 + steps, 4), 3 + steps,
-                              view->shape == ROTHE_TENSOR ? 2 : 2 + MIN(steps, 2)};
+                              view->shape == ROTHE_TENSOR ? 2 : 3 + (steps > 1)};
   const double per_cell = view->shape == ROTHE_SIMPLEX ? 1 / tgamma(view->dimension + 1) : 1;
   int degree = by_dimension[view->dimension];
   while (degree > 1 &&

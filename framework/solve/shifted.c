@@ -18,7 +18,8 @@ typedef struct slot {
 
 /* An entry in a free row and a Dirichlet column. */
 typedef struct coupling {
-  int row, entry;
+  int row, column, entry;
+  double mass, jacobian; /* copies, which keep each solve from gathering them again */
 } coupling;
 
 struct shifted_solver {
@@ -107,7 +108,7 @@ static void adopt_pattern(shifted_solver *self) {
   for (int row = 0; row < shape->unknowns; row++)
     for (int k = shape->row_start[row]; !constrained[row] && k < shape->row_start[row + 1]; k++)
       if (constrained[shape->column[k]])
-        g_array_append_vals(self->couplings, &((coupling){row, k}), 1);
+        g_array_append_vals(self->couplings, &((coupling){row, shape->column[k], k, 0, 0}), 1);
 }
 
 /* The factors of M and of J in the real part of a row. */
@@ -161,10 +162,12 @@ static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2]
   parallel_ranges(blocks->unknowns, (double)entries / blocks->unknowns, fill_rows,
                   &(filling){blocks, place});
   for (guint k = 0; k < self->couplings->len; k++) {
-    const int entry = g_array_index(self->couplings, coupling, k).entry;
-    place->values[entry] = 0;
+    coupling *at = &g_array_index(self->couplings, coupling, k);
+    at->mass = blocks->mass[at->entry];
+    at->jacobian = blocks->jacobian[at->entry];
+    place->values[at->entry] = 0;
     if (complex)
-      place->imaginary[entry] = 0;
+      place->imaginary[at->entry] = 0;
   }
 }
 
@@ -241,16 +244,16 @@ static void eliminate_dirichlet(shifted_solver *self, const double alpha[2],
         self->b[part * n + *row] = 0;
   }
   for (guint k = 0; k < self->couplings->len; k++) {
-    const coupling at = g_array_index(self->couplings, coupling, k);
-    const int column = blocks->column[at.entry];
-    double factors[2];
-    row_factors(blocks, alpha[0], at.row, factors);
-    const double real =
-        factors[0] * blocks->mass[at.entry] + factors[1] * blocks->jacobian[at.entry];
-    const double imaginary = alpha[1] * blocks->mass[at.entry];
-    self->b[at.row] -= real * b[0][column] - (b[1] ? imaginary * b[1][column] : 0);
-    if (b[1])
-      self->b[n + at.row] -= real * b[1][column] + imaginary * b[0][column];
+    const coupling *at = &g_array_index(self->couplings, coupling, k);
+    double factors[2] = {alpha[0], -1};
+    if (isinf(alpha[0]))
+      row_factors(blocks, alpha[0], at->row, factors);
+    const double real = factors[0] * at->mass + factors[1] * at->jacobian;
+    self->b[at->row] -= real * b[0][at->column];
+    if (b[1]) {
+      self->b[at->row] += alpha[1] * at->mass * b[1][at->column];
+      self->b[n + at->row] -= real * b[1][at->column] + alpha[1] * at->mass * b[0][at->column];
+    }
   }
 }
 

@@ -2,7 +2,6 @@
 local rothe = require "rothe"
 local problem = dofile(debug.getinfo(1, "S").source:match "^@(.-)[^/]*$" .. "../pulse.lua")
 
--- Cells are smallest where the pulse passes, and cost nothing to remesh.
-problem.mesh = rothe.mesh.rectangle { cells = rothe.parameter("cells", 7) }
+problem.mesh = rothe.mesh.rectangle { cells = 7 }
 problem.method = { integrator = { "bdf", order = 5 }, step = 2 / 72, degree = 7, adapt = false }
 return problem

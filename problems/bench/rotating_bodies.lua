@@ -23,7 +23,10 @@ return rothe.problem {
   },
   method = {
     integrator = "crank_nicolson",
-    step = 1e-3,
+    -- Steps of 1e-3, whose equations are solved as exactly as the tolerance needs.
+    first_step = 1e-3,
+    max_step = 1e-3,
+    tolerance = 1e-3,
     degree = 2,
     adapt = false,
     stabilization = { "supg", delta = 0.25 },
