@@ -13,6 +13,7 @@ local kinds = {
   output = "value",
   threads = "count",
   json = "switch",
+  markdown = "switch",
   quiet = "switch",
   help = "switch",
 }
@@ -41,8 +42,8 @@ arguments.commands = {
   },
   list = {
     operands = { 0, 0 },
-    options = { "json" },
-    usage = "list [--json]",
+    options = { "json", "markdown" },
+    usage = "list [--json | --markdown]",
     summary = "lists the plugins by kind",
   },
   new = {

@@ -16,6 +16,10 @@ end
 return function(options)
   local plugins, complaints = core.plugins()
   io.stderr:write((complaints:gsub("[^\n]+", "rothe: %0")))
+  if options.markdown then
+    io.write(require "rothe.cli.reference"(plugins))
+    return
+  end
   if options.json then return print_json(plugins) end
   for i, plugin in ipairs(plugins) do
     if i == 1 or plugin.kind ~= plugins[i - 1].kind then print(plugin.kind .. "s") end
