@@ -195,7 +195,7 @@ check.test("a failed Newton iteration shortens the step", function()
 end)
 
 check.test("a failed Newton iteration at a given step names the cause", function()
-  check.fails(function() rothe.solve(blowing_up, { step = 0.45 }) end, "fixed step", "Newton")
+  check.fails(function() rothe.solve(blowing_up, { step = 0.45 }) end, "fixed length", "Newton")
 end)
 
 -- The values are those of Hairer and Wanner.
