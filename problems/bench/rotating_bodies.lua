@@ -22,10 +22,8 @@ return rothe.problem {
     },
   },
   method = {
-    integrator = "crank_nicolson",
-    -- Steps of 1e-3, whose equations are solved as exactly as the tolerance needs.
-    first_step = 1e-3,
-    max_step = 1e-3,
+    integrator = { "crank_nicolson", inexact = true },
+    step = 1e-3,
     tolerance = 1e-3,
     degree = 2,
     adapt = false,

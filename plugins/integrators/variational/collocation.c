@@ -34,7 +34,7 @@ static void find_roots(int degree, const double *coefficients, double complex *r
 /* The zeros other than 0 of the derivative s - 1 of theta^(order - s) (1 - theta)^s, s = stages. */
 static void find_nodes(collocation *self) {
   const int s = self->stages;
-  double coefficients[MAX_TERMS + 1];
+  double coefficients[MAX_TERMS + 1] = {0};
   double complex roots[MAX_TERMS];
   for (int j = 0; j <= s; j++)
     coefficients[j] = pow(-1, j) * binomial(s, j) * binomial(self->order - s + j, s - 1);

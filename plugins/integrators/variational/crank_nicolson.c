@@ -108,6 +108,8 @@ static const rothe_option options[] = {
     {"t_star", ROTHE_NUMBER, offsetof(crank_nicolson, t_star), "0",
      "least time between averagings; fixed steps are averaged only if it is above 0",
      .most = INFINITY},
+    {"inexact", ROTHE_BOOLEAN, offsetof(crank_nicolson, method.step.inexact), "false",
+     .help = "solve the equations of a fixed step to the tolerance, and not to rounding"},
     {0}};
 
 ROTHE_API const rothe_integrator rothe_plugin_entry = {

@@ -124,7 +124,7 @@ typedef enum verdict { CONVERGED, GO_ON, TOO_SLOW } verdict;
 static verdict judge(const stages *self, const rothe_system *system, const rothe_step *step,
                      double size, int count) {
   const double noise = rounding / rothe_relative_tolerance(system);
-  const double goal = step->fixed ? noise : fmax(noise, newton_share);
+  const double goal = step->fixed && !self->inexact ? noise : fmax(noise, newton_share);
   if (size <= noise || error_left(size, self->held.contraction, 0) <= goal)
     return CONVERGED;
   if (count == 1)

@@ -12,7 +12,8 @@ typedef struct stages {
   const rothe_vector *start;
   rothe_vector *data[MAX_TERMS];
 
-  bool linear; /* M and J are constant, so one iteration is exact */
+  bool inexact; /* the tolerance ends the iteration at fixed steps too */
+  bool linear;  /* M and J are constant, so one iteration is exact */
   rothe_vector *change[MAX_TERMS], *decoupled[MAX_TERMS];
   rothe_vector *reference;  /* the first iterate's end, which relative tolerances refer to */
   rothe_vector *scratch[2]; /* free between calls */
