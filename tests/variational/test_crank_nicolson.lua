@@ -59,4 +59,13 @@ check.test("either averaging ends the ringing that stalls the step", function()
   check.at_most(time_after_200_steps "none", finish / 10)
 end)
 
+check.test("inexact fixed steps stay within the tolerance of exact ones", function()
+  local problem = dofile(check.source .. "/problems/burgers1d.lua")
+  problem.method = { step = 0.02, adapt = false, tolerance = { absolute = 1e-5 } }
+  local exact = rothe.solve(problem, { integrator = "crank_nicolson" })
+  local inexact = rothe.solve(problem, { integrator = { "crank_nicolson", inexact = true } })
+  check.at_most(exact:distance(inexact), 1e-5)
+  check.at_most(1e-12, exact:distance(inexact))
+end)
+
 check.done()
