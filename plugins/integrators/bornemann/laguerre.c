@@ -14,6 +14,7 @@ typedef struct laguerre {
   bool varying_data;
   double gamma[MAX_ORDER];
   rothe_vector *right;
+  rothe_vector *rate, *next_rate; /* with varying data: u' at the start and the end of the step */
 } laguerre;
 
 /* eta = factor S right */
@@ -24,11 +25,18 @@ static rothe_status solve(laguerre *self, rothe_system *system, const rothe_step
 }
 
 /* (2.18 ii) is eta_1 = S (F(t, u^0) - F(t + tau, u^1)) / 2, where F(t + tau, u^1) = M eta_0 / tau.
+   F(t, u^0) is taken as M u' from the last step. On one mesh that is the same. On a new mesh F
+   would hold the old one's error times A, and half of that error would pass for an error in time.
  */
 static rothe_status correct_pair(laguerre *self, rothe_system *system, const rothe_step *step,
                                  rothe_vector *eta) {
-  rothe_add(eta, 1 / step->length, eta, 0, eta);
-  ROTHE_TRY(rothe_residual(system, step->time, step->start, eta, self->right));
+  if (step->first) {
+    rothe_add(eta, 1 / step->length, eta, 0, eta);
+    ROTHE_TRY(rothe_residual(system, step->time, step->start, eta, self->right));
+  } else {
+    rothe_add(eta, 1, self->rate, -1 / step->length, eta);
+    rothe_apply_mass(system, eta, self->right);
+  }
   return solve(self, system, step, 0.5, eta);
 }
 
@@ -48,6 +56,29 @@ static rothe_status correct(void *state, rothe_system *system, const rothe_step 
   }
   rothe_apply_jacobian(system, eta, self->right);
   return solve(self, system, step, -self->gamma[order - 1], eta);
+}
+
+/* At order 2, M u' = F(t + tau, u^2) = M eta_0 / tau + J eta_1, and (2.18 ii) gives J eta_1. */
+static rothe_status attempt(void *state, rothe_system *system, rothe_step *step) {
+  laguerre *self = state;
+  ROTHE_TRY(variable_order_attempt(state, system, step));
+  if (!self->varying_data)
+    return ROTHE_OK;
+  if (step->first)
+    return rothe_rate(system, step->time + step->length, step->end, self->next_rate);
+  const double half = step->order == PAIR_ORDER ? 0.5 : 0, tau = step->length;
+  rothe_combine(
+      self->next_rate, step->order == PAIR_ORDER ? 4 : 2,
+      (const double[]){(1 + half) / tau, -(1 + half) / tau, -half / tau, -half},
+      (const rothe_vector *[]){step->end, step->start, self->control.correction, self->rate});
+  return ROTHE_OK;
+}
+
+static rothe_status accept(void *state, rothe_system *system, rothe_step *step) {
+  laguerre *self = state;
+  if (self->varying_data)
+    rothe_swap(self->rate, self->next_rate);
+  return variable_order_accept(state, system, step);
 }
 
 /* Where the coefficients change sign, a correction is small although the error is not: L_7(1) is
@@ -87,6 +118,10 @@ static rothe_status create(void *state, rothe_context *context) {
   control->model.columns = (self->varying_data ? PAIR_ORDER : MAX_ORDER) - 1;
   describe_columns(self, self->varying_data ? FAMILY_A : (laguerre_family)self->family);
   self->right = rothe_work_vector(context);
+  if (self->varying_data) {
+    self->rate = rothe_history_vector(context, ROTHE_INCREMENT);
+    self->next_rate = rothe_work_vector(context);
+  }
   return ROTHE_OK;
 }
 
@@ -106,4 +141,6 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
                .create = create},
     .order = PAIR_ORDER,
     .handles = ROTHE_SINGULAR_MASS,
-    VARIABLE_ORDER_OPERATIONS};
+    .attempt = attempt,
+    .accept = accept,
+    .interpolate = variable_order_interpolate};
