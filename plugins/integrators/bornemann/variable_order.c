@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+static const double most_trend = 1.5;
+
 /* Degrees above 1 count as 3. The work grows like rho^(-1/2) (1 - rho)^-mesh_exponent, which is
    least at this rho; for linear elements it is 1 / (d + 1) (Bornemann 1991, "variable order", 3.8).
  */
@@ -14,7 +16,7 @@ void variable_order_create(variable_order *self, rothe_context *context) {
   self->correction = rothe_work_vector(context);
   for (int k = 0; k < MAX_ORDER; k++)
     self->chi[k] = self->caution[k] = 1;
-  rothe_history_scalars(context, &self->aim, sizeof self->aim);
+  rothe_history_scalars(context, &self->past, sizeof self->past);
 }
 
 static rothe_status raise_order(variable_order *self, rothe_system *system, rothe_step *step) {
@@ -80,7 +82,7 @@ static int first_aim(const variable_order *self, const rothe_system *system) {
 static rothe_status attempt_controlled(variable_order *self, rothe_system *system,
                                        rothe_step *step) {
   if (step->rejections == 0) {
-    self->retry_aim = step->first ? first_aim(self, system) : self->aim;
+    self->retry_aim = step->first ? first_aim(self, system) : self->past.aim;
     self->rejected.columns = 0;
   }
   self->found = (order_estimates){.length = step->length,
@@ -101,15 +103,27 @@ rothe_status variable_order_attempt(void *state, rothe_system *system, rothe_ste
   return ROTHE_OK;
 }
 
+/* How much more room the solution left this step than the last, by the first column. A solution
+   that calms down goes on doing so, and a step fitted to the past would stay behind. */
+static double trend(variable_order *self, const rothe_step *step) {
+  const double allowed = step->length / sqrt(self->found.error[1]);
+  const double growth = step->first || step->rejections > 0 ? 1 : allowed / self->past.allowed;
+  const double steady = fmin(fmax(fmin(growth, self->past.growth), 1), most_trend);
+  self->past.allowed = allowed;
+  self->past.growth = growth;
+  return steady;
+}
+
 /* With constant matrices, a step that could grow but little keeps its factorisations. */
 rothe_status variable_order_accept(void *state, rothe_system *system, rothe_step *step) {
   (void)system;
   variable_order *self = state;
   if (step->fixed || self->chosen_order)
     return ROTHE_OK;
-  const order_plan plan = order_after_success(&self->model, &self->found, step->rejections == 0);
+  order_plan plan = order_after_success(&self->model, &self->found, step->rejections == 0);
+  plan.ratio *= trend(self, step);
   const bool keep = self->constant_matrices && plan.ratio > 0.97 && plan.ratio < 1.1;
-  self->aim = plan.column;
+  self->past.aim = plan.column;
   step->next_length = (keep ? 1 : plan.ratio) * step->length;
   return ROTHE_OK;
 }

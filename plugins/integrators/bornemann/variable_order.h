@@ -25,7 +25,11 @@ typedef struct variable_order {
   bool constant_matrices;
   rothe_vector *correction;
 
-  int aim; /* history: the column that the next step aims at */
+  struct {
+    int aim;        /* the column that the next step aims at */
+    double allowed; /* the length at which the first column would just have passed */
+    double growth;  /* of that length, from the step before */
+  } past;
 
   /* These last for the attempts from one time only. */
   int retry_aim;
