@@ -52,10 +52,10 @@ function experiment.figures(columns, list, first)
   return figures
 end
 
-local function text_of(value, format)
-  if value == nil then return "" end
-  return (format:format(value):gsub("e%+?(%-?)0(%d)", "e%1%2"))
-end
+-- string.format, with short exponents.
+function experiment.text(format, ...) return (format:format(...):gsub("e%+?(%-?)0(%d)", "e%1%2")) end
+
+local function text_of(value, format) return value and experiment.text(format, value) or "" end
 
 local function write_row(cells) experiment.write("| " .. table.concat(cells, " | ") .. " |") end
 

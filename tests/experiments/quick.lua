@@ -5,7 +5,7 @@ local folder = check.source .. "/problems/experiments/"
 package.path = folder .. "?.lua;" .. package.path
 local experiment = require "experiment"
 
-function experiment.write(line) print("# " .. line) end
+function experiment.write(line) print("# " .. line:gsub("\n", "")) end
 
 return function(name)
   experiment.tables = {}

@@ -1,6 +1,6 @@
 -- The quick form of Tables 7.1 to 7.3 of Debrabant and Lang 2007.
 local check = require "check"
-local tables = require "quick" "global_error"
+local tables = require "quick" "debrabant_lang"
 
 for _, name in ipairs { "Table 7.1", "Table 7.2", "Table 7.3" } do
   check.test(name .. ": the mesh, the estimate and the control are the paper's", function()
