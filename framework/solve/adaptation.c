@@ -232,19 +232,28 @@ static bool mark_anchors(adaptation *self, int *marks) {
   return wanting;
 }
 
+static void search_data(adaptation *self, const expr *e, double time, double until, bool first) {
+  const run *owner = self->owner;
+  features_find(run_space(owner), e, time, until, self->anchors);
+  const double accuracy =
+      owner->role.space_factor * (owner->bounds.relative + owner->bounds.absolute);
+  if (first && owner->stats.steps == 0)
+    features_find_blind_cells(run_space(owner), e, time, until, CLAMP(accuracy, 1e-12, 1e-2),
+                              self->anchors);
+}
+
 /* Returns whether it found anything. */
-static bool search_features(adaptation *self, bool starting) {
+static bool search_features(adaptation *self, bool starting, bool first) {
   const run *owner = self->owner;
   const double stop = run_next_stop(owner), times[] = {owner->time, stop};
   const guint known = self->anchors->len;
   for (int f = 0; starting && f < owner->weak->fields; f++)
-    features_find(run_space(owner), owner->weak->equations[f].initial, owner->time, owner->time,
-                  self->anchors);
+    search_data(self, owner->weak->equations[f].initial, owner->time, owner->time, first);
   for (guint k = 0; k < self->watched->len; k++) {
     const expr *e = self->watched->pdata[k];
     for (int end = 0; end < (e->uses & USES_TIME ? 2 : starting); end++)
-      features_find(run_space(owner), e, discretization_time(owner->core.discrete, times[end]),
-                    e->uses & USES_TIME ? stop : INFINITY, self->anchors);
+      search_data(self, e, discretization_time(owner->core.discrete, times[end]),
+                  e->uses & USES_TIME ? stop : INFINITY, first);
   }
   return self->anchors->len > known;
 }
@@ -252,7 +261,7 @@ static bool search_features(adaptation *self, bool starting) {
 /* One cell may hide several features, so the search goes on while it finds any. */
 rothe_status adaptation_uncover(adaptation *self) {
   const bool starting = self->owner->stats.steps == 0;
-  for (int round = 0; round < MAX_SEARCHES && search_features(self, starting); round++)
+  for (int round = 0; round < MAX_SEARCHES && search_features(self, starting, round == 0); round++)
     for (;;) {
       g_autofree int *marks = g_new0(int, current_mesh(self)->cell_count);
       if (!mark_anchors(self, marks))

@@ -18,4 +18,9 @@ GPtrArray *features_to_watch(const model *weak);
 void features_find(const space *functions, const expr *e, double time, double until,
                    GArray *anchors);
 
+/* In 1D, adds an anchor that halves each cell, present or future, whose symmetry hides an error of
+   e from the estimator. Errors below `accuracy` times the largest value of e do not count. */
+void features_find_blind_cells(const space *functions, const expr *e, double time, double until,
+                               double accuracy, GArray *anchors);
+
 #endif

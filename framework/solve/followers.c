@@ -1,7 +1,7 @@
 /* The global error, from two runs that follow the user's run on its meshes.
 
      w  cuts each step into a few, so            w - u  is the error in time;
-     z  does the same at the next degree, so     z - w  is the error in space.
+     z  does the same at a higher degree, so     z - w  is the error in space.
 
    z - u obeys the transport equation of the error with all its couplings and no linearisation, and
    the defect in time is that of the integrator itself, whatever its order. What a change of mesh
@@ -157,10 +157,12 @@ rothe_status followers_new(run *leader, global_estimate *result) {
                                                field, exchange,    followers_free};
   followers *self = g_new0(followers, 1);
   *result = (global_estimate){&operations, self};
+  /* In 1D one more degree is blind to errors of the other parity; see parity.c. */
+  const int raised = leader->weak->grid->view.dimension == 1 && leader->chosen.degree < 8 ? 2 : 1;
   for (int k = 0; k < FOLLOWERS; k++) {
     self->values[k] = follower_settings(leader, k);
     ROTHE_TRY(run_open(&self->runs[k], leader->weak->stated, self->values[k], &no_hooks,
-                       (run_role){.leader = leader, .extra_degree = k}));
+                       (run_role){.leader = leader, .extra_degree = k * raised}));
   }
   return ROTHE_OK;
 }

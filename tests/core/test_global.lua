@@ -24,6 +24,37 @@ for _, integrator in ipairs { "rodas4p", "peer4", "dg", "bdf" } do
   end
 end
 
+check.test("waves that are symmetric in each cell are resolved", function()
+  local t, k = rothe.t, 4 * math.pi
+  local sine, cosine = rothe.sin(k * rothe.x), rothe.cos(2 * k * rothe.x)
+  for exact, source in pairs {
+    [rothe.exp(-t) * sine] = 0,
+    [rothe.exp(-4 * t) * cosine] = 0,
+    [t * sine] = (1 + t) * sine,
+  } do
+    local problem = rothe.problem {
+      mesh = rothe.mesh.interval { cells = 4 },
+      time = { 0, 0.5 },
+      equations = {
+        u = {
+          diffusion = k ^ -2,
+          source = source,
+          initial = exact,
+          exact = exact,
+          boundary = { all = { value = exact } },
+        },
+      },
+    }
+    for degree = 2, 4 do
+      local method = { degree = degree, control = "estimate", tolerance = { absolute = 1e-6 } }
+      check.at_most(rothe.solve(problem, method).stats.error, 1.2e-6)
+      method.adapt = false
+      local stats = rothe.solve(problem, method).stats
+      check.between(stats.estimated_error / stats.error, 0.8, 1.25)
+    end
+  end
+end)
+
 check.test("the error is estimated in 3D", function()
   local problem = check.problem "moving_source"
   problem.time = { 0, 0.1 }
