@@ -132,4 +132,19 @@ check.test("another problem's results are not overwritten silently", function()
   check.equal(run("tanh", "--set output.overwrite=true"), 0)
 end)
 
+check.test("checkpoints of format version 1 resume", function()
+  local folder, count = check.folder(), 0
+  local archive = check.source .. "/tests/cli/checkpoints/1.tar.xz"
+  local _, listing = check.shell(("cd %s && tar -xJf '%s' && ls"):format(folder, archive))
+  for name in listing:gmatch "%S+" do
+    local status, output, messages = launch(folder, "", "resume --json " .. name)
+    check.equal(status, 0, messages)
+    local function figure(key) return tonumber(output:match('"' .. key .. '": ([^,}]+)')) end
+    check.equal(figure "time", 1)
+    check.between(figure "estimated_error" / figure "error", 0.8, 1.25)
+    count = count + 1
+  end
+  check.equal(count, 8)
+end)
+
 check.done()

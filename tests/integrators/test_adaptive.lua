@@ -27,8 +27,10 @@ for _, plugin in ipairs(rothe.plugins()) do
   test("follows a moving feature", function()
     local problem = check.problem(linear_only and "pulse" or "burgers2d")
     local tolerance = linear_only and 1e-3 or 3e-4
-    local stats =
-      rothe.solve(problem, { integrator = name, tolerance = { absolute = tolerance } }).stats
+    local stats = rothe.solve(
+      problem,
+      { integrator = name, degree = 2, tolerance = { absolute = tolerance } }
+    ).stats
     check.at_most(stats.error, 10 * tolerance)
     check.at_least(stats.meshes, 2)
     check.at_most(stats.rejected, stats.steps / 2)
@@ -66,12 +68,11 @@ for _, plugin in ipairs(rothe.plugins()) do
   end
 end
 
-for name, degree in pairs { burgers2d = 5, pulse = 6, allen_cahn = 4 } do
+for _, name in ipairs { "burgers2d", "pulse", "allen_cahn" } do
   check.test("the error of " .. name .. " falls steadily with the tolerance", function()
     local last = math.huge
     for _, tolerance in ipairs { 1e-2, 1e-3, 1e-4, 1e-5, 1e-6 } do
-      local error =
-        rothe.solve(check.problem(name), { tolerance = tolerance, degree = degree }).stats.error
+      local error = rothe.solve(check.problem(name), { tolerance = tolerance }).stats.error
       check.at_most(error, math.min(last / 2, 10 * tolerance), tostring(tolerance))
       last = error
     end
