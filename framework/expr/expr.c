@@ -192,6 +192,10 @@ static unsigned own_uses(operation op) {
   case OP_TABLE:
   case OP_SLOPE:
     return USES_JUMP;
+  case OP_MIN:
+  case OP_MAX:
+  case OP_ABS:
+    return USES_KINK;
   default:
     return 0;
   }

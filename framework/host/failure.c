@@ -75,11 +75,11 @@ rothe_status fail_unknown(const char *what, const char *word, const char *const 
   g_autoptr(GString) near = g_string_new(NULL);
   for (int i = 0; valid[i]; i++)
     if (remoteness(word, valid[i]) == nearest && nearest < (int)strlen(word))
-      g_string_append_printf(near, "%s'%s'", near->len ? " or " : "did you mean ", valid[i]);
+      g_string_append_printf(near, "%s'%s'", near->len ? " or " : "; did you mean ", valid[i]);
   if (near->len)
-    g_string_append(near, "? ");
+    g_string_append(near, "?");
   if (!valid[0])
     return fail_at(word, "unknown %s '%s'; there are none", what, word);
   g_autofree char *all = g_strjoinv(", ", (char **)valid);
-  return fail_at(word, "unknown %s '%s'; %s(valid: %s)", what, word, near->str, all);
+  return fail_at(word, "unknown %s '%s'%s (valid: %s)", what, word, near->str, all);
 }

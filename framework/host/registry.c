@@ -182,8 +182,11 @@ static rothe_status search_all(rothe_kind kind, const char *name, const char *re
     if ((*found)->kind == kind)
       g_ptr_array_add(names, (void *)(*found)->name);
   }
-  return refusal ? fail_at(name, "%s", refusal)
-                 : fail_unknown(kind_names[kind], name, names_of(names));
+  if (refusal)
+    return fail_at(name, "%s", refusal);
+  (void)fail_unknown(kind_names[kind], name, names_of(names));
+  g_autofree char *unknown = g_strdup(rothe_last_error());
+  return fail_at(name, "%s; your own plugins are looked for in ROTHE_PLUGIN_PATH", unknown);
 }
 
 void registry_prefer(const rothe_plugin *plugin) { preferred = plugin; }

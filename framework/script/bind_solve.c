@@ -161,8 +161,14 @@ static int bind_error(lua_State *lua) {
   return return_number(lua, ROTHE_OK, state_error(check_handle(lua, 1, STATE_TYPE)));
 }
 
+/* state_observe(state, finer): with `finer`, those of the more exact state, or nothing. */
 static int bind_observe(lua_State *lua) {
   const state *solution = check_handle(lua, 1, STATE_TYPE);
+  if (lua_toboolean(lua, 2) && !solution->finer) {
+    lua_newtable(lua);
+    return 1;
+  }
+  solution = lua_toboolean(lua, 2) ? solution->finer : solution;
   const GArray *observables = solution->weak->stated->observables;
   double *values = lua_newuserdatauv(lua, sizeof(double) * observables->len, 0);
   const rothe_status status = state_observe(solution, values);

@@ -104,6 +104,9 @@ rothe_status run_exchange(run *self, archive *store) {
   MEMBER(store, self, length);
   MEMBER(store, self, last_length);
   MEMBER(store, self, rejections);
+  MEMBER(store, self, failures.count);
+  MEMBER(store, self, failures.ceiling);
+  MEMBER(store, self, failures.rise);
   MEMBER(store, self, first);
   MEMBER(store, self, new_mesh);
   MEMBER(store, self, segment);

@@ -12,7 +12,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_HALVINGS = 12 };
+enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 2 };
+
+/* A follower's own estimate is about 1. Far above that, it is probably going unstable. */
+static const double alarming_error = 100;
 
 enum { FOLLOWERS = 2 };
 
@@ -65,7 +68,7 @@ static rothe_status begin(void *data, run *leader, bool rough) {
   return ROTHE_OK;
 }
 
-/* Takes the follower to the leader's time, in steps of at most `length`. Their errors are not
+/* Takes the follower to the leader's time, in steps of at most `length`. Their errors are hardly
    looked at, but the integrator still gets a tolerance, for its order and its iterations. */
 static rothe_status catch_up(run *follower, const run *leader, double length, bool fixed) {
   const rothe_integrator *integrator = follower->integrator.descriptor;
@@ -77,7 +80,10 @@ static rothe_status catch_up(run *follower, const run *leader, double length, bo
     const double steps = ceil(remaining / longest * (1 - 1e-6));
     rothe_step step = {.length = remaining / steps, .fixed = fixed};
     const rothe_status status = run_attempt(follower, &step);
-    if (status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) {
+    const bool alarming = status == ROTHE_OK && !fixed && step.error > alarming_error;
+    if ((status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) ||
+        (alarming && ++failures <= MAX_REJECTIONS)) {
+      follower->rejections++;
       length = step.length / 2;
       continue;
     }
@@ -141,6 +147,8 @@ static void field(void *data, run *leader, const space *functions, double *out) 
   difference(&((followers *)data)->runs[1], leader, functions, out);
 }
 
+static run *finest(void *data) { return &((followers *)data)->runs[1]; }
+
 static rothe_status exchange(void *data, run *leader G_GNUC_UNUSED, archive *store) {
   followers *self = data;
   ARCHIVE_VALUE(store, "highest order", self->order);
@@ -153,8 +161,8 @@ static rothe_status exchange(void *data, run *leader G_GNUC_UNUSED, archive *sto
 }
 
 rothe_status followers_new(run *leader, global_estimate *result) {
-  static const global_operations operations = {begin, follow_step, follow_mesh,   norms,
-                                               field, exchange,    followers_free};
+  static const global_operations operations = {begin, follow_step, follow_mesh,    norms,
+                                               field, exchange,    followers_free, finest};
   followers *self = g_new0(followers, 1);
   *result = (global_estimate){&operations, self};
   /* In 1D one more degree is blind to errors of the other parity; see parity.c. */

@@ -21,6 +21,8 @@ struct global_operations {
   /* Writes its state to an archive, or reads it back after the run has. */
   rothe_status (*exchange)(void *self, run *leader, archive *store);
   void (*free)(void *self);
+  /* Optional. A run at the same time that is much more exact. */
+  run *(*finest)(void *self);
 };
 
 /* followers.c: by more accurate runs that follow this one. */

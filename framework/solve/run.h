@@ -59,6 +59,11 @@ typedef struct run {
   double segment[2];   /* the last breakpoint or the start, and the next or the end */
   double layer_end;    /* rough data are smoothed out by this time; see start.c */
   int rejections;      /* of attempts from `time` */
+  struct {
+    long count;     /* of attempts that failed, as opposed to those with too large an error */
+    double ceiling; /* on the step since the last one, or 0 */
+    double rise;    /* of the ceiling in the next step */
+  } failures;
   events times;
   bool adapts; /* the mesh changes during the run */
   bool resumed;

@@ -34,6 +34,8 @@ static rothe_status run_once(request *job, run_role role, bool watched, outcome 
     state_free(result->solution);
     global_measure(&self, result->ratios);
     result->solution = run_state(&self);
+    if (self.global.self && self.global.operations->finest)
+      result->solution->finer = run_state(self.global.operations->finest(self.global.self));
     result->chosen = self.chosen;
     result->steps_are_given = self.chosen.step > 0 || hooks.step_length;
   }

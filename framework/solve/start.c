@@ -140,11 +140,11 @@ static rothe_status find_layer(run *self) {
       self->layer_end = self->time + length;
       self->length = length / 30;
       if (self->stats.dofs > cheap && self->stats.steps == 0)
-        host_notice(
-            self->host,
-            "the initial data jump or contradict the boundary values; the tolerance holds from "
-            "t = %.6g on",
-            self->layer_end);
+        host_notice(self->host,
+                    "the initial data are rough or contradict the boundary values; the tolerance "
+                    "holds from "
+                    "t = %.6g on",
+                    self->layer_end);
       else if (self->stats.dofs > cheap)
         host_notice(
             self->host,
@@ -185,11 +185,14 @@ static bool contradicts_boundary(run *self) {
   return false;
 }
 
-static bool may_jump(const model *weak) {
-  for (int f = 0; f < weak->fields; f++)
-    if (weak->equations[f].initial->uses & USES_JUMP)
-      return true;
-  return false;
+/* Whether the data are too rough to go on resolving them. A kink costs less than a jump. */
+static bool too_rough(const run *self, int round) {
+  unsigned uses = 0;
+  for (int f = 0; f < self->weak->fields; f++)
+    uses |= self->weak->equations[f].initial->uses;
+  return uses & USES_JUMP
+             ? self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8
+             : uses & USES_KINK && round > 2 && self->stats.dofs > 10L * CHEAP_UNKNOWNS;
 }
 
 /* Refines until the initial data are resolved, unless they turn out to be rough. */
@@ -203,8 +206,7 @@ static rothe_status resolve_initial(run *self, bool *rough) {
     ROTHE_TRY(run_make_consistent(self, self->solution, false, NULL));
     if (self->adapts)
       ROTHE_TRY(adaptation_estimate(self->meshes, self->solution, 0, 1, &error));
-    *rough =
-        error > 1 && may_jump(self->weak) && (self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8);
+    *rough = error > 1 && too_rough(self, round);
     if (error <= 1 || *rough)
       break;
     ROTHE_TRY(adaptation_refine(self->meshes, false));

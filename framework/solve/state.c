@@ -8,15 +8,19 @@
 state *state_new(const model *weak, const space *functions, double time, const double *coefficients,
                  const statistics *stats) {
   state *solution = g_new(state, 1);
-  *solution =
-      (state){model_ref(weak), space_ref(functions), time,
-              g_memdup2(coefficients, space_enriched_unknowns(functions) * sizeof(double)), *stats};
+  *solution = (state){model_ref(weak),
+                      space_ref(functions),
+                      time,
+                      g_memdup2(coefficients, space_enriched_unknowns(functions) * sizeof(double)),
+                      *stats,
+                      NULL};
   return solution;
 }
 
 void state_free(state *solution) {
   if (!solution)
     return;
+  state_free(solution->finer);
   model_unref(solution->weak);
   space_unref(solution->functions);
   g_free(solution->coefficients);

@@ -20,6 +20,7 @@ typedef struct state {
   double time;
   double *coefficients; /* in the enriched space */
   statistics stats;
+  struct state *finer; /* a much more exact one, whose difference estimates the error; or null */
 } state;
 
 /* Copies the coefficients. */

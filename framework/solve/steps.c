@@ -7,6 +7,7 @@
 #include <math.h>
 
 enum { MAX_REFINEMENTS = 100 }; /* within one step */
+enum { MANY_FAILURES = 20 };
 
 /* One step in the making. */
 typedef struct trial {
@@ -81,6 +82,8 @@ static double propose(run *self, const rothe_step *step, bool accepted) {
       OPERATIONS(rothe_controller, self->controller)->propose(self->controller.self, &outcome);
   if (step->next_length > 0)
     return step->next_length;
+  if (self->failures.ceiling > 0 && length > self->failures.ceiling)
+    return self->failures.ceiling;
   const bool constant =
       !(self->host->traits & (ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS));
   return accepted && constant && length > 0.97 * step->length && length < 1.2 * step->length
@@ -95,13 +98,30 @@ static rothe_status check_length(run *self, double time) {
   return run_explain(self, time, "has reached the smallest step");
 }
 
+/* The error says nothing of a failure, so the controller would lead straight back to it. The step
+   regains its length slowly at first, and ever faster. */
+static void note_failure(run *self, const rothe_step *step) {
+  self->failures.ceiling = step->length / 2;
+  self->failures.rise = 1;
+  if (++self->failures.count == MANY_FAILURES && self->stats.steps < 10L * MANY_FAILURES)
+    host_notice(self->host, "many attempts fail and are repeated with shorter steps: %s",
+                rothe_last_error());
+}
+
+static void raise_ceiling(run *self) {
+  self->failures.rise += 0.03;
+  self->failures.ceiling *= self->failures.ceiling < run_span(self) ? self->failures.rise : 0;
+}
+
 static rothe_status shorten(run *self, const rothe_step *step, bool failed) {
   if (step->fixed)
     return run_explain(self, self->time + step->length, "failed in a step of fixed length");
   self->length = fmin(failed ? step->length / 4 : propose(self, step, false), 0.95 * step->length);
   self->stats.rejected++;
   self->rejections++;
-  if (!failed)
+  if (failed)
+    note_failure(self, step);
+  else
     rothe_fail(ROTHE_RETRY, "the error stays above the tolerance");
   return check_length(self, self->time + step->length);
 }
@@ -147,6 +167,7 @@ static rothe_status accept(run *self, trial *current) {
   rothe_step *step = &current->step;
   ROTHE_TRY(
       run_accept(self, step, current->lands ? run_next_stop(self) : self->time + step->length));
+  raise_ceiling(self);
   if (!step->fixed)
     self->length = propose(self, step, true);
   run_note_scales(self);

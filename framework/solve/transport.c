@@ -72,8 +72,8 @@ static rothe_status exchange(void *data, run *leader, archive *store) {
 }
 
 rothe_status transport_new(run *leader, global_estimate *result) {
-  static const global_operations operations = {begin,    advance,         NULL, norms, field,
-                                               exchange, transported_free};
+  static const global_operations operations = {begin,    advance,          NULL, norms, field,
+                                               exchange, transported_free, NULL};
   transported *self = g_new0(transported, 1);
   *result = (global_estimate){&operations, self};
   g_autoptr(mesh) grid = NULL;

@@ -24,7 +24,7 @@ static double propose(void *state, const rothe_outcome *outcome) {
 }
 
 static const rothe_option options[] = {{"aim", ROTHE_NUMBER, offsetof(rule, aim), "0.7",
-                                        "the error to aim at", .least = 0.01, .most = 0.95},
+                                        .help = "the error to aim at", .least = 0.01, .most = 0.95},
                                        {0}};
 
 ROTHE_API const rothe_controller rothe_plugin_entry = {

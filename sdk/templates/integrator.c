@@ -55,7 +55,7 @@ static rothe_status attempt(void *state, rothe_system *system, rothe_step *step)
 /* Scripts, --set integrator.gamma=1 and `rothe help` all follow from this. */
 static const rothe_option options[] = {
     {"gamma", ROTHE_NUMBER, offsetof(method, gamma), "1.7071067811865475",
-     "any value gives order 2, and the default L-stability", .least = 0.25, .most = 2},
+     .help = "any value gives order 2, and the default L-stability", .least = 0.25, .most = 2},
     {0}};
 
 ROTHE_API const rothe_integrator rothe_plugin_entry = {

@@ -21,7 +21,7 @@ static rothe_status mark(void *state, const rothe_marking *marking, int *marks) 
 
 static const rothe_option options[] = {
     {"fraction", ROTHE_NUMBER, offsetof(strategy, fraction), "0.1",
-     "of the largest indicator, from which a cell is marked", .least = 1e-3, .most = 1},
+     .help = "of the largest indicator, from which a cell is marked", .least = 1e-3, .most = 1},
     {0}};
 
 ROTHE_API const rothe_marker rothe_plugin_entry = {

@@ -82,12 +82,12 @@ static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_
   return ROTHE_OK;
 }
 
-static const rothe_option options[] = {{"reduction", ROTHE_NUMBER, offsetof(iteration, reduction),
-                                        "1e-11", "of the residual", .least = 1e-15, .most = 0.1},
-                                       {"max_iterations", ROTHE_INTEGER,
-                                        offsetof(iteration, max_iterations), "2000", "in one solve",
-                                        .least = 1, .most = 1e6},
-                                       {0}};
+static const rothe_option options[] = {
+    {"reduction", ROTHE_NUMBER, offsetof(iteration, reduction), "1e-11", .help = "of the residual",
+     .least = 1e-15, .most = 0.1},
+    {"max_iterations", ROTHE_INTEGER, offsetof(iteration, max_iterations), "2000", "in one solve",
+     .least = 1, .most = 1e6},
+    {0}};
 
 ROTHE_API const rothe_solver rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_solver, ROTHE_SOLVER, "my_solver"),

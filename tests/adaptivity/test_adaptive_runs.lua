@@ -46,7 +46,7 @@ end)
 
 local adapts = { estimator = true, marker = true, refiner = true }
 for _, plugin in ipairs(rothe.plugins()) do
-  if adapts[plugin.kind] and plugin.name ~= "uniform" then
+  if adapts[plugin.kind] and plugin.name ~= "uniform" and not (plugin.refuses or ""):find "2D" then
     check.test(
       ("the %s %s needs a fifth of the uniform unknowns"):format(plugin.kind, plugin.name),
       function()
@@ -71,6 +71,14 @@ for _, plugin in ipairs(rothe.plugins()) do
     end)
   end
 end
+
+check.test("in 3D a uniform mesh with five times the unknowns is less exact", function()
+  local problem = check.problem "moving_source"
+  problem.time, problem.method = { 0, 0.1 }, { degree = 2, tolerance = 2e-2 }
+  local adaptive = rothe.solve(problem).stats
+  problem.mesh = rothe.mesh.box { cells = math.ceil(((5 * adaptive.max_dofs) ^ (1 / 3) - 1) / 2) }
+  check.at_most(adaptive.error, rothe.solve(problem, { adapt = false }).stats.error)
+end)
 
 check.test("red_green refuses intervals and tetrahedra, and names what fits", function()
   for _, mesh in ipairs { rothe.mesh.interval {}, rothe.mesh.box {} } do

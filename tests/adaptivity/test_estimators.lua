@@ -11,7 +11,8 @@ local interval, rectangle = rothe.mesh.interval, rothe.mesh.rectangle
 local function names_of(kind)
   local names = {}
   for _, plugin in ipairs(rothe.plugins()) do
-    names[#names + 1] = plugin.kind == kind and plugin.name or nil
+    -- richardson only serves linear elements in 1D, and tests/experiments has its tables.
+    names[#names + 1] = plugin.kind == kind and plugin.name ~= "richardson" and plugin.name or nil
   end
   return names
 end

@@ -55,6 +55,20 @@ check.test("waves that are symmetric in each cell are resolved", function()
   end
 end)
 
+check.test("integrals and probes get error bars", function()
+  local problem = check.problem "burgers1d"
+  local exact = problem.equations.u.exact
+  problem.integrals, problem.probes = { amount = u }, { middle = { u, { 0.55 } } }
+  local state = rothe.solve(problem, { control = "estimate", tolerance = 1e-4 })
+  check.between(state:observed_errors().amount / math.abs(state:integral(u - exact)), 0.8, 1.25)
+  check.between(
+    state:observed_errors().middle / math.abs(state:value(u - exact, { 0.55 })),
+    0.8,
+    1.25
+  )
+  check.equal(next(rothe.solve(problem):observed_errors()), nil)
+end)
+
 check.test("the error is estimated in 3D", function()
   local problem = check.problem "moving_source"
   problem.time = { 0, 0.1 }

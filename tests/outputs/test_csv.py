@@ -39,8 +39,10 @@ def run_with_room(folder, room, *settings):
 
 
 def test_a_file_without_room_fails_with_its_path_and_the_cause(folder):
-    for output, name in ("csv", "steps.csv"), ("vtu", "solution_0000.vtu"), ("report", "report.html"):
-        message = run_with_room(folder, 500, f"output.formats={output}")
+    fits_a_checkpoint = 20000
+    for output, name, room, step in (("csv", "steps.csv", fits_a_checkpoint, 5e-4), ("vtu", "solution_0000.vtu", 500, 0.1),
+                                     ("report", "report.html", fits_a_checkpoint, 0.1)):
+        message = run_with_room(folder, room, f"output.formats={output}", f"step={step}", "output.frames=2")
         assert f"cannot write {folder / name}: File too large" in message, message
     assert not list(folder.glob("*.partial")) and not (folder / "report.html").exists()
     assert (folder / "steps.csv").read_text().endswith("\n") and len(rows(folder)) > 1

@@ -77,6 +77,16 @@ end
 ---@return table<string, number>
 function State:observed() return (errors.check(core.state_observe(handle_of(self)))) end
 
+---The estimated errors of the integrals and probes. It is empty without a global estimate.
+---@return table<string, number>
+function State:observed_errors()
+  local values, estimates = State.observed(self), {}
+  for name, finer in pairs(errors.check(core.state_observe(handle_of(self), true))) do
+    estimates[name] = math.abs(finer - values[name])
+  end
+  return estimates
+end
+
 local methods = {}
 for name, operation in pairs(State) do
   methods[name] = core.framed(operation)

@@ -36,15 +36,19 @@ local function print_summary(state, quiet)
     )
   end
   if stats.error then print(("L2 error = %.3e"):format(stats.error)) end
-  local observed = state:observed()
+  local observed, bars = state:observed(), state:observed_errors()
   for _, name in ipairs(errors.sorted_keys(observed)) do
-    print(("%s = %.9g"):format(name, observed[name]))
+    local bar = bars[name] and (" ± %.2g"):format(bars[name]) or ""
+    print(("%s = %.9g%s"):format(name, observed[name], bar))
   end
 end
 
 local function print_json(state)
   local result = { stats = {} }
-  if state then result = { time = state.time, stats = state.stats, observed = state:observed() } end
+  if state then
+    result = { time = state.time, stats = state.stats, observed = state:observed() }
+    result.observed_errors = state.stats.estimated_error and state:observed_errors()
+  end
   io.stdout:write(require("rothe.cli.json").encode(result), "\n")
 end
 
