@@ -69,7 +69,8 @@ check.test("an installation runs from anywhere, and serves C and a stock Lua", f
     run "prefix/bin/rothe run prefix/share/rothe/problems/bioheat.lua --set tolerance=1e-2 --set degree=1",
     "share of the tumour"
   )
-  run "prefix/bin/rothe compare prefix/share/rothe/problems/linear.lua --vary degree=1,2 && test -f linear.out/work-precision.png"
+  run "prefix/bin/rothe compare prefix/share/rothe/problems/linear.lua --vary degree=1,2"
+  run "test -f linear.out/work-precision.png"
   check.write(folder .. "/main.c", page("docs/commands.md"):match "```c\n(.-)```")
   local flags =
     "$(pkg-config --define-variable=prefix=$PWD/prefix --cflags --libs $(find prefix -name rothe.pc))"

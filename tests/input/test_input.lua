@@ -2,7 +2,6 @@
 local check = require "check"
 local rothe = require "rothe"
 local x = rothe.x
-local u = rothe.fields "u"
 
 local samples, folder = check.source .. "/tests/input/samples/", check.folder()
 

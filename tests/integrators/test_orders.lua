@@ -5,8 +5,8 @@ local rothe = require "rothe"
 local x, t = rothe.x, rothe.t
 local u = rothe.fields "u"
 
--- Quadratic in space, so that elements of degree 3 and their quadrature add no error. The diffusion is small, which keeps
--- the problem from being stiff at these steps.
+-- Quadratic in space, so that elements of degree 3 and their quadrature add no error. The diffusion is small,
+-- which keeps the problem from being stiff at these steps.
 local exact = rothe.sin(2 * t + 0.3) * (1 + x * x) + x * rothe.cos(3 * t)
 
 local function problem_with(terms)

@@ -39,10 +39,10 @@ def run_with_room(folder, room, *settings):
 
 
 def test_a_file_without_room_fails_with_its_path_and_the_cause(folder):
-    fits_a_checkpoint = 20000
-    for output, name, room, step in (("csv", "steps.csv", fits_a_checkpoint, 5e-4), ("vtu", "solution_0000.vtu", 500, 0.1),
-                                     ("report", "report.html", fits_a_checkpoint, 0.1)):
-        message = run_with_room(folder, room, f"output.formats={output}", f"step={step}", "output.frames=2")
+    for output, name, count in ("csv", "steps.csv", 1000), ("vtu", "solution.pvd", 500), ("report", "report.html", 2):
+        # There is room for the checkpoint.
+        message = run_with_room(folder, 20000, f"output.formats={output}", f"step={0.2 / count}",
+                                f"output.frames={count}")
         assert f"cannot write {folder / name}: File too large" in message, message
     assert not list(folder.glob("*.partial")) and not (folder / "report.html").exists()
     assert (folder / "steps.csv").read_text().endswith("\n") and len(rows(folder)) > 1

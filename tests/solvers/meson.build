@@ -1,7 +1,9 @@
-# A benchmark, not a test: ninja -C build tests/solvers/multilevel
-executable('multilevel', '../bench/multilevel.c', 'rig.c', link_whole: framework,
-  export_dynamic: true, include_directories: framework_headers,
-  dependencies: framework_dependencies, build_by_default: false)
+# Benchmarks, not tests: ninja -C build tests/solvers/multilevel
+foreach name : ['multilevel', 'bandwidth']
+  executable(name, '../bench' / name + '.c', 'rig.c', link_whole: framework,
+    export_dynamic: true, include_directories: framework_headers,
+    dependencies: framework_dependencies, build_by_default: false)
+endforeach
 
 c_tests += {
   'test_multilevel': {'sources': files('test_multilevel.c', 'rig.c')},

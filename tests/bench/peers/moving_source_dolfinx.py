@@ -8,7 +8,7 @@ from dolfinx import fem, mesh
 from mpi4py import MPI
 from petsc4py import PETSc
 
-p, n, steps, k = map(int, sys.argv[1:] or (4, 6, 24, 4))  # degree, inner cells per side, time steps, BDF order
+p, n, steps, k = map(int, sys.argv[1:] or (4, 6, 28, 4))  # degree, inner cells per side, time steps, BDF order
 dt, w2 = 1 / steps, 0.08**2
 a = np.array([(-1)**j * comb(k, j) / j / dt for j in range(1, k + 1)])  # u_t ~ -sum(a) u^n + a . history
 

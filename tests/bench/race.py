@@ -1,0 +1,132 @@
+"""Times Rothe and its peers in turn, and prints the tables of docs/performance.md.
+
+usage: race.py [NAME...], where a name is a workload, `scaling` or `bandwidth`; by default all.
+"""
+import json
+import math
+import os
+import pathlib
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from typing import NamedTuple, Optional
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+FUEL = 171.206
+
+
+class Workload(NamedTuple):
+    target: float
+    peer: str                   # the arguments of peers/run
+    problem: str                # in problems/, for the run that gets only a tolerance
+    tolerance: Optional[str]
+    large: bool = False
+    parameters: str = ""
+
+
+WORKLOADS = {
+    "allen_cahn": Workload(1e-4, "allen_cahn", "allen_cahn", "tolerance=2e-5"),
+    "burgers2d": Workload(1e-5, "burgers2d", "burgers2d", "tolerance.absolute=2e-5"),
+    "pulse": Workload(1e-5, "pulse", "pulse", "tolerance.absolute=2e-5"),
+    "flame": Workload(0.5, "flame", "flame", "tolerance=2e-4"),
+    "rotating_bodies": Workload(6e-5, "rotating_bodies", "", None),
+    "burgers2d_large": Workload(1e-4, "burgers2d dolfinx 4 30 400 3 0.001", "burgers2d",
+                                "tolerance.absolute=7e-5", True, "--param D=0.001"),
+    "flame_large": Workload(0.03, "flame dolfinx p=4 hx=0.7 hy=2 layers=2 steps=3000", "flame",
+                            "tolerance=2e-5", True),
+    "moving_source": Workload(1e-4, "moving_source", "moving_source", "tolerance.absolute=2e-4", True),
+}
+
+
+class Result(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+    def error(self) -> float:
+        if self.output.startswith("{"):
+            run = json.loads(self.output)
+            return run["stats"]["error"] if "error" in run["stats"] else abs(run["observed"]["integral of Y"] - FUEL)
+        name, value = re.findall(r"^(error|Q) (\S+)", self.output, re.MULTILINE)[-1]
+        return float(value) if name == "error" else abs(float(value) - FUEL)
+
+
+class Command(NamedTuple):
+    words: list[str]
+    threads: int = 1
+
+    def measure(self) -> Result:
+        environment = os.environ | {"OMP_NUM_THREADS": str(self.threads), "OPENBLAS_NUM_THREADS": "1"}
+        with tempfile.NamedTemporaryFile("r") as memory:
+            started = time.perf_counter()
+            done = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", memory.name, *self.words],
+                                  env=environment, cwd=ROOT, capture_output=True, text=True)
+            seconds = time.perf_counter() - started
+            if done.returncode != 0:
+                sys.exit(f"{' '.join(self.words)} failed:\n{done.stderr}")
+            return Result(seconds, int(memory.read()) / 1024, done.stdout)
+
+
+def rothe(arguments: str, threads: int = 1) -> Command:
+    return Command(f"build/rothe run --json --set output=none {arguments}".split(), threads)
+
+
+def best_of(commands: dict[str, Command], rounds: int) -> dict[str, Result]:
+    """The fastest round of each, which also leaves out a peer's compiling."""
+    results = [{side: command.measure() for side, command in commands.items()} for _ in range(rounds)]
+    return {side: min(result[side] for result in results) for side in commands}
+
+
+def race(name: str, workload: Workload) -> bool:
+    tuned = f"problems/bench/{name}.lua {workload.parameters}"
+    commands = {"peer": Command(["tests/bench/peers/run", *workload.peer.split()]), "tuned": rothe(tuned)}
+    if workload.tolerance:
+        commands["plain"] = rothe(f"problems/{workload.problem}.lua {workload.parameters} --set {workload.tolerance}")
+    if workload.large:
+        commands["threads"] = rothe(tuned, threads=2)
+    best = best_of(commands, 2 if workload.large else 4)
+    missed = [side for side, result in best.items() if not result.error() <= workload.target]
+
+    def cell(side: str) -> str:
+        result = best[side]
+        text = f"{result.seconds:.3g} s, {result.megabytes:.0f} MB, {result.error():.1e}".replace("e-0", "e-")
+        return text + (" MISSED" if side in missed else "")
+
+    def ratio(slower: str, faster: str) -> str:
+        return f"{best[slower].seconds / best[faster].seconds:.2g}" if faster in best else ""
+
+    cells = [name, f"{workload.target:g}", cell("peer"), cell("tuned"), ratio("peer", "tuned"),
+             cell("plain") if "plain" in best else "", ratio("peer", "plain"), ratio("tuned", "threads")]
+    print("|", " | ".join(cells), "|", flush=True)
+    return not missed
+
+
+def scaling() -> None:
+    sizes = {"small": 100, "large": round(100 * math.sqrt(10))}
+    best = best_of({size: rothe(f"tests/bench/scaling.lua --param cells={cells}") for size, cells in sizes.items()}, 2)
+    small, large = best["small"], best["large"]
+    unknowns = [json.loads(result.output)["stats"]["dofs"] for result in (small, large)]
+    print(f"From {unknowns[0]} to {unknowns[1]} unknowns the time grows {large.seconds / small.seconds:.1f} times",
+          f"and the memory {large.megabytes / small.megabytes:.1f} times.")
+
+
+def main(names: list[str]) -> int:
+    known = [*WORKLOADS, "scaling", "bandwidth"]
+    for name in set(names) - set(known):
+        sys.exit(f"unknown workload '{name}' (valid: {', '.join(known)})")
+    names = names or known
+    print("| workload | target | peer | tuned | speed-up | tolerance only | speed-up | two threads |")
+    print("|---" * 8 + "|")
+    accurate = [race(name, WORKLOADS[name]) for name in names if name in WORKLOADS]
+    print()
+    if "scaling" in names:
+        scaling()
+    if "bandwidth" in names:
+        print(Command(["build/tests/solvers/bandwidth"]).measure().output, end="")
+    return 0 if all(accurate) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
