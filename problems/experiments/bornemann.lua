@@ -30,7 +30,7 @@ function bornemann.run(case, tolerance)
   local state, seconds = experiment.solve(problem, method_for(case, tolerance), watch)
   local stats = state.stats
   figures.steps, figures.nodes = stats.steps, stats.total_dofs / stats.steps
-  figures.cost = 1e6 * seconds / stats.total_dofs
+  figures.milliseconds, figures.cost = 1e3 * seconds, 1e6 * seconds / stats.total_dofs
   return figures
 end
 

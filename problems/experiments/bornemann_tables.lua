@@ -80,6 +80,7 @@ local columns = {
   { "nodes", "nodes", "%.0f" },
   { "error", "error", "%.1e" },
   { "cost", "cost per node", "%.1f" },
+  { "milliseconds", "ms", "%.0f" },
   { "step_ratio", "steps / his, at his error", "%.2f" },
   { "node_ratio", "nodes / his", "%.2f" },
 }
