@@ -12,9 +12,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 2 };
+enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 6 };
 
-/* A follower's own estimate is about 1. Far above that, it is probably going unstable. */
+/* A follower's own estimate is about 1. Far above that, it is probably going unstable. The
+   bound rises with each halving, since no step is short enough for the jolt of a new mesh. */
 static const double alarming_error = 100;
 
 enum { FOLLOWERS = 2 };
@@ -80,7 +81,8 @@ static rothe_status catch_up(run *follower, const run *leader, double length, bo
     const double steps = ceil(remaining / longest * (1 - 1e-6));
     rothe_step step = {.length = remaining / steps, .fixed = fixed};
     const rothe_status status = run_attempt(follower, &step);
-    const bool alarming = status == ROTHE_OK && !fixed && step.error > alarming_error;
+    const bool alarming =
+        status == ROTHE_OK && !fixed && step.error > alarming_error * pow(4, failures);
     if ((status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) ||
         (alarming && ++failures <= MAX_REJECTIONS)) {
       follower->rejections++;

@@ -66,8 +66,17 @@ int default_degree(const method *chosen, const rothe_mesh *view) {
   return degree;
 }
 
-/* A Rosenbrock method factorises in every step of a nonlinear problem, which only pays in 1D. */
-const char *const *default_plugins(rothe_kind kind, unsigned traits) {
+/* A Rosenbrock method factorises in every step of a nonlinear problem, which only pays in 1D. And
+   its one linearisation fails where a diffusion that depends on the fields vanishes. */
+static bool wants_newton(const model *weak) {
+  bool quasilinear = false;
+  for (const equation *eq = weak->equations; eq < weak->equations + weak->fields; eq++)
+    quasilinear |= (eq->diffusion[0][0] && eq->diffusion[0][0]->uses & USES_FIELD) ||
+                   (eq->flux[0] && eq->flux[0]->uses & USES_GRADIENT);
+  return weak->traits & ROTHE_NONLINEAR && (quasilinear || !(weak->traits & ROTHE_1D));
+}
+
+const char *const *default_plugins(rothe_kind kind, const model *weak) {
   static const char *const reusing[] = {"bdf", NULL};
   static const char *const defaults[KIND_COUNT][3] = {[ROTHE_INTEGRATOR] = {"rodas4p", "bdf"},
                                                       [ROTHE_CONTROLLER] = {"standard"},
@@ -76,9 +85,7 @@ const char *const *default_plugins(rothe_kind kind, unsigned traits) {
                                                       [ROTHE_REFINER] = {"bisection"},
                                                       [ROTHE_TRANSFER] = {"enriched"},
                                                       [ROTHE_SOLVER] = {"auto"}};
-  return kind == ROTHE_INTEGRATOR && traits & ROTHE_NONLINEAR && !(traits & ROTHE_1D)
-             ? reusing
-             : defaults[kind];
+  return kind == ROTHE_INTEGRATOR && wants_newton(weak) ? reusing : defaults[kind];
 }
 
 /* The valid words after `prefix`, which is empty or ends with a dot. */

@@ -2,6 +2,7 @@
 #ifndef SOLVE_METHOD_H
 #define SOLVE_METHOD_H
 
+#include "fem/model.h"
 #include "host/settings.h"
 #include <rothe/mesh.h>
 
@@ -30,7 +31,7 @@ extern const rothe_option method_options[];
 rothe_status method_read(const settings *values, method *chosen);
 
 /* The plugins to try when the user names none, best first. Ends with null. */
-const char *const *default_plugins(rothe_kind kind, unsigned traits);
+const char *const *default_plugins(rothe_kind kind, const model *weak);
 
 /* The degree when the user names none. */
 int default_degree(const method *chosen, const rothe_mesh *view);

@@ -90,8 +90,8 @@ static rothe_status choose_plugin(run *self, settings *values, rothe_kind kind,
   const char *named = settings_get(values, kind_names[kind]);
   if (named)
     return host_find(self->host, kind, named, plugin);
-  for (const char *const *name = default_plugins(kind, self->host->traits);
-       *name && is_used(self, kind); name++) {
+  for (const char *const *name = default_plugins(kind, self->weak); *name && is_used(self, kind);
+       name++) {
     settings_set(values, kind_names[kind], *name);
     ROTHE_TRY(host_find(self->host, kind, *name, plugin));
     if (!(plugin_refusals(*plugin) & self->host->traits))

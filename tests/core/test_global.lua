@@ -69,6 +69,19 @@ check.test("integrals and probes get error bars", function()
   check.equal(next(rothe.solve(problem):observed_errors()), nil)
 end)
 
+check.test("the defaults control the error at the front of a porous medium", function()
+  local age = (rothe.t + 1) ^ (1 / 3)
+  local exact = rothe.max(0, 1 - (rothe.x / age) ^ 2 / 12) / age -- Barenblatt's solution
+  local stats = rothe.solve(rothe.problem {
+    mesh = rothe.mesh.interval { x = { -8, 8 } },
+    time = { 0, 2 },
+    equations = { u = { diffusion = 2 * u, initial = exact, exact = exact } },
+    method = { control = "global", tolerance = { absolute = 1e-4 } },
+  }).stats
+  check.at_most(stats.error, 1.2e-4)
+  check.between(stats.estimated_error / stats.error, 0.8, 1.25)
+end)
+
 check.test("the error is estimated in 3D", function()
   local problem = check.problem "moving_source"
   problem.time = { 0, 0.1 }
