@@ -73,13 +73,12 @@ static const expr *const *boundary_terms(model *weak) {
 }
 
 /* Where a field's own error makes its diffusion negative, as at the edge of a porous medium, the
-   error would blow up; so there it is zero. A diffusion that is really negative is refused
-   elsewhere. */
+   error would blow up; so its size is taken. Zero would dam the front. A diffusion that is really
+   negative is refused elsewhere. */
 static const expr *diffusion_entry(const equation *eq, int a, int b) {
   const expr *entry = eq->diffusion[a][b];
-  return a == b && entry->uses & USES_FIELD && diffuses_forward(eq)
-             ? expr_binary(OP_MAX, entry, expr_constant(0))
-             : entry;
+  return a == b && entry->uses & USES_FIELD && diffuses_forward(eq) ? expr_unary(OP_ABS, entry)
+                                                                    : entry;
 }
 
 /* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
@@ -210,4 +209,11 @@ static void model_clear(void *data) {
 void model_unref(const model *weak) {
   if (weak)
     g_atomic_rc_box_release_full((model *)weak, model_clear);
+}
+
+bool model_is_quasilinear(const model *weak) {
+  for (int f = 0; f < weak->fields && weak->traits & ROTHE_NONLINEAR; f++)
+    if (equation_is_quasilinear(&weak->equations[f]))
+      return true;
+  return false;
 }

@@ -59,4 +59,7 @@ const expr *supg_term(const model *weak, int field, const expr *source_terms,
 /* Sets the traits, and which fields are coupled. */
 void model_classify(model *weak);
 
+/* Whether it is nonlinear, with a quasilinear equation. */
+bool model_is_quasilinear(const model *weak);
+
 #endif

@@ -60,6 +60,11 @@ bool diffuses_forward(const equation *eq) {
   return !(flux & USES_GRADIENT) && !(eq->capacity->op == OP_CONSTANT && eq->capacity->value <= 0);
 }
 
+bool equation_is_quasilinear(const equation *eq) {
+  return (eq->diffusion[0][0]->uses | eq->capacity->uses) & USES_FIELD ||
+         eq->flux[0]->uses & USES_GRADIENT;
+}
+
 rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound) {
   g_autoptr(GPtrArray) fields = g_ptr_array_new();
   for (guint f = 0; f < stated->equations->len; f++)

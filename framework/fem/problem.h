@@ -60,6 +60,9 @@ equation *problem_add_equation(problem *stated, const char *name);
    be right. */
 bool diffuses_forward(const equation *eq);
 
+/* Whether a coefficient of its highest derivatives may depend on the fields. */
+bool equation_is_quasilinear(const equation *eq);
+
 /* Checks every name and every rule on what an expression may hold. */
 rothe_status problem_check(const problem *stated);
 

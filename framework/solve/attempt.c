@@ -2,11 +2,12 @@
 #include "solve/run.h"
 #include <math.h>
 
-/* Inside an initial layer, errors are damped again before the tolerance starts to hold. */
+/* Inside an initial layer, errors are damped again before the tolerance starts to hold. A
+   diffusion that depends on the fields need not damp them. */
 static double layer_factor(const run *self, const rothe_step *step) {
   const double depth =
       (self->layer_end - self->segment[0]) / (step->time + step->length - self->segment[0]);
-  return CLAMP(pow(depth, 1.5), 1, 1e4);
+  return CLAMP(pow(depth, 1.5), 1, model_is_quasilinear(self->weak) ? 1 : 1e4);
 }
 
 rothe_status run_attempt(run *self, rothe_step *step) {

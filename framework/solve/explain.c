@@ -184,7 +184,9 @@ static rothe_status check_signs(run *self) {
 rothe_status run_check_diffusion(run *self) {
   if (!self->signs_compiled)
     compile_signs(self);
-  const bool due = self->signs[0] && (self->signs_vary || !self->signs_compiled);
+  /* Projected data overshoot until the initial layer has ended. */
+  const bool settled = self->time >= self->layer_end;
+  const bool due = self->signs[0] && ((self->signs_vary && settled) || !self->signs_compiled);
   self->signs_compiled = true;
   return due ? check_signs(self) : ROTHE_OK;
 }

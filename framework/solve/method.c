@@ -69,11 +69,8 @@ int default_degree(const method *chosen, const rothe_mesh *view) {
 /* A Rosenbrock method factorises in every step of a nonlinear problem, which only pays in 1D. And
    its one linearisation fails where a diffusion that depends on the fields vanishes. */
 static bool wants_newton(const model *weak) {
-  bool quasilinear = false;
-  for (const equation *eq = weak->equations; eq < weak->equations + weak->fields; eq++)
-    quasilinear |= (eq->diffusion[0][0] && eq->diffusion[0][0]->uses & USES_FIELD) ||
-                   (eq->flux[0] && eq->flux[0]->uses & USES_GRADIENT);
-  return weak->traits & ROTHE_NONLINEAR && (quasilinear || !(weak->traits & ROTHE_1D));
+  return weak->traits & ROTHE_NONLINEAR &&
+         (model_is_quasilinear(weak) || !(weak->traits & ROTHE_1D));
 }
 
 const char *const *default_plugins(rothe_kind kind, const model *weak) {

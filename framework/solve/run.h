@@ -101,6 +101,11 @@ rothe_status run_restart(run *self);
 /* Either of those for a follower, on the mesh that its leader has found. */
 rothe_status run_start_like(run *self, const run *leader, bool rough);
 
+/* pilot.c: advances u over `length` by a few linearly implicit Euler steps with one J. The careful
+   kind renews J and limits the change in each step, as a diffusion that depends on u needs. */
+rothe_status run_pilot(run *self, rothe_vector *u, double length);
+rothe_status run_careful_pilot(run *self, rothe_vector *u, double length);
+
 /* consistent.c: makes u meet the algebraic equations at the run's time. With `projected`, the other
    unknowns move too, so that M u changes by `load` (or not at all, if that is null). */
 rothe_status run_make_consistent(run *self, rothe_vector *u, bool projected,

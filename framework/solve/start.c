@@ -12,7 +12,7 @@
 #include "solve/recorder.h"
 #include <math.h>
 
-enum { PILOT_STEPS = 6, CHEAP_UNKNOWNS = 3000, LAYER_DECADES = 7, MAX_ROUNDS = 200 };
+enum { CHEAP_UNKNOWNS = 3000, LAYER_DECADES = 7, COSTLY_DECADES = 3, MAX_ROUNDS = 200 };
 
 static const double longest_layer = 1e-2, shortest_layer = 1e-11; /* of the time span */
 
@@ -83,26 +83,14 @@ static rothe_status project_data(run *self, rothe_vector *out) {
   return run_make_consistent(self, out, true, load);
 }
 
-/* Advances u over `length` by linearly implicit Euler steps. */
-static rothe_status pilot(run *self, rothe_vector *u, double length) {
-  const double step = length / PILOT_STEPS;
-  shifted_next_attempt(self->core.solver);
-  ROTHE_TRY(rothe_linearize(self->system, self->time, u, NULL));
-  for (int k = 1; k <= PILOT_STEPS; k++) {
-    ROTHE_TRY(rothe_residual(self->system, self->time + k * step, u, NULL, self->work[0]));
-    ROTHE_TRY(rothe_solve(self->system, 1 / step, self->work[0], self->work[1]));
-    rothe_add(u, 1, u, 1, self->work[1]);
-  }
-  return ROTHE_OK;
-}
-
 /* Refines until the solution after `length` meets the tolerance. */
 static rothe_status resolve_layer(run *self, double length) {
   const bool restart = self->time > self->weak->stated->start;
   for (int round = 0; round < MAX_ROUNDS; round++) {
     double error = 0;
     ROTHE_TRY(project_data(self, self->next));
-    ROTHE_TRY(pilot(self, self->next, length));
+    ROTHE_TRY((model_is_quasilinear(self->weak) ? run_careful_pilot : run_pilot)(self, self->next,
+                                                                                 length));
     ROTHE_TRY(adaptation_estimate(self->meshes, self->next, length, 1, &error));
     if (error <= 1)
       break;
@@ -123,7 +111,7 @@ static double layer_limit(const run *self) {
 }
 
 /* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
-   which the mesh mattered. */
+   which the mesh mattered. Each decade of a nonlinear front costs many steps. */
 static rothe_status find_layer(run *self) {
   const long cheap = CHEAP_UNKNOWNS + (self->stats.steps > 0 ? self->stats.dofs : 0);
   const double shortest =
@@ -133,7 +121,9 @@ static rothe_status find_layer(run *self) {
     const long meshes = self->stats.meshes;
     const rothe_status status = resolve_layer(self, length);
     decades += self->stats.meshes > meshes;
-    const bool last = length < shortest || decades == LAYER_DECADES;
+    const bool last =
+        length < shortest ||
+        decades == (model_is_quasilinear(self->weak) ? COSTLY_DECADES : LAYER_DECADES);
     if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
       return status;
     if (last || (status == ROTHE_OK && self->stats.dofs > cheap)) {
@@ -219,7 +209,7 @@ static rothe_status resolve_initial(run *self, bool *rough) {
 static bool pilot_norms(run *self, double length, double *norms) {
   g_autofree double *before = g_new(double, self->weak->fields);
   rothe_copy(self->next, self->solution);
-  if (pilot(self, self->next, length) != ROTHE_OK)
+  if (run_pilot(self, self->next, length) != ROTHE_OK)
     return false;
   rothe_add(self->work[0], 1, self->next, -1, self->work[1]);
   discretization_norms(self->core.discrete, self->work[0]->entries, ROTHE_SOLUTION, before);

@@ -163,4 +163,17 @@ check.test("a porous medium is not mistaken for negative diffusion", function()
   check.at_most(solve(3, equation, { tolerance = 1e-3 }).stats.error, 1e-4)
 end)
 
+-- By self-similarity the amount is a constant times the root of t. The constants are from shooting on
+-- (D(f) f')' = -s f' / 2.
+check.test("a jump starts cleanly when the diffusion depends strongly on the field", function()
+  for diffusion, constant in pairs { [u] = 0.88750, [u ^ 2] = 0.75305, [exp(4 * u)] = 4.8331 } do
+    local equation = { diffusion = diffusion, boundary = { left = { value = 1 } } }
+    check.near(
+      solve(0.01, equation, { tolerance = 2e-3 }):integral(u),
+      0.1 * constant,
+      1e-4 * constant
+    )
+  end
+end)
+
 check.done()

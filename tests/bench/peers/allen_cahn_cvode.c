@@ -8,6 +8,8 @@
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunmatrix/sunmatrix_band.h>
 
+#define UNUSED __attribute__((unused))
+
 static int n;    /* interior nodes */
 static double c; /* 0.01 / h^2 */
 
@@ -18,7 +20,7 @@ static inline double node(double l, double u, double r) {
   return c * (l - 2 * u + r) + 100 * u * (1 - u * u);
 }
 
-static int rhs(double t, N_Vector y, N_Vector dy, void *data) {
+static int rhs(double t, N_Vector y, N_Vector dy, void *data UNUSED) {
   const double *restrict u = NV_DATA_S(y);
   double *restrict f = NV_DATA_S(dy);
   f[0] = node(exact(0, t), u[0], u[1]);
@@ -28,8 +30,8 @@ static int rhs(double t, N_Vector y, N_Vector dy, void *data) {
   return 0;
 }
 
-static int jac(double t, N_Vector y, N_Vector f, SUNMatrix J, void *data, N_Vector a, N_Vector b,
-               N_Vector d) {
+static int jac(double t UNUSED, N_Vector y, N_Vector f UNUSED, SUNMatrix J, void *data UNUSED,
+               N_Vector a UNUSED, N_Vector b UNUSED, N_Vector d UNUSED) {
   const double *u = NV_DATA_S(y);
   for (int i = 0; i < n; i++) {
     double *col = SM_COLUMN_B(J, i);
