@@ -28,6 +28,7 @@ rothe = executable('rothe', 'framework/cli/main.c', link_with: librothe,
   install: true, install_rpath: '$ORIGIN/..' / get_option('libdir'))
 png_module = shared_module('png', 'framework/script/png/png.c', name_prefix: '',
   dependencies: [sdk, dependency('cairo', include_type: 'system'), lua.partial_dependency(includes: true, compile_args: true)],
+  link_args: '-Wl,-z,nodelete', # Cairo's font caches outlive the interpreter
   gnu_symbol_visibility: 'hidden', install: true, install_dir: home)
 lua_modules = custom_target('lua', output: 'lua', build_by_default: true, build_always_stale: true,
   command: [find_program('framework/script/gather-modules'), '@OUTPUT@', lua_folders])

@@ -22,6 +22,7 @@ environment = {
   'OPENBLAS_NUM_THREADS': '1',
   # Meson would fill every allocation, which makes large runs slow.
   'MALLOC_PERTURB_': '0',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'support/leaks.supp',
 }
 common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, png_module, lua_modules, plugins, fixtures]}
 
