@@ -15,6 +15,9 @@ add_project_arguments('-D_GNU_SOURCE', '-DROTHE_VERSION="@0@"'.format(meson.proj
 maths = cc.find_library('m')
 glib = dependency('glib-2.0', version: '>=2.72', include_type: 'system')
 openmp = dependency('openmp')
+mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
+petsc = dependency('PETSc', 'petsc', required: get_option('mpi'), include_type: 'system')
+with_mpi = mpi.found() and petsc.found()
 home = get_option('libdir') / 'rothe'
 
 subdir('sdk')
@@ -34,6 +37,14 @@ lua_modules = custom_target('lua', output: 'lua', build_by_default: true, build_
   command: [find_program('framework/script/gather-modules'), '@OUTPUT@', lua_folders])
 
 subdir('plugins')
+
+# Only these two link to MPI and PETSc, and they are opened only when a run needs them.
+if with_mpi
+  module_defaults = plugin_defaults + {'install_dir': home}
+  plugins += shared_module('mpi', 'framework/ranks/mpi.c', dependencies: [sdk, mpi], kwargs: module_defaults)
+  plugins += shared_module('petsc-engine', petsc_engine_sources, kwargs: module_defaults,
+    dependencies: [plugin_base, glib, petsc, mpi])
+endif
 
 # The run path lets a program that embeds Rothe start under any prefix.
 import('pkgconfig').generate(name: 'rothe', description: 'Time-dependent diffusion, reaction and transport',

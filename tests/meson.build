@@ -1,11 +1,12 @@
 # Each folder adds to these. Every test prints TAP.
 lua_tests = []    # files, run by `rothe run`
+lone_lua_tests = [] # the same, with no other test beside them: ranks wait for each other
 python_tests = [] # files, run by the system's Python, which has Debian's modules
 c_tests = {}      # name: {'sources', 'uses'}; linked with the framework's internals
 fixtures = []     # targets that tests need
 
 foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
-                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments']
+                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments', 'ranks']
   subdir(folder)
 endforeach
 
@@ -27,8 +28,9 @@ environment = {
 common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, png_module, lua_modules, plugins, fixtures]}
 
 # The plugin path gives scripts the test-only output 'probe'.
-foreach file : lua_tests
+foreach file : lua_tests + lone_lua_tests
   test(fs.stem(file), rothe, args: ['run', file, '--quiet'], kwargs: common,
+    is_parallel: file not in lone_lua_tests,
     env: environment + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'})
 endforeach
 foreach file : python_tests

@@ -2,6 +2,7 @@
 
 #include "algebra/simd.h"
 #include "algebra/threads.h"
+#include "ranks/team.h"
 #include <glib.h>
 #include <string.h>
 
@@ -35,6 +36,11 @@ VECTORIZED bool all_finite(const double *entries, size_t count) {
   for (size_t i = 0; i < count; i++)
     zero += 0 * entries[i];
   return zero == 0;
+}
+
+rothe_status expect_finite(const double *entries, size_t count, const char *what) {
+  return team_any(!all_finite(entries, count)) ? rothe_fail(ROTHE_RETRY, "%s is not finite", what)
+                                               : ROTHE_OK;
 }
 
 VECTORIZED static void combine_strip(double *out, int first, int length, int count,

@@ -17,4 +17,7 @@ void vector_reset(rothe_vector *vector, int count);
 
 bool all_finite(const double *entries, size_t count);
 
+/* ROTHE_RETRY, saying that `what` is not finite, if that holds on any rank. */
+rothe_status expect_finite(const double *entries, size_t count, const char *what);
+
 #endif

@@ -46,7 +46,7 @@ static int state_at(lua_State *lua) {
                  ->interpolate(trial->integrator.self, trial->system, &self->step, theta,
                                trial->work[0]);
   *handle = state_new(trial->weak, run_space(trial), trial->time + theta * self->step.length,
-                      u->entries, &trial->stats);
+                      portion_whole_copy(run_portion(trial), u->entries), &trial->stats);
   return return_status(lua, status, 1);
 }
 

@@ -2,6 +2,7 @@
 
 #include "algebra/sparse.h"
 #include "algebra/vector.h"
+#include "ranks/team.h"
 #include <math.h>
 #include <string.h>
 
@@ -38,7 +39,7 @@ static void release_space(discretization *self) {
   g_clear_pointer(&self->frozen, g_free);
   g_clear_pointer(&self->measured, g_free);
   g_clear_pointer(&self->measured_squares, g_free);
-  space_unref(self->functions);
+  g_clear_pointer(&self->mine, portion_free);
 }
 
 void discretization_free(discretization *self) {
@@ -53,13 +54,15 @@ void discretization_free(discretization *self) {
   g_free(self);
 }
 
-void discretization_set_space(discretization *self, const space *functions) {
+void discretization_set_space(discretization *self, const space *whole) {
+  portion *mine = portion_new(self->weak->grid, whole);
+  const space *functions = mine->local;
   const rothe_space *view = &functions->view;
-  space_ref(functions);
   release_space(self);
+  self->mine = mine;
   self->functions = functions;
   self->has_mass = self->linearized = false;
-  self->dirichlet = constraints_new(self->weak, functions);
+  self->dirichlet = constraints_new(self->weak, mine);
   self->frozen = g_new0(double, 2 * (size_t)space_enriched_unknowns(functions));
   self->work =
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
@@ -69,7 +72,7 @@ void discretization_set_space(discretization *self, const space *functions) {
 static rothe_status allocate_matrices(discretization *self) {
   if (self->mass)
     return ROTHE_OK;
-  ROTHE_TRY(pattern_new(self->functions, self->weak->coupled, &self->shape));
+  ROTHE_TRY(team_agree(pattern_new(self->functions, self->weak->coupled, &self->shape)));
   const pattern *shape = self->shape;
   self->mass = g_new(double, shape->value_count);
   self->jacobian = g_new(double, shape->value_count);
@@ -102,9 +105,7 @@ static rothe_status assemble(discretization *self, form *terms, const kernel_inp
       memset(values + pattern_surplus_entry(shape, row, 0), 0, shape->fields * sizeof *values);
     values[pattern_diagonal(shape, row)] = diagonal;
   }
-  return all_finite(values, shape->value_count)
-             ? ROTHE_OK
-             : rothe_fail(ROTHE_RETRY, "a coefficient is not finite");
+  return expect_finite(values, shape->value_count, "a coefficient");
 }
 
 /* Row sums on the diagonal. The surplus rows stay consistent, so the estimate keeps its meaning. */
@@ -191,7 +192,8 @@ rothe_status discretization_residual(discretization *self, double time, const do
     const int row = self->dirichlet->rows[k];
     out[row] = values[k] - (row < plain ? u[row] : 0);
   }
-  return all_finite(out, size) ? ROTHE_OK : rothe_fail(ROTHE_RETRY, "the residual is not finite");
+  portion_update(self->mine, out);
+  return expect_finite(out, size, "the residual");
 }
 
 /* A derivative that is infinite, as that of sqrt(t) is at 0, is dropped; the step control makes up
@@ -208,6 +210,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
     out[self->dirichlet->rows[k]] = values[k];
   for (int row = all_finite(out, size) ? size : 0; row < size; row++)
     out[row] = isfinite(out[row]) ? out[row] : 0;
+  portion_update(self->mine, out);
   return ROTHE_OK;
 }
 
@@ -244,20 +247,24 @@ const double *discretization_solution_squares(discretization *self, const double
   return self->measured_squares;
 }
 
-static void sum_squares(const rothe_space *view, const double *squares, double *norms) {
-  for (int f = 0; f < view->fields; f++) {
+static void sum_squares(const portion *mine, const double *squares, double *norms) {
+  const int fields = mine->whole->view.fields;
+  for (int f = 0; f < fields; f++) {
     double sum = 0;
-    for (int cell = 0; cell < view->mesh->cell_count; cell++)
-      sum += squares[cell * view->fields + f];
-    norms[f] = sqrt(sum);
+    for (int cell = 0; cell < mine->share.own_cells; cell++)
+      sum += squares[cell * fields + f];
+    norms[f] = sum;
   }
+  team_sum(fields, norms);
+  for (int f = 0; f < fields; f++)
+    norms[f] = sqrt(norms[f]);
 }
 
 void discretization_solution_norms(discretization *self, const double *u, double *norms) {
-  sum_squares(&self->functions->view, discretization_solution_squares(self, u), norms);
+  sum_squares(self->mine, discretization_solution_squares(self, u), norms);
 }
 
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
   discretization_cell_squares(self, u, part, self->work);
-  sum_squares(&self->functions->view, self->work, norms);
+  sum_squares(self->mine, self->work, norms);
 }

@@ -12,7 +12,8 @@ typedef struct discretization {
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];
 
-  const space *functions;
+  portion *mine;
+  const space *functions; /* the portion's, which all vectors and matrices belong to */
   pattern *shape;
   constraints *dirichlet;
   double *mass, *jacobian; /* the values on the pattern */
@@ -30,7 +31,7 @@ discretization *discretization_new(const model *weak, bool enriched);
 void discretization_free(discretization *self);
 
 /* Moves to another space on a mesh refined from the model's. */
-void discretization_set_space(discretization *self, const space *functions);
+void discretization_set_space(discretization *self, const space *whole);
 
 /* See system.h. Arrays are enriched coefficients, and `rate` may be null. */
 rothe_status discretization_residual(discretization *self, double time, const double *u,
@@ -52,7 +53,7 @@ void discretization_cell_squares(discretization *self, const double *u, rothe_pa
 const double *discretization_solution_squares(discretization *self, const double *u);
 void discretization_solution_norms(discretization *self, const double *u, double *norms);
 
-/* The L2 norm of each field. */
+/* The L2 norm of each field, over all ranks. */
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms);
 
 /* The time at which data are read. */

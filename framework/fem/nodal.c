@@ -128,22 +128,39 @@ static nodal_data *nodal_data_new(int count) {
   return data;
 }
 
-constraints *constraints_new(const model *weak, const space *functions) {
-  const mesh *grid = functions->grid;
-  g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
-  g_autoptr(GArray) claims = g_array_new(FALSE, FALSE, sizeof(claim));
+static int local_row(const portion *mine, int row) {
+  const int fields = mine->whole->view.fields;
+  return mine->local_dofs ? mine->local_dofs[row / fields] * fields + row % fields : row;
+}
+
+/* The whole boundary is searched, since a face outside the portion may constrain its rim. */
+static GArray *find_claims(const model *weak, const portion *mine, int *place) {
+  const mesh *grid = mine->whole->grid;
+  GArray *claims = g_array_new(FALSE, FALSE, sizeof(claim));
   for (int at = 0; at < grid->face_count * weak->fields; at++)
-    claim_face(weak, functions, &grid->faces[at / weak->fields], at % weak->fields, claims, place);
-  g_array_sort(claims, by_source);
+    claim_face(weak, mine->whole, &grid->faces[at / weak->fields], at % weak->fields, claims,
+               place);
+  guint kept = 0;
+  for (guint k = 0; k < claims->len; k++)
+    if (local_row(mine, g_array_index(claims, claim, k).row) >= 0)
+      g_array_index(claims, claim, kept++) = g_array_index(claims, claim, k);
+  g_array_sort(g_array_set_size(claims, kept), by_source);
+  return claims;
+}
+
+constraints *constraints_new(const model *weak, const portion *mine) {
+  const space *functions = mine->whole;
+  g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
+  g_autoptr(GArray) claims = find_claims(weak, mine, place);
   const claim *list = (const claim *)claims->data;
   constraints *self = g_new(constraints, 1);
-  *self = (constraints){g_new0(bool, space_enriched_unknowns(functions)), (int)claims->len,
+  *self = (constraints){g_new0(bool, space_enriched_unknowns(mine->local)), (int)claims->len,
                         g_new(int, claims->len), nodal_data_new((int)claims->len)};
   for (int k = 0; k < self->count; k++)
     place[list[k].row] = k;
   for (int k = 0; k < self->count; k++) {
-    self->rows[k] = list[k].row;
-    self->constrained[list[k].row] = true;
+    self->rows[k] = local_row(mine, list[k].row);
+    self->constrained[self->rows[k]] = true;
     self->data->points[k] = space_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);
     if (k == 0 || list[k].source != list[k - 1].source)

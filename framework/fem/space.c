@@ -116,6 +116,27 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched) 
   return functions;
 }
 
+const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
+                        const rothe_share *share) {
+  space *functions = g_atomic_rc_box_new(space);
+  *functions = (space){.view = whole->view, .grid = mesh_ref(grid), .basis = whole->basis};
+  rothe_space *view = &functions->view;
+  int *cell_dofs = g_new(int, (size_t)grid->view.cell_count * view->enriched_functions);
+  view->mesh = &grid->view;
+  view->share = share;
+  view->cell_dofs = cell_dofs;
+  view->dofs = view->enriched_dofs = 0;
+  for (int cell = 0; cell < grid->view.cell_count; cell++)
+    for (int i = 0; i < view->enriched_functions; i++, cell_dofs++) {
+      *cell_dofs = dofs[space_cell_dofs(whole, cells[cell])[i]];
+      view->dofs = MAX(view->dofs, i < view->functions ? *cell_dofs + 1 : 0);
+      view->enriched_dofs = MAX(view->enriched_dofs, *cell_dofs + 1);
+    }
+  describe_dofs(functions);
+  schedule_chunks(functions);
+  return functions;
+}
+
 const space *space_ref(const space *functions) {
   return g_atomic_rc_box_acquire((space *)functions);
 }

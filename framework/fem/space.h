@@ -23,6 +23,10 @@ typedef struct space {
 
 /* Spaces are counted references, and keep their mesh alive. */
 const space *space_new(const mesh *grid, int fields, int degree, bool enriched);
+/* The functions of `whole` on the mesh of its `cells`, with the numbers that `dofs` gives them. The
+   plain ones must come first. */
+const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
+                        const rothe_share *share);
 const space *space_ref(const space *functions);
 void space_unref(const space *functions);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(space, space_unref)

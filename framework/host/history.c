@@ -10,12 +10,13 @@ static void exchange_array(host_array *array, archive *store) {
 }
 
 /* Only history is numbered, so a plugin may change its work vectors between versions. */
-static void exchange_plugin(const rothe_context *context, archive *store) {
+static void exchange_plugin(const rothe_context *context, archive *store, vector_exchange *exchange,
+                            const void *data) {
   for (guint k = 0, number = 0; k < context->vectors->len; k++) {
     const host_vector *held = &g_array_index(context->vectors, host_vector, k);
     archive_enter(store, "vector%u", number);
     if (held->history)
-      archive_doubles(store, "data", held->vector->entries, held->vector->count);
+      exchange(data, store, "data", held->vector->entries);
     archive_leave(store);
     number += held->history;
   }
@@ -37,7 +38,8 @@ static void exchange_plugin(const rothe_context *context, archive *store) {
 
 /* Solvers and preconditioners come and go with the matrices, and hold nothing that cannot be
    computed again. */
-void host_exchange(const plugin_host *host, archive *store) {
+void host_exchange(const plugin_host *host, archive *store, vector_exchange *exchange,
+                   const void *data) {
   for (guint i = 0; i < host->contexts->len; i++) {
     const rothe_context *context = host->contexts->pdata[i];
     const rothe_plugin *plugin = context->plugin;
@@ -47,7 +49,7 @@ void host_exchange(const plugin_host *host, archive *store) {
     for (guint earlier = 0; earlier < i; earlier++)
       occurrence += ((const rothe_context *)host->contexts->pdata[earlier])->plugin == plugin;
     archive_enter(store, "%s %s %d", kind_names[plugin->kind], plugin->name, occurrence);
-    exchange_plugin(context, store);
+    exchange_plugin(context, store, exchange, data);
     archive_leave(store);
   }
 }

@@ -86,9 +86,13 @@ rothe_status host_check_fit(const plugin_host *host, const rothe_plugin *plugin)
     if (other->kind == plugin->kind && !(plugin_refusals(other) & host->traits))
       g_string_append_printf(fitting, "%s%s", fitting->len ? ", " : "", other->name);
   }
+  if (!fitting->len)
+    g_string_assign(fitting, plugin->kind == ROTHE_PRECONDITIONER
+                                 ? "none; leave it unset, and the solver chooses its own"
+                                 : "none");
   return fail_at(plugin->name, "the %s '%s' cannot handle %s; %ss that fit: %s",
                  kind_names[plugin->kind], plugin->name, reason, kind_names[plugin->kind],
-                 fitting->len ? fitting->str : "none");
+                 fitting->str);
 }
 
 rothe_status host_open(plugin_host *host, rothe_kind kind, const char *name,

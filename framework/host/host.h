@@ -62,8 +62,12 @@ void host_notice(plugin_host *host, const char *format, ...) ROTHE_PRINTF(2, 3);
 /* Every history vector, as host_vector. The caller frees the array. */
 GArray *host_history(const plugin_host *host);
 
+/* Writes the entries of one vector under a key, or reads them back. */
+typedef void vector_exchange(const void *data, archive *store, const char *key, double *entries);
+
 /* Writes the history of the plugins to an archive, or reads it back. */
-void host_exchange(const plugin_host *host, archive *store);
+void host_exchange(const plugin_host *host, archive *store, vector_exchange *exchange,
+                   const void *data);
 
 /* Gives every registered vector a new size, and zeros. */
 void host_resize_vectors(plugin_host *host, int size);

@@ -57,7 +57,8 @@ static const char *const trait_words[] = {
     "degrees above 1",
     "quadrilaterals and hexahedra",
     "equations without diffusion",
-    "locally refined meshes"};
+    "locally refined meshes",
+    "runs on several MPI ranks"};
 
 size_t kind_descriptor_size(rothe_kind kind) { return kinds[kind].size; }
 
@@ -74,9 +75,23 @@ const char *missing_operation(const rothe_plugin *plugin) {
   return NULL;
 }
 
+/* The kinds that see only a rank's part of the mesh must say that they can. */
+static bool distributes(const rothe_plugin *plugin) {
+  switch (plugin->kind) {
+  case ROTHE_ESTIMATOR:
+    return ((const rothe_estimator *)plugin)->distributes;
+  case ROTHE_SOLVER:
+    return ((const rothe_solver *)plugin)->distributes;
+  case ROTHE_PRECONDITIONER:
+    return ((const rothe_preconditioner *)plugin)->distributes;
+  default:
+    return true;
+  }
+}
+
 unsigned plugin_refusals(const rothe_plugin *plugin) {
   if (plugin->kind != ROTHE_INTEGRATOR)
-    return plugin->refuses;
+    return plugin->refuses | (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
   const unsigned opt_in = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
   return plugin->refuses | (opt_in & ~((const rothe_integrator *)plugin)->handles);
 }

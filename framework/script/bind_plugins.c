@@ -89,10 +89,21 @@ static int check_settings(lua_State *lua) {
   return return_status(lua, status, 1);
 }
 
+/* distributes(solver): whether it is built on MPI. */
+static int distributes(lua_State *lua) {
+  const rothe_plugin *plugin = NULL;
+  lua_pushboolean(lua, registry_find(ROTHE_SOLVER, luaL_checkstring(lua, 1), &plugin) == ROTHE_OK &&
+                           !(plugin_refusals(plugin) & ROTHE_DISTRIBUTED));
+  return 1;
+}
+
 static int method_keys(lua_State *lua) {
   push_options(lua, method_options);
   return 1;
 }
 
-const luaL_Reg plugin_bindings[] = {
-    {"plugins", plugins}, {"method_keys", method_keys}, {"check_settings", check_settings}, {0}};
+const luaL_Reg plugin_bindings[] = {{"plugins", plugins},
+                                    {"method_keys", method_keys},
+                                    {"check_settings", check_settings},
+                                    {"distributes", distributes},
+                                    {0}};

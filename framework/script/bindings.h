@@ -17,7 +17,8 @@
 #define STATE_TYPE "rothe.state"
 
 extern const luaL_Reg expression_bindings[], mesh_bindings[], problem_bindings[], solve_bindings[],
-    plugin_bindings[], input_bindings[], process_bindings[], file_bindings[], check_bindings[];
+    plugin_bindings[], input_bindings[], process_bindings[], file_bindings[], check_bindings[],
+    rank_bindings[];
 
 /* The __gc of each type. */
 int collect_mesh(lua_State *lua), collect_problem(lua_State *lua), collect_state(lua_State *lua);

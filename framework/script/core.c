@@ -1,6 +1,7 @@
 /* Opens rothe.core, and holds what its bindings share. */
 #include "host/failure.h"
 #include "host/registry.h"
+#include "ranks/team.h"
 #include "script/bindings.h"
 #include <omp.h>
 #include <unistd.h>
@@ -76,9 +77,16 @@ static int clock_seconds(lua_State *lua) {
   return 1;
 }
 
-/* Whether standard error is a terminal. */
+/* A launcher reads its ranks through pipes, so its own standard error counts. */
+static bool launcher_on_terminal(void) {
+  g_autofree char *link = g_strdup_printf("/proc/%d/fd/2", (int)getppid());
+  g_autofree char *target = g_file_read_link(link, NULL);
+  return target && (g_str_has_prefix(target, "/dev/pts/") || g_str_has_prefix(target, "/dev/tty"));
+}
+
+/* Whether standard error reaches a terminal. */
 static int on_terminal(lua_State *lua) {
-  lua_pushboolean(lua, isatty(STDERR_FILENO));
+  lua_pushboolean(lua, isatty(STDERR_FILENO) || (team_size() > 1 && launcher_on_terminal()));
   return 1;
 }
 
@@ -120,7 +128,8 @@ int luaopen_rothe_core(lua_State *lua) {
                                     input_bindings,
                                     process_bindings,
                                     file_bindings,
-                                    check_bindings};
+                                    check_bindings,
+                                    rank_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     luaL_setfuncs(lua, groups[i], 0);

@@ -71,18 +71,29 @@ void adaptation_free(adaptation *self) {
   g_free(self);
 }
 
+/* The squared error of each field in each cell of the whole mesh. The caller frees it. */
+static rothe_status find_squares(adaptation *self, const rothe_vector *end, double length,
+                                 double **squares) {
+  run *owner = self->owner;
+  const size_t fields = owner->weak->fields;
+  *squares = g_new0(double, fields *run_local_space(owner)->view.mesh->cell_count);
+  const rothe_estimate request = {sizeof request,  owner->time, length,
+                                  owner->solution, end,         *squares};
+  ROTHE_TRY(team_agree(OPERATIONS(rothe_estimator, owner->estimator)
+                           ->estimate(owner->estimator.self, &owner->inner, &request)));
+  if (self->magnified)
+    growth_weigh(self->magnified, owner, end, *squares);
+  *squares = portion_gather_cells(run_portion(owner), *squares);
+  return ROTHE_OK;
+}
+
 static rothe_status find_indicators(adaptation *self, const rothe_vector *end, double length,
                                     GArray *indicators) {
   run *owner = self->owner;
   const int cells = current_mesh(self)->cell_count, fields = owner->weak->fields;
-  g_autofree double *squares = g_new0(double, (size_t)(cells + 1) * fields);
-  double *norms = squares + (size_t)cells * fields;
-  const rothe_estimate request = {sizeof request,  owner->time, length,
-                                  owner->solution, end,         squares};
-  ROTHE_TRY(OPERATIONS(rothe_estimator, owner->estimator)
-                ->estimate(owner->estimator.self, &owner->inner, &request));
-  if (self->magnified)
-    growth_weigh(self->magnified, owner, end, squares);
+  g_autofree double *squares = NULL;
+  g_autofree double *norms = g_new0(double, fields);
+  ROTHE_TRY(find_squares(self, end, length, &squares));
   if (owner->bounds.relative > 0)
     discretization_solution_norms(owner->core.discrete, end->entries, norms);
   g_array_set_size(g_array_set_size(indicators, 0), cells);

@@ -32,8 +32,8 @@ rothe_status run_remesh(run *self, const int *marks, bool carry);
 /* Moves the solution and the history to a mesh that lists its overlaps with the run's. */
 rothe_status run_carry_to(run *self, const mesh *grid);
 
-/* The moments of rothe_move. The caller frees them. */
-double *run_moments(run *self, const space *functions);
+/* The moments of rothe_move, on this rank's portion. The caller frees them. */
+double *run_moments(run *self);
 
 /* growth.c: by how much a reaction will magnify the error of each field in each cell. */
 typedef struct growth growth;

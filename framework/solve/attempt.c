@@ -31,10 +31,9 @@ rothe_status run_attempt(run *self, rothe_step *step) {
                                   ->attempt(self->integrator.self, self->system, step);
   self->bounds.factor = factor;
   ROTHE_TRY(status);
-  if (!all_finite(self->next->entries, self->next->count) ||
-      (!step->fixed && !isfinite(step->error)))
+  if (!step->fixed && !isfinite(step->error))
     return rothe_fail(ROTHE_RETRY, "the solution is not finite");
-  return ROTHE_OK;
+  return expect_finite(self->next->entries, self->next->count, "the solution");
 }
 
 rothe_status run_accept(run *self, rothe_step *step, double time) {

@@ -60,9 +60,9 @@ static rothe_status write_checkpoint(run *self, bool with_state) {
   role_exchange(&self->role, store);
   if (with_state)
     ROTHE_TRY(run_exchange(self, store));
-  g_autoptr(GByteArray) contents = archive_pack(store);
+  g_autoptr(GByteArray) contents = team_rank() == 0 ? archive_pack(store) : NULL;
   g_autofree char *path = path_in(self->chosen.directory);
-  return replace_file(path, contents);
+  return team_agree(contents ? replace_file(path, contents) : ROTHE_OK);
 }
 
 /* A script that was edited may replace its own results, but not without saying so. */
@@ -86,14 +86,19 @@ static rothe_status check_owner(run *self) {
   return ROTHE_OK;
 }
 
-rothe_status checkpoint_claim_folder(run *self) {
+static rothe_status make_folder(run *self) {
   const char *directory = self->chosen.directory;
-  if (!directory)
-    return ROTHE_OK;
   ROTHE_TRY(check_owner(self));
   if (g_mkdir_with_parents(directory, 0777) != 0)
     return rothe_fail(ROTHE_INVALID, "cannot create the output folder %s: %s", directory,
                       g_strerror(errno));
+  return ROTHE_OK;
+}
+
+rothe_status checkpoint_claim_folder(run *self) {
+  if (!self->chosen.directory)
+    return ROTHE_OK;
+  ROTHE_TRY(team_agree(team_rank() == 0 ? make_folder(self) : ROTHE_OK));
   return write_checkpoint(self, false);
 }
 
@@ -115,7 +120,7 @@ rothe_status checkpoint_save(run *self, bool now) {
     return ROTHE_OK;
   if (self->saving_due == 0)
     self->saving_due = (double)begun + interval;
-  if (!now && (double)begun < self->saving_due)
+  if (!now && !team_any((double)begun >= self->saving_due))
     return ROTHE_OK;
   ROTHE_TRY(write_checkpoint(self, true));
   const double spent = (double)(g_get_monotonic_time() - begun);

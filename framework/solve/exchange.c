@@ -4,6 +4,7 @@
 #include "solve/checkpoint.h"
 #include "solve/global.h"
 #include "solve/recorder.h"
+#include <string.h>
 
 #define MEMBER(store, owner, member) ARCHIVE_VALUE(store, #member, (owner)->member)
 
@@ -69,6 +70,16 @@ static rothe_status exchange_mesh(run *self, archive *store) {
   return ROTHE_OK;
 }
 
+/* Vectors are saved whole, so any number of ranks can read them. */
+static void exchange_vector(const void *data, archive *store, const char *key, double *entries) {
+  const portion *mine = data;
+  g_autofree double *whole = portion_whole_copy(mine, entries);
+  archive_doubles(store, key, whole, space_enriched_unknowns(mine->whole));
+  whole = portion_restrict(mine, whole);
+  if (archive_is_reading(store))
+    memcpy(entries, whole, space_enriched_unknowns(mine->local) * sizeof *entries);
+}
+
 static void exchange_counts(run *self, archive *store) {
   MEMBER(store, self, stats.steps);
   MEMBER(store, self, stats.rejected);
@@ -90,7 +101,8 @@ static rothe_status exchange_linearization(run *self, archive *store) {
     return ROTHE_OK;
   const size_t count = self->solution->count;
   MEMBER(store, discrete, frozen_time);
-  archive_doubles(store, "frozen", discrete->frozen, 2 * count);
+  exchange_vector(discrete->mine, store, "frozen", discrete->frozen);
+  exchange_vector(discrete->mine, store, "frozen rate", discrete->frozen + count);
   if (!archive_is_reading(store))
     return ROTHE_OK;
   ROTHE_TRY(archive_status(store));
@@ -115,9 +127,9 @@ rothe_status run_exchange(run *self, archive *store) {
   archive_doubles(store, "scales", self->bounds.scales, self->bounds.fields);
   archive_doubles(store, "trial scales", self->bounds.trial, self->bounds.fields);
   archive_doubles(store, "trial ends", self->bounds.reach, self->bounds.fields);
-  archive_doubles(store, "solution", self->solution->entries, self->solution->count);
+  exchange_vector(run_portion(self), store, "solution", self->solution->entries);
   exchange_counts(self, store);
-  host_exchange(self->host, store);
+  host_exchange(self->host, store, exchange_vector, run_portion(self));
   adaptation_exchange(self->meshes, store);
   recorder_exchange(self->files, store);
   ROTHE_TRY(exchange_linearization(self, store));

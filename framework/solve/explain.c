@@ -6,11 +6,11 @@
 /* The integral of terms[f] over each cell, for the solution u. The caller frees it. */
 static double *cellwise(const run *self, form *integral, double time, const rothe_vector *u) {
   double *values =
-      g_new0(double, (size_t)run_space(self)->view.mesh->cell_count * self->weak->fields);
+      g_new0(double, (size_t)run_local_space(self)->view.mesh->cell_count * self->weak->fields);
   const kernel_input input = solution_input(
-      run_space(self), discretization_time(self->core.discrete, time), u->entries, NULL);
+      run_local_space(self), discretization_time(self->core.discrete, time), u->entries, NULL);
   form_cellwise(integral, &input, values);
-  return values;
+  return portion_gather_cells(run_portion(self), values);
 }
 
 static char *describe_point(const run *self, const double point[3]) {
@@ -86,12 +86,11 @@ static char *fault_in_equation(const run *self, int field, double time) {
 /* The largest value at a vertex. */
 static char *describe_extreme(const run *self) {
   const rothe_space *view = &run_space(self)->view;
+  g_autofree double *u = portion_whole_copy(run_portion(self), self->solution->entries);
   double largest = 0;
   int vertex = 0, field = 0;
   for (int at = 0; at < view->mesh->vertex_count * view->fields; at++) {
-    const double value =
-        self->solution
-            ->entries[view->vertex_dof[at / view->fields] * view->fields + at % view->fields];
+    const double value = u[view->vertex_dof[at / view->fields] * view->fields + at % view->fields];
     if (fabs(value) > fabs(largest)) {
       largest = value;
       vertex = at / view->fields;

@@ -119,34 +119,47 @@ static rothe_status follow_mesh(void *data, run *leader) {
   return ROTHE_OK;
 }
 
-/* The solution of `finer` less that of `coarser`, in a space that holds both. The bases are
-   hierarchical, so a function has the same place in a cell in every space. */
-static void difference(const run *finer, const run *coarser, const space *functions, double *out) {
-  const space *high = run_space(finer), *low = run_space(coarser);
+typedef struct expansion {
+  const space *functions;
+  const double *entries;
+} expansion;
+
+/* The bases are hierarchical, so a function has the same place in a cell in every space. */
+static double coefficient(expansion u, int cell, int function, int field) {
+  const rothe_space *view = &u.functions->view;
+  return function < view->functions
+             ? u.entries[space_cell_dofs(u.functions, cell)[function] * view->fields + field]
+             : 0;
+}
+
+/* out = finer - coarser, in a space that holds both. */
+static void difference(expansion finer, expansion coarser, const space *functions, double *out) {
   const int fields = functions->view.fields;
   for (int cell = 0; cell < functions->view.mesh->cell_count; cell++)
     for (int i = 0; i < functions->view.enriched_functions; i++)
-      for (int f = 0; f < fields; f++) {
-        const double a = i < high->view.functions
-                             ? finer->solution->entries[space_cell_dofs(high, cell)[i] * fields + f]
-                             : 0;
-        const double b =
-            i < low->view.functions
-                ? coarser->solution->entries[space_cell_dofs(low, cell)[i] * fields + f]
-                : 0;
-        out[space_cell_dofs(functions, cell)[i] * fields + f] = a - b;
-      }
+      for (int f = 0; f < fields; f++)
+        out[space_cell_dofs(functions, cell)[i] * fields + f] =
+            coefficient(finer, cell, i, f) - coefficient(coarser, cell, i, f);
+}
+
+/* Runs on one mesh have the same cells in their portions. */
+static expansion local_solution(const run *self) {
+  return (expansion){run_local_space(self), self->solution->entries};
 }
 
 static void norms(void *data, run *leader, error_part part, double *out) {
   run *w = &((followers *)data)->runs[0], *z = w + 1;
-  difference(part == TIME_ERROR ? w : z, part == SPACE_ERROR ? w : leader, run_space(z),
+  difference(local_solution(part == TIME_ERROR ? w : z),
+             local_solution(part == SPACE_ERROR ? w : leader), run_local_space(z),
              z->work[0]->entries);
   discretization_norms(z->core.discrete, z->work[0]->entries, ROTHE_SOLUTION, out);
 }
 
 static void field(void *data, run *leader, const space *functions, double *out) {
-  difference(&((followers *)data)->runs[1], leader, functions, out);
+  const run *z = &((followers *)data)->runs[1];
+  g_autofree double *finer = portion_whole_copy(run_portion(z), z->solution->entries);
+  g_autofree double *u = portion_whole_copy(run_portion(leader), leader->solution->entries);
+  difference((expansion){run_space(z), finer}, (expansion){run_space(leader), u}, functions, out);
 }
 
 static run *finest(void *data) { return &((followers *)data)->runs[1]; }

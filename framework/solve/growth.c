@@ -45,9 +45,10 @@ void growth_free(growth *self) {
 }
 
 void growth_weigh(growth *self, const run *owner, const rothe_vector *u, double *squares) {
-  const int fields = owner->weak->fields, count = run_space(owner)->view.mesh->cell_count * fields;
+  const int fields = owner->weak->fields,
+            count = run_local_space(owner)->view.mesh->cell_count * fields;
   const double remaining = owner->weak->stated->end - owner->time;
-  const kernel_input input = solution_input(run_space(owner), owner->time, u->entries, NULL);
+  const kernel_input input = solution_input(run_local_space(owner), owner->time, u->entries, NULL);
   g_autofree double *rates = g_new0(double, 2 * (size_t)count);
   double *volumes = rates + count;
   form_cellwise(self->rates, &input, rates);
@@ -57,6 +58,7 @@ void growth_weigh(growth *self, const run *owner, const rothe_vector *u, double 
     double peak = 0; /* of the mean square in a cell */
     for (int at = f; at < count; at += fields)
       peak = MAX(peak, sizes[at] / volumes[at]);
+    team_maximum(1, &peak);
     for (int at = f; at < count; at += fields) {
       const double exponent = MIN(rates[at] / volumes[at] * remaining, largest_exponent);
       if (exponent > 0 && peak > 0)

@@ -75,13 +75,11 @@ static bool wants_newton(const model *weak) {
 
 const char *const *default_plugins(rothe_kind kind, const model *weak) {
   static const char *const reusing[] = {"bdf", NULL};
-  static const char *const defaults[KIND_COUNT][3] = {[ROTHE_INTEGRATOR] = {"rodas4p", "bdf"},
-                                                      [ROTHE_CONTROLLER] = {"standard"},
-                                                      [ROTHE_ESTIMATOR] = {"hierarchical"},
-                                                      [ROTHE_MARKER] = {"bulk"},
-                                                      [ROTHE_REFINER] = {"bisection"},
-                                                      [ROTHE_TRANSFER] = {"enriched"},
-                                                      [ROTHE_SOLVER] = {"auto"}};
+  static const char *const defaults[KIND_COUNT][3] = {
+      [ROTHE_INTEGRATOR] = {"rodas4p", "bdf"}, [ROTHE_CONTROLLER] = {"standard"},
+      [ROTHE_ESTIMATOR] = {"hierarchical"},    [ROTHE_MARKER] = {"bulk"},
+      [ROTHE_REFINER] = {"bisection"},         [ROTHE_TRANSFER] = {"enriched"},
+      [ROTHE_SOLVER] = {"auto", "petsc"}};
   return kind == ROTHE_INTEGRATOR && wants_newton(weak) ? reusing : defaults[kind];
 }
 

@@ -30,14 +30,17 @@ static double relative_change(const run *self, const rothe_vector *u, const roth
   double most = 0;
   for (int f = 0; f < fields; f++) {
     double size = 0, moved = 0;
-    for (int at = f; at < run_space(self)->view.dofs * fields; at += fields) {
+    for (int at = f; at < run_portion(self)->share.own_dofs * fields; at += fields) {
       size = MAX(size, fabs(u->entries[at]));
       moved = MAX(moved, self->core.discrete->algebraic[at] ? 0 : fabs(change->entries[at]));
     }
+    team_maximum(1, &size);
     if (size > 0 && equation_is_quasilinear(&self->weak->equations[f]))
       most = MAX(most, moved / size);
   }
-  return all_finite(change->entries, change->count) ? most : INFINITY;
+  most = all_finite(change->entries, change->count) ? most : INFINITY;
+  team_maximum(1, &most);
+  return most;
 }
 
 rothe_status run_careful_pilot(run *self, rothe_vector *u, double length) {

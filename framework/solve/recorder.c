@@ -8,7 +8,7 @@
 
 struct recorder {
   run *owner;
-  GArray *outputs; /* of rothe_instance */
+  GArray *outputs; /* of rothe_instance; only rank 0 has any */
   GArray *times;   /* that the user asked for, ascending */
   GPtrArray *field_names, *observable_names;
   GString *summary;
@@ -74,6 +74,16 @@ static void describe_run(recorder *self) {
                                 .observable_names = names_of(self->observable_names)};
 }
 
+static rothe_status open_outputs(recorder *self) {
+  g_auto(GStrv) formats = g_strsplit(self->owner->chosen.formats, ",", -1);
+  for (char **name = formats; *name; name++) {
+    rothe_instance opened;
+    ROTHE_TRY(host_open(self->owner->host, ROTHE_OUTPUT, g_strstrip(*name), &opened));
+    g_array_append_val(self->outputs, opened);
+  }
+  return ROTHE_OK;
+}
+
 rothe_status recorder_new(run *owner, recorder **result) {
   recorder *self = *result = g_new(recorder, 1);
   *self = (recorder){.owner = owner,
@@ -83,12 +93,7 @@ rothe_status recorder_new(run *owner, recorder **result) {
                      .observable_names = g_ptr_array_new(),
                      .summary = g_string_new(NULL)};
   describe_run(self);
-  g_auto(GStrv) formats = g_strsplit(owner->chosen.formats, ",", -1);
-  for (char **name = formats; *name; name++) {
-    rothe_instance opened;
-    ROTHE_TRY(host_open(owner->host, ROTHE_OUTPUT, g_strstrip(*name), &opened));
-    g_array_append_val(self->outputs, opened);
-  }
+  ROTHE_TRY(team_agree(team_rank() == 0 ? open_outputs(self) : ROTHE_OK));
   return read_times(self);
 }
 
@@ -115,6 +120,16 @@ double recorder_next_time(const recorder *self, double time) {
       ROTHE_TRY(OPERATIONS(rothe_output, output)->operation(output.self, argument));               \
   }
 
+static rothe_status tell_frame(const recorder *self, const rothe_frame *frame) {
+  TELL_OUTPUTS(self, frame, frame)
+  return ROTHE_OK;
+}
+
+static rothe_status tell_record(const recorder *self, const rothe_record *record) {
+  TELL_OUTPUTS(self, record, record)
+  return ROTHE_OK;
+}
+
 static rothe_status write_frame(recorder *self, double time, const rothe_vector *u) {
   run *owner = self->owner;
   const space *own = run_space(owner);
@@ -126,15 +141,15 @@ static rothe_status write_frame(recorder *self, double time, const rothe_vector 
       owner->global.self ? g_new(double, space_enriched_unknowns(functions)) : NULL;
   if (error)
     owner->global.operations->field(owner->global.self, owner, functions, error);
+  g_autofree double *whole = portion_whole_copy(run_portion(owner), u->entries);
   const rothe_frame frame = {.size = sizeof frame,
                              .index = self->progress.frames++,
                              .time = time,
                              .space = &functions->view,
-                             .solution = u->entries,
+                             .solution = whole,
                              .error = error,
                              .cell_region = functions->grid->cell_part};
-  TELL_OUTPUTS(self, frame, &frame)
-  return ROTHE_OK;
+  return team_agree(tell_frame(self, &frame));
 }
 
 /* When the next frame is due. Default frames wait for the end of a step, and cost nothing. */
@@ -176,7 +191,7 @@ rothe_status recorder_step(recorder *self, const rothe_step *step, double space_
                                .space_error = space_error * step->space_share,
                                .estimated_error = owner->stats.estimated_error,
                                .observables = observed};
-  TELL_OUTPUTS(self, record, &record)
+  ROTHE_TRY(team_agree(tell_record(self, &record)));
   return write_if_due(self, last && self->times->len == 0);
 }
 
@@ -187,15 +202,20 @@ void recorder_exchange(recorder *self, archive *store) {
   ARCHIVE_VALUE(store, "next frame", self->progress.next);
 }
 
-rothe_status recorder_begin(recorder *self) {
-  if (!self)
-    return ROTHE_OK;
-  self->report.resumed = self->owner->resumed;
+static rothe_status begin_outputs(recorder *self) {
   for (; self->begun < self->outputs->len; self->begun++) {
     const rothe_instance output = g_array_index(self->outputs, rothe_instance, self->begun);
     if (OPERATIONS(rothe_output, output)->begin)
       ROTHE_TRY(OPERATIONS(rothe_output, output)->begin(output.self, &self->report));
   }
+  return ROTHE_OK;
+}
+
+rothe_status recorder_begin(recorder *self) {
+  if (!self)
+    return ROTHE_OK;
+  self->report.resumed = self->owner->resumed;
+  ROTHE_TRY(team_agree(begin_outputs(self)));
   if (self->report.resumed)
     return ROTHE_OK;
   return recorder_step(self, &(rothe_step){.length = NAN, .error = NAN}, NAN, false);
@@ -234,5 +254,6 @@ rothe_status recorder_finish(recorder *self, rothe_status status) {
     if (own != ROTHE_OK)
       status = failure ? rothe_fail(status, "%s", failure) : own;
   }
-  return status;
+  const rothe_status agreed = team_agree(failure ? ROTHE_OK : status);
+  return failure ? status : agreed;
 }

@@ -16,7 +16,8 @@ static form *moment_form(const run *self) {
                   self->core.discrete->rule_degree);
 }
 
-double *run_moments(run *self, const space *functions) {
+double *run_moments(run *self) {
+  const space *functions = run_local_space(self);
   if (!self->moments)
     self->moments = moment_form(self);
   double *moments = g_new0(double, space_enriched_unknowns(functions));
@@ -45,7 +46,7 @@ static rothe_vector *carried(const run *self, const GArray *history, guint k) {
 }
 
 static void drop_surplus(const run *self, rothe_vector *vector) {
-  for (int row = space_unknowns(run_space(self)); row < vector->count; row++)
+  for (int row = space_unknowns(run_local_space(self)); row < vector->count; row++)
     vector->entries[row] = 0;
 }
 
@@ -59,30 +60,57 @@ static void drop_stale_surpluses(const run *self) {
   }
 }
 
+static bool *whole_constrained(const run *self) {
+  const constraints *dirichlet = self->core.discrete->dirichlet;
+  const int count = space_enriched_unknowns(run_space(self));
+  g_autofree double *flags = g_new0(double, self->solution->count);
+  for (int k = 0; k < dirichlet->count; k++)
+    flags[dirichlet->rows[k]] = 1;
+  flags = portion_gather(run_portion(self), flags);
+  bool *constrained = g_new(bool, count);
+  for (int row = 0; row < count; row++)
+    constrained[row] = flags[row] > 0;
+  return constrained;
+}
+
+/* Completes a move whose sources are known, on the run's new mesh. Every rank moves the whole
+   vectors and keeps its portion, which is how they are divided anew. */
+static rothe_status transfer(run *self, const GArray *history, rothe_move move) {
+  g_autofree double **targets = g_new(double *, move.count);
+  g_autofree double *moments = portion_gather(run_portion(self), run_moments(self));
+  g_autofree bool *constrained = whole_constrained(self);
+  for (int k = 0; k < move.count; k++) {
+    g_clear_pointer(&carried(self, history, k)->entries, g_free);
+    targets[k] = g_new0(double, space_enriched_unknowns(run_space(self)));
+  }
+  move.to = &run_space(self)->view;
+  move.targets = targets;
+  move.to_moments = moments;
+  move.constrained = constrained;
+  const rothe_status status =
+      OPERATIONS(rothe_transfer, self->transfer)->transfer(self->transfer.self, &move);
+  for (int k = 0; k < move.count; k++)
+    carried(self, history, k)->entries = portion_restrict(run_portion(self), targets[k]);
+  return team_agree(status);
+}
+
 rothe_status run_carry_to(run *self, const mesh *grid) {
   g_autoptr(space) from = (space *)space_ref(run_space(self));
   g_autoptr(GArray) history = host_history(self->host);
   g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
-  g_autoptr(GPtrArray) targets = g_ptr_array_new();
+  g_autofree double *moments = portion_gather(run_portion(self), run_moments(self));
   if (self->system == &self->inner)
     drop_stale_surpluses(self);
   for (guint k = 0; k <= history->len; k++)
-    g_ptr_array_add(sources, g_steal_pointer(&carried(self, history, k)->entries));
+    g_ptr_array_add(sources, portion_gather(run_portion(self),
+                                            g_steal_pointer(&carried(self, history, k)->entries)));
   run_set_mesh(self, grid);
-  for (guint k = 0; k <= history->len; k++)
-    g_ptr_array_add(targets, carried(self, history, k)->entries);
-  g_autofree double *from_moments = run_moments(self, from);
-  g_autofree double *to_moments = run_moments(self, run_space(self));
-  const rothe_move move = {.size = sizeof move,
-                           .from = &from->view,
-                           .to = &run_space(self)->view,
-                           .count = (int)sources->len,
-                           .sources = (const double *const *)sources->pdata,
-                           .targets = (double *const *)targets->pdata,
-                           .from_moments = from_moments,
-                           .to_moments = to_moments,
-                           .constrained = self->core.discrete->dirichlet->constrained};
-  ROTHE_TRY(OPERATIONS(rothe_transfer, self->transfer)->transfer(self->transfer.self, &move));
+  ROTHE_TRY(transfer(self, history,
+                     (rothe_move){.size = sizeof(rothe_move),
+                                  .from = &from->view,
+                                  .count = (int)sources->len,
+                                  .sources = (const double *const *)sources->pdata,
+                                  .from_moments = moments}));
   return self->keeps_boundary ? ROTHE_OK : restore_consistency(self, history);
 }
 
@@ -103,6 +131,9 @@ rothe_status run_remesh(run *self, const int *marks, bool carry) {
   ROTHE_TRY(OPERATIONS(rothe_refiner, self->refiner)
                 ->adapt(self->refiner.self, &current->view, marks, &draft));
   ROTHE_TRY(check_size(self, draft.cell_count));
+  char size[32];
+  g_snprintf(size, sizeof size, "%d %d", draft.cell_count, draft.vertex_count);
+  ROTHE_TRY(team_compare(size, "the adapted mesh"));
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(mesh_publish(self->weak->grid, current, &draft, (const mesh **)&grid));
   if (!carry) {

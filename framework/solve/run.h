@@ -2,6 +2,7 @@
 #ifndef SOLVE_RUN_H
 #define SOLVE_RUN_H
 
+#include "ranks/team.h"
 #include "solve/events.h"
 #include "solve/solve.h"
 #include "solve/system.h"
@@ -86,7 +87,12 @@ static inline double run_span(const run *self) {
   return self->weak->stated->end - self->weak->stated->start;
 }
 
-static inline const space *run_space(const run *self) { return self->core.discrete->functions; }
+static inline const portion *run_portion(const run *self) { return self->core.discrete->mine; }
+
+/* The whole space. Vectors belong to that of the portion. */
+static inline const space *run_space(const run *self) { return run_portion(self)->whole; }
+
+static inline const space *run_local_space(const run *self) { return run_portion(self)->local; }
 
 /* setup.c: opens the plugins and builds the system. Clear the run even if this fails. */
 rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks,

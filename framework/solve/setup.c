@@ -73,7 +73,7 @@ static void build_model(run *self, const problem *stated, const mesh *grid, unsi
                                          .supg_delta = self->chosen.supg_delta,
                                          .lumping = self->chosen.lumping,
                                          .linear_part = brought & ROTHE_LINEAR_PART});
-  self->host->traits = self->weak->traits | brought;
+  self->host->traits = self->weak->traits | brought | (team_size() > 1 ? ROTHE_DISTRIBUTED : 0);
 }
 
 static bool is_used(const run *self, rothe_kind kind) {
@@ -213,8 +213,8 @@ void run_clear(run *self) {
 void run_set_mesh(run *self, const mesh *grid) {
   g_autoptr(space) functions =
       (space *)space_new(grid, self->weak->fields, self->chosen.degree, self->enriched);
-  const int size = space_enriched_unknowns(functions);
   discretization_set_space(self->core.discrete, functions);
+  const int size = space_enriched_unknowns(run_local_space(self));
   host_resize_vectors(self->host, size);
   rothe_vector *vectors[] = {self->solution, self->next, self->work[0], self->work[1]};
   for (size_t i = 0; i < G_N_ELEMENTS(vectors); i++)

@@ -2,6 +2,7 @@
 
 #include "algebra/simd.h"
 #include "algebra/threads.h"
+#include "ranks/team.h"
 #include <math.h>
 #include <rothe/solver.h>
 #include <string.h>
@@ -221,8 +222,8 @@ static rothe_status find_slot(shifted_solver *self, const double alpha[2], bool 
     ROTHE_TRY(open_solver(self, place));
     fill_matrix(self, place, alpha, complex);
     self->counts->factorizations++;
-    ROTHE_TRY(((const rothe_solver *)place->solver.descriptor)
-                  ->prepare(place->solver.self, &place->matrix));
+    ROTHE_TRY(team_agree(((const rothe_solver *)place->solver.descriptor)
+                             ->prepare(place->solver.self, &place->matrix)));
     place->version = self->discrete->version;
   }
   place->attempt = self->attempt;
@@ -292,15 +293,14 @@ rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const do
   const rothe_status status = ((const rothe_solver *)place->solver.descriptor)
                                   ->solve(place->solver.self, &place->matrix, &linear);
   self->counts->iterations += linear.iterations;
-  ROTHE_TRY(status);
+  ROTHE_TRY(team_agree(status));
   for (int part = 0; part < parts; part++) {
     const constraints *dirichlet = self->discrete->dirichlet;
+    portion_update(self->discrete->mine, self->x + part * n);
     memcpy(x[part], self->x + part * n, n * sizeof(double));
     for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
       x[part][*row] = b[part][*row];
     memset(x[part] + n, 0, sizeof(double) * (blocks->enriched_unknowns - n));
   }
-  return all_finite(self->x, (size_t)parts * n)
-             ? ROTHE_OK
-             : rothe_fail(ROTHE_RETRY, "the solution of a linear system is not finite");
+  return expect_finite(self->x, (size_t)parts * n, "the solution of a linear system");
 }

@@ -27,6 +27,8 @@ static rothe_status run_once(request *job, run_role role, bool watched, outcome 
   rothe_status status = run_open(&self, job->stated, job->values, &hooks, role);
   if (status == ROTHE_OK)
     status = run_to_end(&self, job);
+  if (status != ROTHE_OK)
+    team_confirm_failure(rothe_last_error(), status == ROTHE_INVALID ? 2 : 1);
   if (status == ROTHE_RETRY)
     status = run_explain(&self, self.time, "cannot go on");
   status = recorder_finish(self.files, status);
@@ -79,13 +81,19 @@ static rothe_status choose_rule(request *job, run_role *role) {
              : ROTHE_OK;
 }
 
+static rothe_status check_ranks(const problem *stated) {
+  g_autofree char *fingerprint = team_size() > 1 ? problem_fingerprint(stated) : NULL;
+  return fingerprint ? team_compare(fingerprint, "the problem") : ROTHE_OK;
+}
+
 rothe_status solve(const problem *stated, settings *values, const solve_hooks *hooks,
                    state **result) {
   request job = {.stated = stated, .values = values, .hooks = hooks};
   run_role role = {
       .number = 1, .started = g_get_monotonic_time(), .time_factor = 1, .space_factor = 1};
   outcome last = {0};
-  rothe_status status = choose_rule(&job, &role);
+  ROTHE_TRY(check_ranks(stated));
+  rothe_status status = team_agree(choose_rule(&job, &role));
   if (status == ROTHE_OK)
     status = job.rule ? control_error(&job, role, &last) : run_once(&job, role, true, &last);
   archive_free(job.resumed);

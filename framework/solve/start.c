@@ -25,7 +25,11 @@ static const expr **initial_values(const model *weak) {
 
 static rothe_status interpolate_initial(run *self) {
   g_autofree const expr **values = initial_values(self->weak);
-  return interpolate_fields(run_space(self), values, self->time, self->solution->entries);
+  g_autofree double *whole = g_new(double, space_enriched_unknowns(run_space(self)));
+  ROTHE_TRY(interpolate_fields(run_space(self), values, self->time, whole));
+  g_free(self->solution->entries);
+  self->solution->entries = portion_restrict(run_portion(self), g_steal_pointer(&whole));
+  return ROTHE_OK;
 }
 
 static const expr *initial_defect(const expr *node, const void *data) {
@@ -42,33 +46,37 @@ static void defect_load(run *self, const rothe_vector *u, int functions, rothe_v
   const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
   const int degree = self->core.discrete->rule_degree + 24 / weak->grid->view.dimension - 6;
   g_autoptr(form) integral = form_new(weak->names, weak->grid, defect, degree);
-  kernel_input input = solution_input(run_space(self), self->time, u->entries, NULL);
+  kernel_input input = solution_input(run_local_space(self), self->time, u->entries, NULL);
   input.last = functions;
   rothe_combine(load, 0, NULL, NULL);
   form_vector(integral, &input, load->entries);
+  portion_update(run_portion(self), load->entries);
 }
 
 /* Gives each field of the interpolant the amount that the data have. The hats sum to 1, so their
    loads sum to what is missing; it goes to the free ones in proportion to their loads. */
 static void match_amounts(run *self) {
-  const rothe_space *view = &run_space(self)->view;
+  const rothe_space *view = &run_local_space(self)->view;
+  const int own = run_portion(self)->share.own_dofs;
   const bool *constrained = self->core.discrete->dirichlet->constrained;
   double *load = self->work[0]->entries;
-  g_autofree double *moments = run_moments(self, run_space(self));
+  g_autofree double *moments = run_moments(self);
   defect_load(self, self->solution, view->functions, self->work[0]);
   for (int f = 0; f < view->fields; f++) {
     double missing = 0, total = 0;
-    for (int dof = 0, at = f; dof < view->dofs; dof++, at += view->fields) {
+    for (int dof = 0, at = f; dof < own; dof++, at += view->fields) {
       missing += view->dof_degree[dof] == 1 ? load[at] : 0;
       load[at] = view->dof_degree[dof] == 1 && !constrained[at] && moments[at] != 0
                      ? fabs(load[at]) / moments[at]
                      : 0;
       total += load[at] * moments[at];
     }
-    for (int at = f; total > 0 && isfinite(missing) && at < view->dofs * view->fields;
-         at += view->fields)
+    team_sum(1, &missing);
+    team_sum(1, &total);
+    for (int at = f; total > 0 && isfinite(missing) && at < own * view->fields; at += view->fields)
       self->solution->entries[at] += missing * (load[at] / total);
   }
+  portion_update(run_portion(self), self->solution->entries);
 }
 
 /* out = the L2 projection of the data, which the run's solution interpolates or, after a
@@ -164,10 +172,13 @@ static bool contradicts_boundary(run *self) {
   discretization_impose(self->core.discrete, self->time, self->next->entries);
   for (int f = 0; f < view->fields; f++) {
     double size = 0, miss = 0;
-    for (int at = f; at < self->solution->count; at += view->fields) {
-      size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
-      miss = MAX(miss, fabs(u[at] - met[at]));
-    }
+    for (int at = f; at < self->solution->count; at += view->fields)
+      if (portion_owns(run_portion(self), at / view->fields)) {
+        size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
+        miss = MAX(miss, fabs(u[at] - met[at]));
+      }
+    team_maximum(1, &size);
+    team_maximum(1, &miss);
     if (miss > MAX(1e-3, 10 * self->bounds.relative) * size &&
         !expr_is(self->weak->equations[f].capacity, 0))
       return true;

@@ -5,15 +5,10 @@
 #include <math.h>
 #include <string.h>
 
-state *state_new(const model *weak, const space *functions, double time, const double *coefficients,
+state *state_new(const model *weak, const space *functions, double time, double *coefficients,
                  const statistics *stats) {
   state *solution = g_new(state, 1);
-  *solution = (state){model_ref(weak),
-                      space_ref(functions),
-                      time,
-                      g_memdup2(coefficients, space_enriched_unknowns(functions) * sizeof(double)),
-                      *stats,
-                      NULL};
+  *solution = (state){model_ref(weak), space_ref(functions), time, coefficients, *stats, NULL};
   return solution;
 }
 

@@ -23,8 +23,8 @@ typedef struct state {
   struct state *finer; /* a much more exact one, whose difference estimates the error; or null */
 } state;
 
-/* Copies the coefficients. */
-state *state_new(const model *weak, const space *functions, double time, const double *coefficients,
+/* Takes over the coefficients. */
+state *state_new(const model *weak, const space *functions, double time, double *coefficients,
                  const statistics *stats);
 void state_free(state *solution);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(state, state_free)

@@ -49,7 +49,7 @@ static rothe_status choose_length(run *self, trial *current) {
   const double remaining = run_next_stop(self) - self->time;
   double length = self->chosen.step;
   if (self->hooks->step_length)
-    ROTHE_TRY(self->hooks->step_length(self->hooks->data, self->time, &length));
+    ROTHE_TRY(team_agree(self->hooks->step_length(self->hooks->data, self->time, &length)));
   if (!steps_are_given(self))
     length = fit_length(self);
   current->lands = length >= remaining * (1 - 1e-8);
@@ -128,7 +128,8 @@ static rothe_status shorten(run *self, const rothe_step *step, bool failed) {
 
 /* Between two attempts the run can be saved, and it is when the user interrupts it. */
 static rothe_status pause_point(run *self) {
-  const rothe_status status = self->hooks->poll ? self->hooks->poll(self->hooks->data) : ROTHE_OK;
+  const rothe_status status =
+      team_agree(self->hooks->poll ? self->hooks->poll(self->hooks->data) : ROTHE_OK);
   if (status != ROTHE_INTERRUPTED)
     return status == ROTHE_OK ? checkpoint_save(self, false) : status;
   if (!self->chosen.directory)
@@ -184,7 +185,8 @@ state *run_state(run *self) {
   self->stats.seconds = (double)(g_get_monotonic_time() - self->role.started) / G_USEC_PER_SEC;
   self->stats.factorizations = self->counts.factorizations;
   self->stats.linear_iterations = self->counts.iterations;
-  return state_new(self->weak, run_space(self), self->time, self->solution->entries, &self->stats);
+  return state_new(self->weak, run_space(self), self->time,
+                   portion_whole_copy(run_portion(self), self->solution->entries), &self->stats);
 }
 
 static rothe_status report(run *self, const trial *current, bool *stop) {
@@ -192,8 +194,10 @@ static rothe_status report(run *self, const trial *current, bool *stop) {
   if (hooks->progress)
     hooks->progress(hooks->data, self->time,
                     (self->time - self->weak->stated->start) / run_span(self), &self->stats);
-  if (hooks->on_step)
-    ROTHE_TRY(hooks->on_step(hooks->data, run_state(self), stop));
+  if (hooks->on_step) {
+    ROTHE_TRY(team_agree(hooks->on_step(hooks->data, run_state(self), stop)));
+    *stop = team_any(*stop);
+  }
   return recorder_step(self->files, &current->step, current->space_error, *stop);
 }
 

@@ -44,10 +44,11 @@ static rothe_status create(void *state, rothe_context *context) {
 
 static bool is_zero(const rothe_space *space, const rothe_vector *vector) {
   const double *entries = rothe_const_entries(vector);
-  for (int row = 0; row < space->enriched_dofs * space->fields; row++)
-    if (entries[row] != 0)
-      return false;
-  return true;
+  double found = 0;
+  for (int row = 0; found == 0 && row < space->enriched_dofs * space->fields; row++)
+    found = entries[row] != 0;
+  rothe_share_maximum(space->share, 1, &found);
+  return found == 0;
 }
 
 /* History is zero on each mesh that the initial data are interpolated on, with their surplus. An
@@ -145,4 +146,5 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
                .summary = "the residual of the finished step against the next degree",
                .source = "Bornemann 1991", .state_size = sizeof(deviation), .create = create},
     .enriched = true,
-    .estimate = estimate};
+    .estimate = estimate,
+    .distributes = true};

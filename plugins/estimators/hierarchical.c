@@ -68,4 +68,5 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
                .state_size = sizeof(hierarchical), .create = create},
     .enriched = true,
     .wrapper = &wrapper,
-    .estimate = estimate};
+    .estimate = estimate,
+    .distributes = true};

@@ -246,4 +246,5 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
                .summary = "recovers the highest derivatives of the solution by averaging",
                .source = "Zienkiewicz and Zhu 1987; Bank, Xu and Zheng 2007",
                .refuses = ROTHE_TENSOR_CELLS, .state_size = sizeof(recovery), .create = create},
-    .estimate = estimate};
+    .estimate = estimate,
+    .distributes = true};

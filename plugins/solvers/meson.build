@@ -25,3 +25,10 @@ foreach name, needs : {
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,
     dependencies: [plugin_base, needs.get('uses', [])], install_dir: home / 'plugins/solvers')
 endforeach
+
+petsc_engine_sources = files('petsc/engine.c', 'petsc/iteration.c', 'petsc/library.c', 'petsc/rows.c',
+  'petsc/weighted.c', 'survey.c')
+if with_mpi
+  plugins += shared_module('petsc', 'petsc.c', kwargs: plugin_defaults,
+    dependencies: [plugin_base, glib, dependency('dl')], install_dir: home / 'plugins/solvers')
+endif

@@ -3,6 +3,7 @@ local core = require "rothe.core"
 local errors = require "rothe.errors"
 local method = require "rothe.method"
 local parallel = require "rothe.parallel"
+local ranks = require "rothe.ranks"
 local solve = require "rothe.solve"
 local new_comparison = require "rothe.comparison"
 
@@ -153,10 +154,13 @@ return core.framed(function(study)
   for number, row in ipairs(values) do
     local case = plan_case(study, row, groups)
     errors.check(core.check_settings(case.settings))
-    jobs[number] = function() return run_case(study, case) end
+    jobs[number] = {
+      run = function() return run_case(study, case) end,
+      uses_mpi = core.distributes(case.settings.solver or "auto"),
+    }
   end
   if study.directory then errors.check(core.make_folder(study.directory)) end
-  compute_references(study, groups)
+  ranks.alone(compute_references, study, groups)
   local done = 0
   local rows = parallel.run(jobs, study.jobs, function()
     done = done + 1

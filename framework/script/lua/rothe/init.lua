@@ -39,6 +39,9 @@ publish(rothe, "name in rothe", {
   compare = function(study) return require "rothe.compare"(study) end,
   ---@return table[] descriptors of every plugin, by kind and name
   plugins = function() return (core.plugins()) end,
+  ---@return integer rank  of this process under mpirun, from 0
+  ---@return integer ranks
+  rank = function() return core.rank() end,
 })
 
 return rothe

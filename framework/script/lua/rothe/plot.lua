@@ -1,5 +1,6 @@
 -- Diagrams with logarithmic axes, as SVG and PNG.
 local errors = require "rothe.errors"
+local ranks = require "rothe.ranks"
 
 ---@class rothe.Series
 ---@field label string
@@ -138,6 +139,7 @@ end
 ---@param path string
 ---@param contents string
 function plot.write_file(path, contents)
+  if not ranks.leads() then return end
   local file, cause = io.open(path, "wb")
   local done = file ~= nil
   if file then
@@ -153,6 +155,7 @@ end
 ---@param path string  without an ending
 ---@param diagram rothe.Diagram
 function plot.write(path, diagram)
+  if not ranks.leads() then return end
   local shapes, width, height = shapes_of(diagram)
   local root =
     '<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" font-family="sans-serif">'

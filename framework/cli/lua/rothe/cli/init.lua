@@ -3,6 +3,9 @@ local arguments = require "rothe.cli.arguments"
 local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local ranks = require "rothe.ranks"
+
+local for_all_ranks = { run = true, resume = true, compare = true }
 
 local function dispatch(program, name, ...)
   if name == "--version" then
@@ -26,12 +29,17 @@ local function dispatch(program, name, ...)
   return require("rothe.cli." .. name)(options) or 0
 end
 
+local function share_out(program, name, ...)
+  ranks.start()
+  if for_all_ranks[name] then return dispatch(program, name, ...) end
+  return ranks.leads() and ranks.alone(dispatch, program, name, ...) or 0
+end
+
 ---@param ... string  the command line, starting with the program
 ---@return integer status
 return function(...)
-  local ran, result = pcall(dispatch, ...)
-  if ran then return result end
+  local ran, result = pcall(share_out, ...)
+  if ran then return ranks.finish(result) end
   console.clear()
-  io.stderr:write("rothe: ", tostring(result), "\n")
-  return errors.status(tostring(result))
+  return ranks.finish(errors.status(tostring(result)), tostring(result))
 end

@@ -1,0 +1,210 @@
+#include "fem/portion.h"
+
+#include "mesh/partition.h"
+#include "ranks/team.h"
+#include <string.h>
+
+static int *dof_owners(const space *whole, const int *cell_owners) {
+  const rothe_space *view = &whole->view;
+  int *owners = g_new(int, view->enriched_dofs);
+  for (int dof = 0; dof < view->enriched_dofs; dof++)
+    owners[dof] = G_MAXINT;
+  for (int cell = 0; cell < view->mesh->cell_count; cell++)
+    for (int i = 0; i < view->enriched_functions; i++) {
+      int *owner = &owners[space_cell_dofs(whole, cell)[i]];
+      *owner = MIN(*owner, cell_owners[cell]);
+    }
+  return owners;
+}
+
+/* Turns counts, held one place too high, into the starts of the groups. */
+static void accumulate(int *start) {
+  for (int rank = 0; rank < team_size(); rank++)
+    start[rank + 1] += start[rank];
+}
+
+/* Numbers the held functions among [first, last) from `base`: the own ones, and then the copies by
+   owner, each group in the whole space's order. Fills in where each owner's copies start, and
+   returns how many are own. */
+static int number_locally(portion *self, const int *owners, int first, int last, int base,
+                          int *copy_start) {
+  const int rank = team_rank();
+  int own = 0;
+  for (int dof = first; dof < last; dof++) {
+    own += owners[dof] == rank;
+    copy_start[owners[dof] + 1] += owners[dof] != rank && self->local_dofs[dof] >= 0;
+  }
+  accumulate(copy_start);
+  g_autofree int *next = g_memdup2(copy_start, team_size() * sizeof(int));
+  next[rank] = -own;
+  for (int dof = first; dof < last; dof++)
+    if (self->local_dofs[dof] >= 0)
+      self->local_dofs[dof] = base + own + next[owners[dof]]++;
+  return own;
+}
+
+static void build_local_space(portion *self, const int *owners, int cell_count) {
+  const rothe_space *view = &self->whole->view;
+  g_autofree int *surplus_start = g_new0(int, team_size() + 1);
+  self->local_dofs = memset(g_new(int, view->enriched_dofs), -1, view->enriched_dofs * sizeof(int));
+  for (int k = 0; k < cell_count; k++)
+    for (int i = 0; i < view->enriched_functions; i++)
+      self->local_dofs[space_cell_dofs(self->whole, self->cells[k])[i]] = 0;
+  self->share.own_dofs = number_locally(self, owners, 0, view->dofs, 0, self->copy_start);
+  const int plain = self->share.own_dofs + self->copy_start[team_size()];
+  self->own_surplus =
+      number_locally(self, owners, view->dofs, view->enriched_dofs, plain, surplus_start);
+  const int enriched = plain + self->own_surplus + surplus_start[team_size()];
+  self->dofs = g_new(int, enriched);
+  for (int dof = 0; dof < view->enriched_dofs; dof++)
+    if (self->local_dofs[dof] >= 0)
+      self->dofs[self->local_dofs[dof]] = dof;
+  g_autoptr(mesh) grid = (mesh *)mesh_extract(self->whole->grid, cell_count, self->cells);
+  self->local = space_part(self->whole, grid, self->cells, self->local_dofs, &self->share);
+}
+
+static int *solver_numbers(const portion *self, const int *owners) {
+  g_autofree int *next = g_new0(int, team_size() + 1);
+  int *numbers = g_new(int, self->local->view.dofs);
+  for (int dof = 0; dof < self->whole->view.dofs; dof++)
+    next[owners[dof] + 1]++;
+  accumulate(next);
+  for (int dof = 0; dof < self->whole->view.dofs; next[owners[dof++]]++)
+    if (self->local_dofs[dof] >= 0)
+      numbers[self->local_dofs[dof]] = next[owners[dof]];
+  return numbers;
+}
+
+/* Tells each owner which of its functions have copies here. */
+static void plan_updates(portion *self) {
+  const int ranks = team_size(), fields = self->whole->view.fields;
+  g_autofree int *counts = g_new(int, ranks);
+  for (int rank = 0; rank < ranks; rank++)
+    counts[rank] = self->copy_start[rank + 1] - self->copy_start[rank];
+  team_network()->trade_counts(counts, self->send_start + 1);
+  accumulate(self->send_start);
+  g_autofree double *wanted = g_new(double, self->copy_start[ranks]);
+  for (int k = 0; k < self->copy_start[ranks]; k++)
+    wanted[k] = self->dofs[self->share.own_dofs + k];
+  self->outgoing = g_new(double, (size_t)self->send_start[ranks] * fields);
+  team_network()->trade((parcels){wanted, self->copy_start},
+                        (parcels){self->outgoing, self->send_start});
+  self->sent = g_new(int, self->send_start[ranks]);
+  for (int k = 0; k < self->send_start[ranks]; k++)
+    self->sent[k] = self->local_dofs[(int)self->outgoing[k]];
+  for (int rank = 0; rank <= ranks; rank++) {
+    self->send_start[rank] *= fields;
+    self->copy_start[rank] *= fields;
+  }
+}
+
+static void divide(portion *self, const mesh *root) {
+  const rothe_mesh *view = self->whole->view.mesh;
+  g_autofree int *cell_owners = mesh_partition(&root->view, view, team_size());
+  g_autofree int *owners = dof_owners(self->whole, cell_owners);
+  GArray *cells = partition_cells(view, cell_owners, team_rank(), &self->share.own_cells);
+  const int cell_count = (int)cells->len;
+  self->cells = (int *)g_array_free(cells, FALSE);
+  self->send_start = g_new0(int, team_size() + 1);
+  self->copy_start = g_new0(int, team_size() + 1);
+  build_local_space(self, owners, cell_count);
+  self->share.numbers = solver_numbers(self, owners);
+  plan_updates(self);
+}
+
+portion *portion_new(const mesh *root, const space *whole) {
+  const rothe_space *view = &whole->view;
+  portion *self = g_new(portion, 1);
+  *self = (portion){.share = {.size = sizeof self->share,
+                              .communicator = team_communicator(),
+                              .own_cells = view->mesh->cell_count,
+                              .own_dofs = view->dofs,
+                              .all_dofs = view->dofs},
+                    .whole = space_ref(whole),
+                    .own_surplus = view->enriched_dofs - view->dofs};
+  if (team_size() > 1)
+    divide(self, root);
+  else
+    self->local = space_ref(whole);
+  return self;
+}
+
+void portion_free(portion *self) {
+  if (!self)
+    return;
+  space_unref(self->whole);
+  space_unref(self->local);
+  const void *blocks[] = {self->cells,      self->dofs,          self->local_dofs,
+                          self->sent,       self->outgoing,      self->send_start,
+                          self->copy_start, self->share.numbers, self};
+  for (size_t i = 0; i < G_N_ELEMENTS(blocks); i++)
+    g_free((void *)blocks[i]);
+}
+
+void portion_update(const portion *self, double *entries) {
+  const size_t fields = self->whole->view.fields;
+  if (!self->cells)
+    return;
+  for (size_t at = 0; at < (size_t)self->send_start[team_size()]; at++)
+    self->outgoing[at] = entries[self->sent[at / fields] * fields + at % fields];
+  team_network()->trade((parcels){self->outgoing, self->send_start},
+                        (parcels){entries + self->share.own_dofs * fields, self->copy_start});
+}
+
+/* Each entry is zero on all ranks but one, so the sum is exact. */
+double *portion_gather(const portion *self, double *local_entries) {
+  const size_t fields = self->whole->view.fields, count = space_enriched_unknowns(self->whole);
+  if (!self->cells)
+    return local_entries;
+  double *whole = g_new0(double, count);
+  for (int dof = 0; dof < self->local->view.enriched_dofs; dof++)
+    if (portion_owns(self, dof))
+      memcpy(whole + self->dofs[dof] * fields, local_entries + dof * fields,
+             fields * sizeof *whole);
+  g_free(local_entries);
+  team_sum(count, whole);
+  return whole;
+}
+
+double *portion_whole_copy(const portion *self, const double *local_entries) {
+  return portion_gather(
+      self, g_memdup2(local_entries, space_enriched_unknowns(self->local) * sizeof(double)));
+}
+
+double *portion_restrict(const portion *self, double *whole_entries) {
+  const size_t fields = self->whole->view.fields;
+  if (!self->cells)
+    return whole_entries;
+  double *local = g_new(double, space_enriched_unknowns(self->local));
+  for (int dof = 0; dof < self->local->view.enriched_dofs; dof++)
+    memcpy(local + dof * fields, whole_entries + self->dofs[dof] * fields, fields * sizeof *local);
+  g_free(whole_entries);
+  return local;
+}
+
+double *portion_gather_cells(const portion *self, double *local_values) {
+  const size_t fields = self->whole->view.fields;
+  const size_t count = fields * self->whole->view.mesh->cell_count;
+  if (!self->cells)
+    return local_values;
+  double *whole = g_new0(double, count);
+  for (int cell = 0; cell < self->share.own_cells; cell++)
+    memcpy(whole + self->cells[cell] * fields, local_values + cell * fields,
+           fields * sizeof *whole);
+  g_free(local_values);
+  team_sum(count, whole);
+  return whole;
+}
+
+void rothe_share_update(const rothe_share *share, double *entries) {
+  if (share)
+    portion_update((const portion *)share, entries);
+}
+
+void rothe_share_sum(const rothe_share *share, int count, double *values) {
+  team_sum(share ? count : 0, values);
+}
+
+void rothe_share_maximum(const rothe_share *share, int count, double *values) {
+  team_maximum(share ? count : 0, values);
+}

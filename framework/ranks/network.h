@@ -1,0 +1,33 @@
+/* What Rothe needs of MPI. The module mpi.so exports it, so nothing else links to MPI. */
+#ifndef RANKS_NETWORK_H
+#define RANKS_NETWORK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The values [start[r], start[r + 1]) go to rank r, or come from it. */
+typedef struct parcels {
+  double *values;
+  const int *start;
+} parcels;
+
+typedef struct network {
+  /* MPI is finalised when the process exits. */
+  void (*start)(int *rank, int *ranks, int *communicator);
+  void (*abort)(int status);
+
+  /* All ranks call these together. */
+  void (*reduce)(double *values, size_t count, bool maximum);
+  void (*broadcast)(void *data, int bytes, int from);
+  void (*trade_counts)(const int *sent, int *received);
+  void (*trade)(parcels sent, parcels received);
+  /* False if the others do not call it within `seconds`, whatever else they wait for. */
+  bool (*meet)(double seconds);
+
+  void (*send)(int to, const void *data, int bytes);
+  /* The rank from which a message waits, or -1. */
+  int (*probe)(int *bytes);
+  void (*receive)(int from, void *data, int bytes);
+} network;
+
+#endif

@@ -1,0 +1,117 @@
+#include "ranks/team.h"
+
+#include "host/failure.h"
+#include "host/registry.h"
+#include <dlfcn.h>
+#include <omp.h>
+#include <string.h>
+
+/* How long a rank that has failed waits for the others to fail too. */
+static const double patience = 5;
+
+static struct {
+  const network *mpi;
+  int rank, size, communicator;
+  bool alone, blamed;
+} team;
+
+/* Open MPI, MPICH and Slurm each give the number of ranks in a variable of their own. */
+static bool is_launched(void) {
+  static const char *const variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
+                                          "SLURM_STEP_NUM_TASKS"};
+  for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
+    if (g_getenv(variables[i]))
+      return g_ascii_strtoll(g_getenv(variables[i]), NULL, 10) > 1;
+  return false;
+}
+
+rothe_status team_start(void) {
+  if (!is_launched() || g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0)
+    return ROTHE_OK;
+  g_autofree char *path = home_folder("mpi.so");
+  void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL); /* MPI's components need its symbols */
+  team.mpi = module ? dlsym(module, "rothe_network") : NULL;
+  if (!team.mpi)
+    return rothe_fail(ROTHE_INVALID,
+                      "several ranks were started, but this Rothe has no MPI (%s); "
+                      "`./dev build --mpi` adds it, and ROTHE_MPI=0 runs each rank by itself",
+                      dlerror());
+  g_setenv("ROTHE_MPI", "0", TRUE); /* a rothe that a script starts is no rank */
+  if (!g_getenv("OMP_NUM_THREADS"))
+    omp_set_num_threads(1);
+  team.mpi->start(&team.rank, &team.size, &team.communicator);
+  return ROTHE_OK;
+}
+
+const network *team_network(void) { return team.size > 1 && !team.alone ? team.mpi : NULL; }
+
+int team_rank(void) { return team_network() ? team.rank : 0; }
+
+int team_size(void) { return team_network() ? team.size : 1; }
+
+int team_communicator(void) { return team.communicator; }
+
+bool team_work_alone(bool alone) {
+  const bool former = team.alone;
+  team.alone = alone;
+  return former;
+}
+
+void team_sum(size_t count, double *values) {
+  if (team_network())
+    team.mpi->reduce(values, count, false);
+}
+
+void team_maximum(size_t count, double *values) {
+  if (team_network())
+    team.mpi->reduce(values, count, true);
+}
+
+bool team_any(bool condition) {
+  double value = condition;
+  team_maximum(1, &value);
+  return value > 0;
+}
+
+static void share_cause(rothe_status status, int culprit) {
+  struct {
+    char message[2048], word[128];
+  } cause = {{0}, {0}};
+  g_strlcpy(cause.message, rothe_last_error(), sizeof cause.message);
+  g_strlcpy(cause.word, failure_word(), sizeof cause.word);
+  team.mpi->broadcast(&cause, sizeof cause, culprit);
+  (void)fail_at(cause.word, "%s", cause.message);
+  team.blamed = culprit == team.rank && status != ROTHE_RETRY;
+}
+
+/* Statuses ascend with their gravity, and the lowest rank wins a tie. */
+rothe_status team_agree(rothe_status status) {
+  if (!team_network())
+    return status;
+  double key = (double)status * team.size + (team.size - 1 - team.rank);
+  team_maximum(1, &key);
+  const rothe_status agreed = (rothe_status)((int)key / team.size);
+  if (agreed != ROTHE_OK)
+    share_cause(agreed, team.size - 1 - (int)key % team.size);
+  return agreed;
+}
+
+bool team_blames_me(void) { return team.blamed; }
+
+rothe_status team_compare(const char *text, const char *what) {
+  double extremes[2] = {g_str_hash(text), -(double)g_str_hash(text)};
+  team_maximum(2, extremes);
+  return extremes[0] == -extremes[1]
+             ? ROTHE_OK
+             : rothe_fail(ROTHE_INVALID,
+                          "%s differs between the ranks, which must all run the same script on "
+                          "the same files and the same kind of processor",
+                          what);
+}
+
+void team_confirm_failure(const char *message, int exit_status) {
+  if (!team_network() || team.mpi->meet(patience))
+    return;
+  g_printerr("rothe: on rank %d: %s\n", team.rank, message);
+  team.mpi->abort(exit_status);
+}

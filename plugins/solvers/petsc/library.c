@@ -1,0 +1,78 @@
+#include "library.h"
+
+#include <glib.h>
+
+static char cause[1024];
+
+static PetscErrorCode keep_cause(MPI_Comm communicator G_GNUC_UNUSED, int line G_GNUC_UNUSED,
+                                 const char *function G_GNUC_UNUSED, const char *file G_GNUC_UNUSED,
+                                 PetscErrorCode code, PetscErrorType type, const char *message,
+                                 void *data G_GNUC_UNUSED) {
+  if (type == PETSC_ERROR_INITIAL)
+    g_strlcpy(cause, message ? message : "", sizeof cause);
+  return code;
+}
+
+rothe_status library_status(PetscErrorCode code) {
+  const bool of_user = code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_ARG_WRONG ||
+                       code == PETSC_ERR_ARG_OUTOFRANGE || code == PETSC_ERR_USER;
+  if (code == 0)
+    return ROTHE_OK;
+  return rothe_fail(of_user ? ROTHE_INVALID : ROTHE_FAILED, "PETSc: %s (error %d)", cause,
+                    (int)code);
+}
+
+/* A cell's inner functions are numbered after its outer ones, and eliminating them first leaves an
+   incomplete factorisation much less to drop. */
+static PetscErrorCode order_backwards(Mat a, MatOrderingType type G_GNUC_UNUSED, IS *rows,
+                                      IS *columns) {
+  PetscInt count = 0;
+  PetscCall(MatGetLocalSize(a, &count, NULL));
+  PetscCall(ISCreateStride(PETSC_COMM_SELF, count, count - 1, -1, rows));
+  return ISCreateStride(PETSC_COMM_SELF, count, count - 1, -1, columns);
+}
+
+static void finish(void) { (void)PetscFinalize(); }
+
+/* Each rank starts PETSc by itself, since it may be the only one that needs it. Objects get their
+   communicators from the matrices. Exit handlers run in reverse, so PETSc ends before MPI. */
+rothe_status library_start(const char *options) {
+  if (PetscInitializeCalled)
+    return ROTHE_OK;
+  g_setenv("OMPI_MCA_ess_singleton_isolated", "1", FALSE); /* a single process needs no daemon */
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started)
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+  ROTHE_TRY(library_status(PetscPushErrorHandler(keep_cause, NULL)));
+  ROTHE_TRY(library_status(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL)));
+  if (options)
+    ROTHE_TRY(library_status(PetscOptionsInsertString(NULL, options)));
+  ROTHE_TRY(library_status(PetscInitializeNoArguments()));
+  ROTHE_TRY(library_status(MatOrderingRegister("backwards", order_backwards)));
+  return atexit(finish) == 0 ? ROTHE_OK : rothe_fail(ROTHE_FAILED, "cannot start PETSc");
+}
+
+PetscErrorCode library_set_options(PetscOptions database, const char *defaults, const char *given) {
+  const char *const texts[] = {defaults, g_getenv("PETSC_OPTIONS"), given};
+  PetscCall(PetscOptionsClear(database));
+  for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+    if (texts[i])
+      PetscCall(PetscOptionsInsertString(database, texts[i]));
+  return 0;
+}
+
+PetscErrorCode library_report_unused(PetscOptions database, const char *given,
+                                     const rothe_context *context) {
+  g_auto(GStrv) words = g_strsplit_set(given ? given : "", " \t\n", -1);
+  for (char **word = words; *word; word++) {
+    PetscBool here = PETSC_FALSE, at_start = PETSC_FALSE;
+    if (**word != '-' || !g_ascii_isalpha((*word)[1]))
+      continue;
+    PetscCall(PetscOptionsUsed(database, *word + 1, &here));
+    PetscCall(PetscOptionsUsed(NULL, *word + 1, &at_start));
+    if (!here && !at_start)
+      rothe_notice(context, "PETSc has not read the option %s in its first solve", *word);
+  }
+  return 0;
+}

@@ -1,0 +1,20 @@
+/* This rank's rows of a matrix, as PETSc's objects. */
+#ifndef PETSC_ROWS_H
+#define PETSC_ROWS_H
+
+#include <petscksp.h>
+#include <rothe/matrix.h>
+
+MPI_Comm rows_communicator(const rothe_matrix *a);
+int own_rows(const rothe_matrix *a);
+
+PetscErrorCode rows_create(const rothe_matrix *a, Mat *result);
+
+/* Sets the values to those of (Re alpha + |Im alpha|) M - J. */
+PetscErrorCode rows_fill(const rothe_matrix *a, Mat target);
+
+/* From the linear functions into the whole space, where the hierarchical basis keeps them as they
+   are. */
+PetscErrorCode rows_linear_injection(const rothe_matrix *a, Mat *result);
+
+#endif

@@ -1,0 +1,98 @@
+-- Solves each case by itself with the default solver, and then with PETSc on all ranks. Prints how
+-- far apart the two are, in units of the tolerance.
+local rothe = require "rothe"
+local check = require "check"
+local ranks = require "rothe.ranks"
+local x, y, t, pi = rothe.x, rothe.y, rothe.t, rothe.pi
+local u = rothe.fields "u"
+
+local function periodic()
+  return rothe.problem {
+    mesh = rothe.mesh.rectangle { cells = 4 },
+    periodic = { { "left", "right" }, { "bottom", "top" } },
+    time = { 0, 0.05 },
+    equations = {
+      u = {
+        diffusion = 0.1,
+        velocity = { 2, 1 },
+        initial = rothe.exp(3 * rothe.cos(2 * pi * x) + rothe.sin(2 * pi * y)),
+      },
+      v = { capacity = 0, diffusion = 0.01, source = u ^ 2 - rothe.fields "v" },
+    },
+  }
+end
+
+-- Two cells, so that some ranks start with none, and data that contradict the boundary values.
+local function rough()
+  return rothe.problem {
+    mesh = rothe.mesh.interval { cells = 2 },
+    time = { 0, 0.1 },
+    equations = {
+      u = {
+        diffusion = 1 + u ^ 2,
+        source = 5 * u * (1 - u),
+        boundary = { left = { value = 1 }, right = { inflow = t - u } },
+      },
+    },
+  }
+end
+
+local function quadrilaterals()
+  return rothe.problem {
+    mesh = rothe.mesh.rectangle { cells = 6, shape = "quadrilateral" },
+    time = { 0, 0.3 },
+    equations = {
+      u = {
+        diffusion = 1e-3,
+        velocity = { 1 + t, 0.5 },
+        boundary = { left = { value = t * rothe.sin(pi * y) } },
+      },
+    },
+  }
+end
+
+local function spot_in_3d()
+  local problem = check.problem "moving_source"
+  problem.time = { 0, 0.1 }
+  return problem
+end
+
+local burgers, pulse = check.problem "burgers2d", check.problem "pulse"
+burgers.time, pulse.time = { 0, 0.6 }, { 0, 0.2 }
+
+local cases = {
+  { "2D system", burgers, { tolerance = 1e-3, degree = 2 } },
+  { "3D", spot_in_3d(), { tolerance = 5e-2, degree = 2, integrator = "bdf" } },
+  { "complex", pulse, { tolerance = 1e-2, integrator = "dg", estimator = "deviation" } },
+  {
+    "recovery",
+    pulse,
+    { tolerance = 2e-2, degree = 2, integrator = "peer3", estimator = "recovery" },
+  },
+  { "multigrid", pulse, { tolerance = 1e-2 }, { method = "boomeramg" } },
+  { "estimate", pulse, { tolerance = 2e-2, degree = 2, control = "estimate" } },
+  { "3D ilu", spot_in_3d(), { tolerance = 5e-2, integrator = "cgp" }, { method = "ilu" } },
+  { "periodic", periodic(), { tolerance = 1e-2 } },
+  { "rough", rough(), { tolerance = 1e-2 } },
+  { "supg", quadrilaterals(), { tolerance = 1e-3, adapt = false, stabilization = "supg" } },
+}
+
+for _, case in ipairs(cases) do
+  local name, problem, method, solver = table.unpack(case)
+  local serial = ranks.alone(rothe.solve, problem, method)
+  method.solver = solver or {}
+  method.solver[1] = "petsc"
+  local shared = rothe.solve(problem, method)
+  local size = 0
+  for field in pairs(problem.equations) do
+    size = size + serial:integral(rothe.fields(field) ^ 2)
+  end
+  print(
+    name,
+    shared:distance(serial) / (method.tolerance * math.sqrt(size)),
+    shared.stats.max_dofs / serial.stats.max_dofs,
+    (shared.stats.estimated_error or 1) / (serial.stats.estimated_error or 1),
+    shared.stats.meshes,
+    solver and "iterated" or "factorised"
+  )
+end
