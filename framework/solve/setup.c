@@ -93,9 +93,9 @@ static rothe_status choose_plugin(run *self, settings *values, rothe_kind kind,
   for (const char *const *name = default_plugins(kind, self->weak); *name && is_used(self, kind);
        name++) {
     settings_set(values, kind_names[kind], *name);
-    ROTHE_TRY(host_find(self->host, kind, *name, plugin));
+    ROTHE_TRY(registry_find(kind, *name, plugin));
     if (!(plugin_refusals(*plugin) & self->host->traits))
-      break;
+      return host_find(self->host, kind, *name, plugin);
   }
   return ROTHE_OK;
 }

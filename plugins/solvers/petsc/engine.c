@@ -20,7 +20,7 @@ struct engine {
 
   petsc_method methods[METHODS];
   int count, current;
-  int skips[METHODS + 1]; /* how often a method that failed is still passed over */
+  int skips[METHOD_NAMED]; /* how often a method that failed is still passed over */
 
   petsc_method built; /* what the objects below are for; METHOD_AUTO if there are none */
   unsigned long pattern;
@@ -29,23 +29,26 @@ struct engine {
   iteration krylov;
 };
 
-/* PETSc's thresholds for pivots are absolute, and would depend on the user's units. */
-#define BLOCK_ILU(prefix)                                                                          \
-  " -mat_no_inode -" prefix "pc_type bjacobi -" prefix "sub_pc_type ilu -" prefix                  \
-  "sub_pc_factor_zeropivot 0"                                                                      \
-  " -" prefix "sub_pc_factor_mat_ordering_type backwards"
+/* PETSc's thresholds for pivots are absolute, and would depend on the user's units. Its code for
+   rows of equal pattern cannot follow our ordering. */
+#define ILU(prefix)                                                                                \
+  " -mat_no_inode -" prefix "pc_type ilu -" prefix "pc_factor_zeropivot 0 -" prefix                \
+  "pc_factor_mat_ordering_type backwards"
 
 /* Algebraic multigrid does not suit hierarchical functions, so it gets the linear ones, and ILU
    smooths the rest. */
 static const char *options_of(petsc_method method, const rothe_matrix *a) {
   if (method == METHOD_ILU)
-    return BLOCK_ILU("");
+    return ILU("");
+  if (method == METHOD_NAMED)
+    return ILU("sub_");
   if (method == METHOD_MUMPS)
     return "-pc_type lu -pc_factor_mat_solver_type mumps -mat_mumps_icntl_14 100";
   if (a->space->degree == 1)
     return "-pc_type hypre";
   return "-pc_type mg -pc_mg_levels 2 -pc_mg_galerkin both -mg_coarse_pc_type hypre"
-         " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1" BLOCK_ILU("mg_levels_");
+         " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type asm" ILU(
+             "mg_levels_sub_");
 }
 
 static void offer(engine *self, petsc_method method) { self->methods[self->count++] = method; }
@@ -87,11 +90,13 @@ static PetscErrorCode add_linear_level(PC inverse, const rothe_matrix *a) {
   return MatDestroy(&injection);
 }
 
-static PetscErrorCode build(engine *self, petsc_method method, const rothe_matrix *a) {
+/* The preconditioner gets the matrix `seen`. */
+static PetscErrorCode build(engine *self, petsc_method method, const rothe_matrix *a,
+                            const rothe_matrix *seen) {
   PetscCall(dismantle(self));
   PetscCall(library_set_options(self->options, options_of(method, a), self->choices.options));
-  PetscCall(rows_create(a, &self->real));
-  PetscCall(PCCreate(rows_communicator(a), &self->inverse));
+  PetscCall(rows_create(seen, &self->real));
+  PetscCall(PCCreate(rows_communicator(seen), &self->inverse));
   PetscCall(PCSetOperators(self->inverse, self->real, self->real));
   PetscCall(PCSetFromOptions(self->inverse));
   PetscCall(add_linear_level(self->inverse, a));
@@ -103,11 +108,14 @@ static PetscErrorCode build(engine *self, petsc_method method, const rothe_matri
 
 /* A factorisation that has failed gives infinities, which the solve then finds on every rank. */
 static PetscErrorCode prepare_current(engine *self, const rothe_matrix *a) {
-  if (self->built != self->methods[self->current] || self->pattern != a->pattern ||
+  const petsc_method method = self->methods[self->current];
+  rothe_space space;
+  const rothe_matrix seen = method == METHOD_ILU ? rows_overlapping(a, &space) : *a;
+  if (self->built != method || self->pattern != a->pattern ||
       (self->krylov.system.parts == 2) != (a->imaginary != NULL))
-    PetscCall(build(self, self->methods[self->current], a));
-  PetscCall(rows_fill(a, self->real));
-  iteration_prepare(&self->krylov, a);
+    PetscCall(build(self, method, a, &seen));
+  PetscCall(rows_fill(&seen, self->real));
+  weighted_prepare(&self->krylov.system, a);
   PetscCall(PCSetUp(self->inverse));
   return PCSetUpOnBlocks(self->inverse);
 }
@@ -161,7 +169,7 @@ static PetscErrorCode read_preconditioner(engine *self) {
   if (*type)
     self->choices.method = g_str_equal(type, PCLU) || g_str_equal(type, PCCHOLESKY) ? METHOD_MUMPS
                            : g_str_equal(type, PCMG) ? METHOD_BOOMERAMG
-                                                     : METHOD_ILU;
+                                                     : METHOD_NAMED;
   return 0;
 }
 

@@ -5,8 +5,14 @@
 
 #include <rothe/solver.h>
 
-/* In the order of the option's choices. */
-typedef enum petsc_method { METHOD_AUTO, METHOD_ILU, METHOD_BOOMERAMG, METHOD_MUMPS } petsc_method;
+/* In the order of the option's choices. The last is any other that PETSc's options name. */
+typedef enum petsc_method {
+  METHOD_AUTO,
+  METHOD_ILU,
+  METHOD_BOOMERAMG,
+  METHOD_MUMPS,
+  METHOD_NAMED
+} petsc_method;
 
 typedef struct petsc_choices {
   int method; /* a petsc_method */

@@ -9,11 +9,10 @@ static const double rounding = 1e-9;
 PetscErrorCode iteration_create(iteration *self, const rothe_matrix *matrix, PC inverse,
                                 int max_iterations) {
   PetscInt most = 0;
-  PetscCall(weighted_create(&self->system, matrix));
-  self->system.inverse = inverse;
-  self->diagonal = g_new(double, self->system.own);
+  PetscCall(weighted_create(&self->system, matrix, inverse));
   PetscCall(MatCreateVecs(self->system.product, &self->solution, &self->right));
   PetscCall(MatCreateVecs(self->system.product, &self->change, &self->residual));
+  PetscCall(VecDuplicate(self->change, &self->preconditioned));
   PetscCall(KSPCreate(rows_communicator(matrix), &self->method));
   PetscCall(weighted_install(&self->system, self->method));
   PetscCall(KSPSetTolerances(self->method, 0.1, 0, 1e30, max_iterations));
@@ -24,25 +23,12 @@ PetscErrorCode iteration_create(iteration *self, const rothe_matrix *matrix, PC 
 }
 
 PetscErrorCode iteration_destroy(iteration *self) {
-  Vec *vectors[] = {&self->right, &self->solution, &self->residual, &self->change};
+  Vec *vectors[] = {&self->right, &self->solution, &self->residual, &self->preconditioned,
+                    &self->change};
   for (size_t i = 0; i < G_N_ELEMENTS(vectors); i++)
     PetscCall(VecDestroy(vectors[i]));
-  g_clear_pointer(&self->diagonal, g_free);
   PetscCall(KSPDestroy(&self->method));
   return weighted_destroy(&self->system);
-}
-
-/* A row that has no diagonal is measured by its other entries. */
-void iteration_prepare(iteration *self, const rothe_matrix *a) {
-  self->system.matrix = a;
-  for (int row = 0; row < self->system.own; row++) {
-    double diagonal = 0, sum = 0;
-    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
-      sum += fabs(a->values[k]);
-      diagonal = a->column[k] == row ? fabs(a->values[k]) : diagonal;
-    }
-    self->diagonal[row] = diagonal > 0 ? diagonal : sum;
-  }
 }
 
 /* The size of the change that Jacobi's method would make, in units of the tolerance. It guards
@@ -55,7 +41,7 @@ static PetscErrorCode residual_size(const iteration *self, double *size) {
   for (size_t part = 0; part < (size_t)system->parts; part++)
     for (int row = 0; row < system->own; row++) {
       const double change = residual[part * system->own + row] * system->weights[row] *
-                            (system->weights[row] / self->diagonal[row]);
+                            (system->weights[row] / system->diagonal[row]);
       sum += change * change;
     }
   rothe_share_sum(system->matrix->space->share, 1, &sum);
@@ -63,10 +49,15 @@ static PetscErrorCode residual_size(const iteration *self, double *size) {
   return VecRestoreArrayRead(self->residual, &residual);
 }
 
-static PetscErrorCode precondition_residual(const iteration *self) {
+/* The Krylov method will start with the same application, and need not repeat it. */
+static PetscErrorCode precondition_residual(iteration *self) {
   PC shell = NULL;
   PetscCall(KSPGetPC(self->method, &shell));
-  return PCApply(shell, self->residual, self->change);
+  self->system.known[0] = NULL;
+  PetscCall(PCApply(shell, self->residual, self->preconditioned));
+  self->system.known[0] = self->residual;
+  self->system.known[1] = self->preconditioned;
+  return 0;
 }
 
 /* Without weights, each field is measured against its size in the preconditioned load. A field
@@ -80,7 +71,7 @@ static PetscErrorCode weigh_by_load(iteration *self, const double *b) {
     system->weights[row] = 1;
   PetscCall(weighted_put(system, b, self->residual));
   PetscCall(precondition_residual(self));
-  PetscCall(VecGetArrayRead(self->change, &change));
+  PetscCall(VecGetArrayRead(self->preconditioned, &change));
   for (int at = 0; at < system->parts * system->own; at++) {
     sizes[at % fields] = fmax(sizes[at % fields], fabs(change[at]));
     sizes[fields] = fmax(sizes[fields], fabs(change[at]));
@@ -88,7 +79,7 @@ static PetscErrorCode weigh_by_load(iteration *self, const double *b) {
   rothe_share_maximum(system->matrix->space->share, fields + 1, sizes);
   for (int row = 0; row < system->own && sizes[fields] > 0; row++)
     system->weights[row] = 1 / sizes[sizes[row % fields] > 0 ? row % fields : fields];
-  return VecRestoreArrayRead(self->change, &change);
+  return VecRestoreArrayRead(self->preconditioned, &change);
 }
 
 static PetscErrorCode begin(iteration *self, const rothe_linear_problem *problem) {
@@ -105,10 +96,10 @@ typedef struct progress {
   double error, residual, solution;
 } progress;
 
-static PetscErrorCode measure(const iteration *self, progress *now) {
+static PetscErrorCode measure(iteration *self, progress *now) {
   PetscCall(residual_size(self, &now->residual));
   PetscCall(precondition_residual(self));
-  PetscCall(VecNorm(self->change, NORM_2, &now->error));
+  PetscCall(VecNorm(self->preconditioned, NORM_2, &now->error));
   return VecNorm(self->solution, NORM_2, &now->solution);
 }
 

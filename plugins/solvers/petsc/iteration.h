@@ -10,17 +10,13 @@ typedef struct iteration {
   KSP method;
   double reduction;   /* the user's -ksp_rtol */
   int max_iterations; /* the user's -ksp_max_it, or else the plugin's option */
-  double *diagonal;   /* the size of each own row's, for measuring residuals */
-  Vec right, solution, residual, change;
+  Vec right, solution, residual, preconditioned, change;
 } iteration;
 
 /* Reads PETSc's options. `inverse` is for the real matrix of rows_fill. */
 PetscErrorCode iteration_create(iteration *self, const rothe_matrix *matrix, PC inverse,
                                 int max_iterations);
 PetscErrorCode iteration_destroy(iteration *self);
-
-/* After the matrix has got new values. */
-void iteration_prepare(iteration *self, const rothe_matrix *matrix);
 
 PetscErrorCode iteration_solve(iteration *self, rothe_linear_problem *problem, bool *converged);
 

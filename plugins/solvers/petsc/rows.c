@@ -10,6 +10,16 @@ int own_rows(const rothe_matrix *a) {
   return a->space->share ? a->space->share->own_dofs * a->space->fields : a->rows;
 }
 
+rothe_matrix rows_overlapping(const rothe_matrix *a, rothe_space *space) {
+  rothe_matrix block = *a;
+  *space = *a->space;
+  space->size = sizeof *space;
+  space->share = NULL;
+  block.size = sizeof block;
+  block.space = space;
+  return block;
+}
+
 static PetscInt number_of(const rothe_matrix *a, int row) {
   const rothe_share *share = a->space->share;
   const int fields = a->space->fields;

@@ -8,6 +8,10 @@
 MPI_Comm rows_communicator(const rothe_matrix *a);
 int own_rows(const rothe_matrix *a);
 
+/* All rows of the rank's part, the neighbours' incomplete ones too, as a matrix that no other rank
+   shares. It points to `space`, which this fills in. */
+rothe_matrix rows_overlapping(const rothe_matrix *a, rothe_space *space);
+
 PetscErrorCode rows_create(const rothe_matrix *a, Mat *result);
 
 /* Sets the values to those of (Re alpha + |Im alpha|) M - J. */

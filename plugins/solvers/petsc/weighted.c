@@ -33,7 +33,13 @@ static PetscErrorCode multiply(Mat shell, Vec source, Vec target) {
   return weighted_put(self, self->out, target);
 }
 
-static PetscErrorCode invert(const weighted *self, const double *load, double *answer) {
+/* With overlap, each rank keeps only its own part of the answer (Cai and Sarkis 1999). An
+   incomplete row gets its share of the load. */
+static PetscErrorCode invert(const weighted *self, double *load, double *answer) {
+  if (self->overlaps)
+    rothe_share_update(self->matrix->space->share, load);
+  for (int row = self->own; self->overlaps && row < self->matrix->rows; row++)
+    load[row] *= self->shares[row];
   PetscCall(VecPlaceArray(self->load, load));
   PetscCall(VecPlaceArray(self->answer, answer));
   PetscCall(PCApply(self->inverse, self->load, self->answer));
@@ -65,11 +71,9 @@ static PetscErrorCode invert_complex(const weighted *self) {
   return 0;
 }
 
-static PetscErrorCode precondition(PC shell, Vec source, Vec target) {
-  weighted *self = NULL;
+static PetscErrorCode apply_inverse(const weighted *self, Vec source, Vec target) {
   const PetscScalar *residual = NULL;
   PetscScalar *result = NULL;
-  PetscCall(PCShellGetContext(shell, &self));
   const size_t parts = self->parts, rows = self->matrix->rows;
   PetscCall(VecGetArrayRead(source, &residual));
   for (size_t part = 0; part < parts; part++)
@@ -84,35 +88,73 @@ static PetscErrorCode precondition(PC shell, Vec source, Vec target) {
   return VecRestoreArrayWrite(target, &result);
 }
 
+static PetscErrorCode precondition(PC shell, Vec source, Vec target) {
+  weighted *self = NULL;
+  PetscBool repeated = PETSC_FALSE;
+  PetscCall(PCShellGetContext(shell, &self));
+  if (self->known[0])
+    PetscCall(VecEqual(source, self->known[0], &repeated));
+  self->known[0] = NULL;
+  return repeated ? VecCopy(self->known[1], target) : apply_inverse(self, source, target);
+}
+
 static PetscErrorCode view(PC shell, PetscViewer viewer) {
   weighted *self = NULL;
   PetscCall(PCShellGetContext(shell, &self));
   return PCView(self->inverse, viewer);
 }
 
-PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix) {
-  MPI_Comm communicator = rows_communicator(matrix);
+PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix, PC inverse) {
+  MPI_Comm communicator = rows_communicator(matrix),
+           of_inverse = PetscObjectComm((PetscObject)inverse);
+  int ranks = 0;
+  MPI_Comm_size(of_inverse, &ranks);
   const int own = own_rows(matrix), parts = matrix->imaginary ? 2 : 1;
   *self = (weighted){.matrix = matrix,
                      .own = own,
                      .parts = parts,
+                     .inverse = inverse,
+                     .overlaps = ranks == 1,
                      .weights = g_new(double, own),
+                     .diagonal = g_new(double, matrix->rows),
+                     .shares = g_new(double, matrix->rows),
                      .in = g_new0(double, (size_t)parts * matrix->rows),
                      .out = g_new0(double, (size_t)parts * matrix->rows)};
-  PetscCall(VecCreateMPIWithArray(communicator, 1, own, PETSC_DETERMINE, NULL, &self->load));
-  PetscCall(VecCreateMPIWithArray(communicator, 1, own, PETSC_DETERMINE, NULL, &self->answer));
+  const int length = self->overlaps ? matrix->rows : own;
+  PetscCall(VecCreateMPIWithArray(of_inverse, 1, length, PETSC_DETERMINE, NULL, &self->load));
+  PetscCall(VecCreateMPIWithArray(of_inverse, 1, length, PETSC_DETERMINE, NULL, &self->answer));
   PetscCall(MatCreateShell(communicator, parts * own, parts * own, PETSC_DETERMINE, PETSC_DETERMINE,
                            self, &self->product));
   return MatShellSetOperation(self->product, MATOP_MULT, (void (*)(void))multiply);
 }
 
 PetscErrorCode weighted_destroy(weighted *self) {
-  g_clear_pointer(&self->weights, g_free);
-  g_clear_pointer(&self->in, g_free);
-  g_clear_pointer(&self->out, g_free);
+  double **arrays[] = {&self->weights, &self->diagonal, &self->shares, &self->in, &self->out};
+  for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
+    g_clear_pointer(arrays[i], g_free);
   PetscCall(VecDestroy(&self->load));
   PetscCall(VecDestroy(&self->answer));
   return MatDestroy(&self->product);
+}
+
+/* A row that has no diagonal is measured by its other entries. */
+static double row_size(const rothe_matrix *a, int row) {
+  double sum = 0;
+  for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++)
+    if (a->column[k] == row && a->values[k] != 0)
+      return fabs(a->values[k]);
+  for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++)
+    sum += fabs(a->values[k]);
+  return sum;
+}
+
+void weighted_prepare(weighted *self, const rothe_matrix *matrix) {
+  self->matrix = matrix;
+  for (int row = 0; row < matrix->rows; row++)
+    self->shares[row] = self->diagonal[row] = row_size(matrix, row);
+  rothe_share_update(matrix->space->share, self->diagonal);
+  for (int row = 0; row < matrix->rows; row++)
+    self->shares[row] = fmin(self->shares[row] / self->diagonal[row], 1);
 }
 
 /* The shell gets a prefix, so that the user's -pc options go to B. */

@@ -16,13 +16,21 @@ typedef struct weighted {
   double *weights;  /* of the own rows */
   double *in, *out; /* as long as the host's vectors */
   PC inverse;       /* B, for the real matrix of rows_fill; not owned */
-  Vec load, answer; /* its arguments */
+  bool overlaps;    /* that matrix is from rows_overlapping */
+  Vec load, answer; /* B's arguments */
   Mat product;
+  double *diagonal; /* the size of each whole row's */
+  double *shares;   /* the part of it that this rank has assembled */
+  /* The next argument of the preconditioner and its result, if they are known; not owned. */
+  Vec known[2];
 } weighted;
 
 /* For the pattern and the type of `matrix`. */
-PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix);
+PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix, PC inverse);
 PetscErrorCode weighted_destroy(weighted *self);
+
+/* After the matrix has got new values. */
+void weighted_prepare(weighted *self, const rothe_matrix *matrix);
 
 /* Gives a method the operator and the preconditioner. */
 PetscErrorCode weighted_install(weighted *self, KSP method);
