@@ -2,10 +2,7 @@
 
 #include <glib.h>
 
-/* Half a row: the widest vector that every clone maps onto registers without spilling. */
-typedef double half_row __attribute__((vector_size(LANES * sizeof(double) / 2), may_alias));
-
-enum { BLOCK = 5 }; /* rows at a time: 10 sums, 2 operands and a scalar fit 16 registers */
+enum { BLOCK = 6 }; /* rows at a time: 12 sums, 2 operands and a scalar fit 16 registers */
 
 static inline __attribute__((always_inline)) void multiply_block(int rows, const double *a,
                                                                  const strided_matrix *shape,
@@ -28,15 +25,26 @@ static inline __attribute__((always_inline)) void multiply_block(int rows, const
       out[2 * r + half] = sums[r][half];
 }
 
-VECTORIZED void lanes_multiply(strided_matrix a, lane_rows x, bool accumulate, double *out) {
-  half_row *rows = (half_row *)out;
-  int r = 0;
-  for (; r + BLOCK <= a.rows; r += BLOCK)
-    multiply_block(BLOCK, a.data + r * a.row_step, &a, x, accumulate, rows + 2 * r);
-  for (; r + 2 <= a.rows; r += 2)
-    multiply_block(2, a.data + r * a.row_step, &a, x, accumulate, rows + 2 * r);
-  if (r < a.rows)
-    multiply_block(1, a.data + r * a.row_step, &a, x, accumulate, rows + 2 * r);
+#define BLOCK_CASE(count)                                                                          \
+  case count:                                                                                      \
+    multiply_block(count, a->data + r * a->row_step, a, x, accumulate, (half_row *)out + 2 * r);   \
+    break;
+
+/* A block of fewer than four rows would wait for its own sums, so the last ones are evened out. */
+VECTORIZED void lanes_multiply(const strided_matrix *a, lane_rows x, bool accumulate, double *out) {
+  for (int r = 0, rows = 0; r < a->rows; r += rows) {
+    const int left = a->rows - r;
+    rows = left <= BLOCK ? left : left < BLOCK + 4 ? 4 : left == 2 * BLOCK + 1 ? 5 : BLOCK;
+    switch (rows) {
+      BLOCK_CASE(1) BLOCK_CASE(2) BLOCK_CASE(3) BLOCK_CASE(4) BLOCK_CASE(5) BLOCK_CASE(6)
+    }
+  }
+}
+
+VECTORIZED void lanes_copy(size_t rows, const double *from, double *to) {
+  for (size_t at = 0; at < rows * LANES; at += LANES)
+    FOR_LANES (lane)
+      to[at + lane] = from[at + lane];
 }
 
 VECTORIZED void lanes_scale(int rows, const double *scalars, size_t step, lane_rows x,

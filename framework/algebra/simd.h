@@ -16,6 +16,9 @@ enum { LANES = 8 };
 
 #define FOR_LANES(lane) _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) // NOLINT
 
+/* Half a row: the widest vector that every clone maps onto registers without spilling. */
+typedef double half_row __attribute__((vector_size(LANES * sizeof(double) / 2), may_alias));
+
 /* Rows of LANES numbers. A step of 0 repeats one row. */
 typedef struct lane_rows {
   const double *data;
@@ -30,11 +33,13 @@ typedef struct strided_matrix {
 } strided_matrix;
 
 /* out[r] = sum_k a(r, k) x[k] in every lane, added to `out` if `accumulate`. */
-void lanes_multiply(strided_matrix a, lane_rows x, bool accumulate, double *out);
+void lanes_multiply(const strided_matrix *a, lane_rows x, bool accumulate, double *out);
 
 /* out[r] = scalars[r * step] x[r] in every lane, added to `out` if `accumulate`. */
 void lanes_scale(int rows, const double *scalars, size_t step, lane_rows x, bool accumulate,
                  double *out);
+
+void lanes_copy(size_t rows, const double *from, double *to);
 
 /* Zeroed rows, aligned to a cache line. Free them with lanes_free. */
 double *lanes_new(size_t rows);

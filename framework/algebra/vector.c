@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <string.h>
 
-enum { STRIP = 512 }; /* entries summed at a time, so that the sums stay in the first cache */
+enum { STRIP = 32 }; /* entries summed at a time, so that the sums stay in registers */
 
 rothe_vector *vector_new(int count) {
   rothe_vector *vector = g_new0(rothe_vector, 1);
@@ -30,11 +30,16 @@ double *rothe_entries(rothe_vector *vector) { return vector->entries; }
 
 const double *rothe_const_entries(const rothe_vector *vector) { return vector->entries; }
 
+/* 0 x is NaN exactly when x is not finite. Separate sums hide the latency of the additions. */
 VECTORIZED bool all_finite(const double *entries, size_t count) {
-  double zero = 0; /* 0 x is NaN exactly when x is not finite */
-#pragma omp simd reduction(+ : zero)
-  for (size_t i = 0; i < count; i++)
-    zero += 0 * entries[i];
+  double zeros[STRIP] = {0}, zero = 0;
+  size_t first = 0;
+  for (; first + STRIP <= count; first += STRIP)
+#pragma omp simd
+    for (size_t i = 0; i < STRIP; i++)
+      zeros[i] += 0 * entries[first + i];
+  for (size_t i = 0; i < STRIP; i++)
+    zero += zeros[i] + (first + i < count ? 0 * entries[first + i] : 0);
   return zero == 0;
 }
 
@@ -43,38 +48,42 @@ rothe_status expect_finite(const double *entries, size_t count, const char *what
                                                : ROTHE_OK;
 }
 
-VECTORIZED static void combine_strip(double *out, int first, int length, int count,
-                                     const double *weights, const rothe_vector *const *vectors) {
-  double sums[STRIP];
-  memset(sums, 0, length * sizeof *sums);
-  for (int k = 0; k < count; k++) {
-    const double weight = weights[k];
-    if (weight == 0)
-      continue;
-    const double *entries = vectors[k]->entries + first;
-    for (int i = 0; i < length; i++)
-      sums[i] += weight * entries[i];
-  }
-  memcpy(out + first, sums, length * sizeof *sums);
-}
-
 typedef struct combination {
-  rothe_vector *out;
+  double *out;
   int count;
   const double *weights;
   const rothe_vector *const *vectors;
 } combination;
 
-static void combine_range(void *data, int first, int last) {
-  const combination *sum = data;
-  for (int i = first; i < last; i += STRIP)
-    combine_strip(sum->out->entries, i, MIN(STRIP, last - i), sum->count, sum->weights,
-                  sum->vectors);
+/* A weight of 0 leaves its vector unread, which may hold anything. */
+static inline __attribute__((always_inline)) void combine_strip(combination sum, int first,
+                                                                int length) {
+  double sums[STRIP] = {0};
+  for (int k = 0; k < sum.count; k++) {
+    const double weight = sum.weights[k];
+    if (weight == 0)
+      continue;
+    const double *entries = sum.vectors[k]->entries + first;
+#pragma omp simd
+    for (int i = 0; i < length; i++)
+      sums[i] += weight * entries[i];
+  }
+#pragma omp simd
+  for (int i = 0; i < length; i++)
+    sum.out[first + i] = sums[i];
+}
+
+VECTORIZED static void combine_range(void *data, int first, int last) {
+  const combination sum = *(const combination *)data;
+  for (; first + STRIP <= last; first += STRIP)
+    combine_strip(sum, first, STRIP);
+  combine_strip(sum, first, last - first);
 }
 
 void rothe_combine(rothe_vector *out, int count, const double *weights,
                    const rothe_vector *const *vectors) {
-  parallel_ranges(out->count, count, combine_range, &(combination){out, count, weights, vectors});
+  parallel_ranges(out->count, count, combine_range,
+                  &(combination){out->entries, count, weights, vectors});
 }
 
 void rothe_add(rothe_vector *out, double a, const rothe_vector *x, double b,

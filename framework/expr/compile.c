@@ -29,7 +29,8 @@ static program_register allocate(allocator *plan, const expr *node) {
 
 static void emit(allocator *plan, int position, program_register *operands) {
   const program_register result = plan->registers[position];
-  plan->code->instructions[plan->code->instruction_count++] = (instruction){result, operands};
+  plan->code->instructions[plan->code->instruction_count++] =
+      (instruction){result.node->op, result, operands};
   for (int i = 0; i < result.node->count; i++) {
     const int source = position_of(plan, result.node->operands[i]);
     operands[i] = plan->registers[source];
@@ -67,7 +68,7 @@ program *program_compile(int count, const expr *const *outputs, int points) {
                     .inputs = g_new(program_register, nodes->len + 1),
                     .constants = g_new(program_register, nodes->len + 1),
                     .outputs = g_new(program_register, count + 1),
-                    .operands = g_new(program_register, find_last_uses(&plan, nodes) + 1),
+                    .operands = g_new0(program_register, find_last_uses(&plan, nodes) + 4),
                     .instructions = g_new(instruction, nodes->len + 1)};
   for (int i = 0; i < count; i++)
     last_use[position_of(&plan, outputs[i])] = -1;

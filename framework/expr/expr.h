@@ -37,10 +37,17 @@ typedef enum operation {
   OP_ERFC,
   OP_FINITE, /* its operand, or 0 where that is not finite */
   OP_WHERE,
-  OP_TABLE,  /* piecewise linear in an expr_table */
-  OP_SLOPE,  /* the derivative of that */
-  OP_CALL,   /* an expr_callback */
-  OP_REGIONS /* one operand for each name of an interned list, separated by newlines */
+  OP_TABLE,   /* piecewise linear in an expr_table */
+  OP_SLOPE,   /* the derivative of that */
+  OP_CALL,    /* an expr_callback */
+  OP_REGIONS, /* one operand for each name of an interned list, separated by newlines */
+  /* These come only from expr_fuse. */
+  OP_PRODUCT_PLUS,
+  OP_PLUS_PRODUCT,
+  OP_PRODUCT_PLUS_PRODUCT,
+  OP_PRODUCT_MINUS,
+  OP_MINUS_PRODUCT,
+  OP_PRODUCT_MINUS_PRODUCT
 } operation;
 
 typedef enum variable_kind {
@@ -53,7 +60,9 @@ typedef enum variable_kind {
   VAR_RATE,       /* the time derivative of a field */
   VAR_TEST,
   VAR_TRIAL,
-  VAR_SURPLUS /* the estimator's e of a field */
+  VAR_SURPLUS, /* the estimator's e of a field */
+  VAR_STEADY,  /* see expr_extract_steady */
+  VAR_STEADY_AT_POINTS
 } variable_kind;
 
 /* A slot names a derivative: 0 is the value, 1 + a is d/dx_a, and the second ones follow. */
@@ -74,13 +83,13 @@ enum {
   USES_TEST = 1 << VAR_TEST,
   USES_TRIAL = 1 << VAR_TRIAL,
   USES_SURPLUS = 1 << VAR_SURPLUS,
-  USES_GRADIENT = 1 << 10,
-  USES_CURVATURE = 1 << 11, /* second derivatives */
-  USES_CALL = 1 << 12,
-  USES_REGIONS = 1 << 13,
-  USES_JUMP = 1 << 14,
-  USES_KINK = 1 << 15,
-  VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS
+  USES_GRADIENT = 1 << 16,
+  USES_CURVATURE = 1 << 17, /* second derivatives */
+  USES_CALL = 1 << 18,
+  USES_REGIONS = 1 << 19,
+  USES_JUMP = 1 << 20,
+  USES_KINK = 1 << 21,
+  VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | 1 << VAR_STEADY_AT_POINTS
 };
 
 typedef struct expr_table {

@@ -15,8 +15,9 @@ typedef struct program_register {
 } program_register;
 
 typedef struct instruction {
+  operation op;
   program_register result;
-  const program_register *operands;
+  const program_register *operands; /* at least four may be read */
 } instruction;
 
 typedef struct program {

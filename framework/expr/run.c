@@ -25,11 +25,20 @@ static void run_by_lane(const instruction *step, int rows, double *memory) {
     }
 }
 
+#define FUSED_OPERATIONS(X)                                                                        \
+  X(OP_PRODUCT_PLUS, (a) * (b) + c)                                                                \
+  X(OP_PLUS_PRODUCT, a + (b) * (c))                                                                \
+  X(OP_PRODUCT_PLUS_PRODUCT, (a) * (b) + (c) * (d))                                                \
+  X(OP_PRODUCT_MINUS, (a) * (b)-c)                                                                 \
+  X(OP_MINUS_PRODUCT, a - (b) * (c))                                                               \
+  X(OP_PRODUCT_MINUS_PRODUCT, (a) * (b) - (c) * (d))
+
 #define VECTOR_CASE(name, formula)                                                                 \
   case name:                                                                                       \
-    for (int row = 0; row < rows; row++, out += LANES, x += x_step, y += y_step, z += z_step)      \
+    for (int row = 0; row < rows;                                                                  \
+         row++, out += LANES, x += x_step, y += y_step, z += z_step, w += w_step)                  \
       FOR_LANES (lane) {                                                                           \
-        G_GNUC_UNUSED const double a = x[lane], b = y[lane], c = z[lane];                          \
+        G_GNUC_UNUSED const double a = x[lane], b = y[lane], c = z[lane], d = w[lane];             \
         out[lane] = (formula);                                                                     \
       }                                                                                            \
     break;
@@ -38,20 +47,20 @@ VECTORIZED void program_run(const program *code, double *memory) { // NOLINT(*-f
   for (int n = 0; n < code->instruction_count; n++) {
     const instruction *step = &code->instructions[n];
     const int rows = step->result.step ? code->points : 1;
-    const int last = MAX(step->result.node->count - 1, 0);
     const program_register *operands = step->operands;
-    if (step->result.node->op > OP_WHERE) {
+    if (step->op > OP_WHERE && step->op <= OP_REGIONS) {
       run_by_lane(step, rows, memory);
       continue;
     }
-    const double *x = memory + operands[0].offset, *y = memory + operands[MIN(1, last)].offset,
-                 *z = memory + operands[last].offset;
-    const size_t x_step = operands[0].step, y_step = operands[MIN(1, last)].step,
-                 z_step = operands[last].step;
+    const double *x = memory + operands[0].offset, *y = memory + operands[1].offset,
+                 *z = memory + operands[2].offset, *w = memory + operands[3].offset;
+    const size_t x_step = operands[0].step, y_step = operands[1].step, z_step = operands[2].step,
+                 w_step = operands[3].step;
     double *out = memory + step->result.offset;
-    switch (step->result.node->op) {
+    switch (step->op) {
       ARITHMETIC_OPERATIONS(VECTOR_CASE)
       LIBRARY_OPERATIONS(VECTOR_CASE)
+      FUSED_OPERATIONS(VECTOR_CASE)
     default:
       break;
     }

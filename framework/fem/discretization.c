@@ -149,6 +149,7 @@ rothe_status discretization_linearize(discretization *self, double time, const d
   ROTHE_TRY(update_mass(self, &input));
   ROTHE_TRY(assemble(self, self->jacobian_form, &input, -1, self->jacobian));
   self->linearized = true;
+  self->blocks.version = self->version;
   self->frozen_time = input.time;
   const size_t size = self->shape->enriched_unknowns;
   for (size_t row = 0; self->weak->traits & ROTHE_NONLINEAR && row < size; row++) {

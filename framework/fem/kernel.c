@@ -1,62 +1,45 @@
 #include "fem/kernel.h"
 
 #include "algebra/threads.h"
+#include "expr/economy.h"
 #include <omp.h>
 #include <string.h>
 
-int field_index(const GQuark *names, GQuark name) {
-  for (int field = 0; names[field]; field++)
-    if (names[field] == name)
-      return field;
-  return -1;
+/* Beyond this, reading the steady values from memory would cost as much as computing them. */
+enum { MOST_KEPT_BYTES = 8 << 20 };
+
+static size_t rows_of(const kernel *self, const program_register *value) {
+  return value->step ? self->table.points : 1;
 }
 
-kernel_input solution_input(const space *functions, double time, const double *fields,
-                            const double *rates) {
-  return (kernel_input){functions, time, fields, rates, 0, functions->view.functions};
-}
-
-static tabulation tabulate(const element *basis, const rothe_quadrature *rule, int slots) {
-  const int n = basis->count;
-  tabulation table = {.points = rule->count, .functions = n, .weights = rule->weights};
-  double values[ROTHE_MAX_FUNCTIONS * SLOTS];
-  for (int s = 0; s < slots; s++)
-    table.values[s] = g_new(double, (size_t)n * rule->count);
-  for (int s = 0; s < FIRST_SLOTS; s++)
-    table.weighted[s] = g_new(double, (size_t)n * rule->count);
-  for (int point = 0; point < rule->count; point++) {
-    element_evaluate(basis, rule->points[point], slots, values);
-    for (int i = 0; i < n; i++) {
-      for (int s = 0; s < slots; s++)
-        table.values[s][point * n + i] = values[i * slots + s];
-      for (int s = 0; s < FIRST_SLOTS; s++)
-        table.weighted[s][i * rule->count + point] = rule->weights[point] * values[i * slots + s];
-    }
+static void compile_steady(kernel *self, const GQuark *names, const GPtrArray *parts) {
+  steady_part *steady = &self->steady;
+  g_autofree const expr **read = g_new(const expr *, parts->len + 1);
+  int count = 0;
+  steady->targets = g_new(size_t, parts->len + 1);
+  for (int i = 0; i < self->code->input_count; i++) {
+    const program_register *input = &self->code->inputs[i];
+    if (input->node->variable.kind < VAR_STEADY)
+      continue;
+    read[count] = parts->pdata[input->node->variable.index];
+    steady->targets[count++] = input->offset;
+    steady->rows += rows_of(self, input);
   }
-  return table;
-}
-
-/* Inputs that read the same coefficients follow each other, so those are gathered once. */
-static int source_key(variable v) {
-  return (int)(v.kind == VAR_AFFINE_MAP ? VAR_POSITION : v.kind) + 16 * (int)v.index;
-}
-
-static int by_source(const void *a, const void *b) {
-  return source_key(((const program_register *)a)->node->variable) -
-         source_key(((const program_register *)b)->node->variable);
+  steady->values = feed_new(names, count, read, self->table.points);
 }
 
 kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQuark *names,
                    const GPtrArray *outputs, size_t scratch_rows, bool curved) {
   kernel *self = g_new0(kernel, 1);
-  self->code = program_compile((int)outputs->len, (const expr *const *)outputs->pdata, rule->count);
-  qsort(self->code->inputs, self->code->input_count, sizeof(program_register), by_source);
-  self->input_source = g_new(int, self->code->input_count + 1);
-  for (int i = 0; i < self->code->input_count; i++) {
-    const variable v = self->code->inputs[i].node->variable;
-    self->input_source[i] = v.kind >= VAR_FIELD ? field_index(names, v.index) : (int)v.index;
-  }
-  self->table = tabulate(basis, rule, curved ? SLOTS : FIRST_SLOTS);
+  const int count = (int)outputs->len;
+  g_autofree const expr **roots = g_memdup2(outputs->pdata, count * sizeof(void *));
+  expr_collect(count, roots);
+  g_autoptr(GPtrArray) parts = expr_extract_steady(count, roots);
+  expr_fuse(count, roots);
+  self->table = tabulate(basis, rule, curved);
+  self->varying = feed_new(names, count, roots, rule->count);
+  self->code = self->varying.code;
+  compile_steady(self, names, parts);
   self->scratch_rows = MAX(scratch_rows, (size_t)basis->count);
   self->thread_count = self->code->single_threaded ? 1 : omp_get_max_threads();
   self->batches = g_new0(batch, self->thread_count);
@@ -66,72 +49,49 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
 void kernel_free(kernel *self) {
   if (!self)
     return;
-  for (int s = 0; s < SLOTS; s++)
-    g_free(self->table.values[s]);
-  for (int s = 0; s < FIRST_SLOTS; s++)
-    g_free(self->table.weighted[s]);
+  tabulation_clear(&self->table);
   for (int thread = 0; thread < self->thread_count; thread++) {
     lanes_free(self->batches[thread].memory);
+    lanes_free(self->batches[thread].steady_memory);
     lanes_free(self->batches[thread].scratch);
   }
   g_free(self->batches);
-  g_free(self->input_source);
-  program_free(self->code);
+  feed_clear(&self->varying);
+  feed_clear(&self->steady.values);
+  g_free(self->steady.targets);
+  lanes_free(self->steady.kept);
   g_free(self);
 }
 
-static void gather_corners(const rothe_mesh *view, const batch *cells, int axis) {
-  for (int lane = 0; lane < LANES; lane++) {
-    const int *corners = mesh_corners(view, cells->cells[lane]);
-    for (int corner = 0; corner < view->corners; corner++)
-      cells->scratch[corner * LANES + lane] = mesh_point(view, corners[corner])[axis];
+/* `kept` is null, or the batch's place for the steady values, which are there if `known`. */
+static void load_steady(const kernel *self, const kernel_input *input, const batch *cells,
+                        double *kept, bool known) {
+  const feed *values = &self->steady.values;
+  if (!known) {
+    feed_load(values, &self->table, input, cells->cells, cells->scratch, cells->steady_memory);
+    program_run(values->code, cells->steady_memory);
+  }
+  for (int k = 0; k < values->code->output_count; k++) {
+    const size_t rows = rows_of(self, &values->code->outputs[k]);
+    const double *value = known ? kept : program_output(values->code, cells->steady_memory, k).data;
+    lanes_copy(rows, value, cells->memory + self->steady.targets[k]);
+    if (kept && !known)
+      lanes_copy(rows, value, kept);
+    kept = kept ? kept + rows * LANES : NULL;
   }
 }
 
-static void gather_coefficients(const kernel_input *input, const double *entries,
-                                const batch *cells, int field) {
-  const int fields = input->functions->view.fields;
-  for (int lane = 0; lane < LANES; lane++) {
-    const int *dofs = space_cell_dofs(input->functions, cells->cells[lane]);
-    for (int i = input->first; i < input->last; i++)
-      cells->scratch[i * LANES + lane] = entries ? entries[dofs[i] * fields + field] : 0;
+/* The values are stored in the second sweep, since many spaces see only one. */
+static void note_sweep(steady_part *steady, const space *functions) {
+  const size_t rows = steady->rows * (functions->view.mesh->cell_count / LANES + 1);
+  if (steady->space != functions->serial) {
+    g_clear_pointer(&steady->kept, lanes_free);
+    steady->space = functions->serial;
+    steady->sweeps = 0;
   }
-}
-
-static double cell_constant(const kernel_input *input, variable_kind kind, int cell) {
-  if (kind == VAR_CELL_PART)
-    return input->functions->grid->cell_part[cell];
-  return kind == VAR_DIAMETER ? input->functions->diameters[cell] : input->time;
-}
-
-static void load_input(const kernel *self, const kernel_input *input, const batch *cells, int i) {
-  const program_register *target = &self->code->inputs[i];
-  const variable v = target->node->variable;
-  const bool geometry = v.kind == VAR_POSITION || v.kind == VAR_AFFINE_MAP;
-  const bool gathered = i > 0 && by_source(target - 1, target) == 0;
-  double *out = cells->memory + target->offset;
-  if (!geometry && v.kind < VAR_FIELD) {
-    for (int lane = 0; lane < LANES; lane++)
-      out[lane] = cell_constant(input, v.kind, cells->cells[lane]);
-    return;
-  }
-  kernel_input range = *input;
-  if (v.kind == VAR_SURPLUS) {
-    range.first = input->functions->view.functions;
-    range.last = input->functions->view.enriched_functions;
-  }
-  input = &range;
-  if (!gathered && geometry)
-    gather_corners(input->functions->view.mesh, cells, self->input_source[i]);
-  else if (!gathered)
-    gather_coefficients(input, v.kind == VAR_RATE ? input->rates : input->fields, cells,
-                        self->input_source[i]);
-  const int first = geometry ? 0 : input->first;
-  const int last = geometry ? input->functions->view.mesh->corners : input->last;
-  const strided_matrix basis = {self->table.values[v.slot] + first,
-                                target->step ? self->table.points : 1, last - first,
-                                self->table.functions, 1};
-  lanes_multiply(basis, (lane_rows){cells->scratch + first * LANES, LANES}, false, out);
+  steady->sweeps += steady->sweeps < 3;
+  if (steady->sweeps == 2 && rows * sizeof(double[LANES]) <= MOST_KEPT_BYTES)
+    steady->kept = lanes_new(rows);
 }
 
 typedef struct visit {
@@ -146,6 +106,7 @@ static void visit_range(const visit *job, int thread, const int *list, int first
   kernel *self = job->self;
   if (!self->batches[thread].memory) {
     self->batches[thread].memory = program_memory(self->code);
+    self->batches[thread].steady_memory = program_memory(self->steady.values.code);
     self->batches[thread].scratch = lanes_new(self->scratch_rows);
   }
   batch cells = self->batches[thread]; /* a copy, so that threads write to no common cache line */
@@ -155,8 +116,10 @@ static void visit_range(const visit *job, int thread, const int *list, int first
       const int at = first + MIN(lane, cells.count - 1);
       cells.cells[lane] = list ? list[at] : at;
     }
-    for (int i = 0; i < self->code->input_count; i++)
-      load_input(self, job->input, &cells, i);
+    double *kept =
+        list || !self->steady.kept ? NULL : self->steady.kept + first * self->steady.rows;
+    load_steady(self, job->input, &cells, kept, kept && self->steady.sweeps > 2);
+    feed_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch, cells.memory);
     program_run(self->code, cells.memory);
     job->consume(self, &cells, job->data);
   }
@@ -173,8 +136,9 @@ void kernel_sweep(kernel *self, const kernel_input *input, double cost, batch_co
   const visit job = {self, input, consume, data};
   const space *functions = input->functions;
   const int *start = functions->colour_start;
+  note_sweep(&self->steady, functions);
   cost += (double)self->table.points *
-          (self->code->input_count * self->table.functions + 4 * self->code->instruction_count);
+          (self->varying.count * self->table.functions + 4 * self->code->instruction_count);
   /* Vector lanes make these operations about four times as cheap as scalar ones. */
   if (self->thread_count == 1 || !worth_threads(cost / 4 * functions->view.mesh->cell_count)) {
     for (int position = 0; position < start[functions->colour_count]; position++)

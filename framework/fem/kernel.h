@@ -2,39 +2,30 @@
 #ifndef FEM_KERNEL_H
 #define FEM_KERNEL_H
 
-#include "expr/program.h"
-#include "fem/space.h"
-
-/* A basis at the points of a rule. */
-typedef struct tabulation {
-  int points, functions;
-  const double *weights;
-  double *values[SLOTS];         /* [point][function] */
-  double *weighted[FIRST_SLOTS]; /* [function][point], times the weight */
-} tabulation;
-
-/* What the variables of an expression stand for. */
-typedef struct kernel_input {
-  const space *functions;
-  double time;
-  const double *fields, *rates; /* coefficients; null rates are zero */
-  int first, last;              /* the functions of a cell that are summed */
-} kernel_input;
-
-/* The input for u, without its surplus. */
-kernel_input solution_input(const space *functions, double time, const double *fields,
-                            const double *rates);
+#include "fem/feed.h"
 
 typedef struct batch {
   int count, cells[LANES]; /* spare lanes repeat the last cell */
   double *memory;          /* the program's, after the run */
-  double *scratch;
+  double *scratch, *steady_memory;
 } batch;
+
+/* What depends on neither time nor the fields has a program of its own. On a mesh that stays, its
+   results are kept for each batch. */
+typedef struct steady_part {
+  feed values;
+  size_t *targets; /* where each result goes in the main program's memory */
+  size_t rows;     /* of all results together */
+  double *kept;
+  unsigned long space; /* the serial of the last sweep's */
+  int sweeps;          /* over that space */
+} steady_part;
 
 typedef struct kernel {
   tabulation table;
-  program *code;
-  int *input_source; /* for each input of the program: the axis or the field */
+  feed varying;
+  const program *code; /* its program */
+  steady_part steady;
   size_t scratch_rows;
   int thread_count;
   batch *batches; /* one for each thread */
@@ -57,8 +48,5 @@ void kernel_sweep(kernel *self, const kernel_input *input, double cost, batch_co
 /* Runs over some cells, on this thread. */
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,
                   batch_consumer *consume, void *data);
-
-/* The position of a field in `names`, or -1. */
-int field_index(const GQuark *names, GQuark name);
 
 #endif

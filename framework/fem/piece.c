@@ -109,9 +109,11 @@ void add_to_vector(const kernel *self, const batch *cells, void *data) {
   const int fields = job->functions->view.fields, count = self->table.functions;
   for (int first = 0, last = 0; first < job->part->term_count; first = last) {
     last = block_end(job->part, first);
-    for (int k = first; k < last; k++)
-      lanes_multiply(test_rows(&self->table, job->part->terms[k].test_slot, 0, count),
-                     program_output(self->code, cells->memory, k), k > first, cells->scratch);
+    for (int k = first; k < last; k++) {
+      const strided_matrix tests = test_rows(&self->table, job->part->terms[k].test_slot, 0, count);
+      lanes_multiply(&tests, program_output(self->code, cells->memory, k), k > first,
+                     cells->scratch);
+    }
     double *out = job->out + job->part->terms[first].test_field;
     for (int lane = 0; lane < cells->count; lane++) {
       const int *dofs = space_cell_dofs(job->functions, cells->cells[lane]);
@@ -126,7 +128,7 @@ void add_to_cells(const kernel *self, const batch *cells, void *data) {
   const strided_matrix weights = {self->table.weights, 1, self->table.points, 0, 1};
   const size_t fields = job->functions->view.fields;
   for (int k = 0; k < job->part->term_count; k++) {
-    lanes_multiply(weights, program_output(self->code, cells->memory, k), false, cells->scratch);
+    lanes_multiply(&weights, program_output(self->code, cells->memory, k), false, cells->scratch);
     for (int lane = 0; lane < cells->count; lane++)
       job->out[cells->cells[lane] * fields + job->part->terms[k].test_field] +=
           cells->scratch[lane];
@@ -152,9 +154,9 @@ static void integrate_column(const assembly *job, const batch *cells, int first,
       pending = true;
     }
     if (pending && (k + 1 == last || terms[k + 1].test_slot != terms[k].test_slot)) {
-      lanes_multiply(
-          test_rows(table, terms[k].test_slot, surplus ? j : 0, surplus ? 1 : table->functions),
-          (lane_rows){at_points, LANES}, true, column);
+      const strided_matrix tests =
+          test_rows(table, terms[k].test_slot, surplus ? j : 0, surplus ? 1 : table->functions);
+      lanes_multiply(&tests, (lane_rows){at_points, LANES}, true, column);
       pending = false;
     }
   }

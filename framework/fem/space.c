@@ -1,7 +1,10 @@
 #include "fem/space.h"
 
 #include "mesh/entities.h"
+#include <stdatomic.h>
 #include <string.h>
+
+static atomic_ulong serials;
 
 /* Numbers the functions [first, last) of every cell in the order in which the cells meet them,
    which keeps neighbours close in memory. Returns the next free number. */
@@ -99,6 +102,7 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched) 
   rothe_space *view = &functions->view;
   functions->grid = mesh_ref(grid);
   functions->basis = basis;
+  functions->serial = ++serials;
   *view = (rothe_space){.size = sizeof *view,
                         .mesh = &grid->view,
                         .fields = fields,
@@ -119,7 +123,8 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched) 
 const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
                         const rothe_share *share) {
   space *functions = g_atomic_rc_box_new(space);
-  *functions = (space){.view = whole->view, .grid = mesh_ref(grid), .basis = whole->basis};
+  *functions = (space){
+      .view = whole->view, .grid = mesh_ref(grid), .basis = whole->basis, .serial = ++serials};
   rothe_space *view = &functions->view;
   int *cell_dofs = g_new(int, (size_t)grid->view.cell_count * view->enriched_functions);
   view->mesh = &grid->view;

@@ -13,6 +13,7 @@ typedef struct space {
   rothe_space view;
   const mesh *grid;
   const element *basis; /* of the enriched degree */
+  unsigned long serial; /* differs between any two spaces */
   double *diameters;    /* of the cells */
 
   /* Chunks of one colour share no basis function, so threads may add to them at once. The colours

@@ -26,7 +26,7 @@ typedef struct deviation {
     double length; /* of that attempt; 0 if there is none */
   } times;
   rothe_vector *rate, *residual, *right, *change;
-  rothe_array *scratch;
+  surplus_solver rows;
 } deviation;
 
 static rothe_status create(void *state, rothe_context *context) {
@@ -38,7 +38,7 @@ static rothe_status create(void *state, rothe_context *context) {
   rothe_vector **work[] = {&self->rate, &self->residual, &self->right, &self->change};
   for (size_t i = 0; i < sizeof work / sizeof *work; i++)
     *work[i] = rothe_work_vector(context);
-  self->scratch = rothe_work_array(context, sizeof(double));
+  surplus_solver_create(&self->rows, context);
   return ROTHE_OK;
 }
 
@@ -107,8 +107,8 @@ static void advance(deviation *self, const rothe_system *system, double length) 
   for (int substep = 0; substep < SUBSTEPS; substep++) {
     rothe_copy(self->right, self->residual);
     surplus_add_product(system, alpha[0], blocks->surplus_mass, self->change, self->right);
-    surplus_solve(system, alpha, (const rothe_vector *[]){self->right, NULL},
-                  (rothe_vector *[]){self->change, NULL}, self->scratch);
+    surplus_solve(&self->rows, system, alpha, (const rothe_vector *[]){self->right, NULL},
+                  (rothe_vector *[]){self->change, NULL});
   }
   memcpy(rothe_entries(self->attempted) + first, rothe_entries(self->change) + first,
          (blocks->enriched_unknowns - first) * sizeof(double));

@@ -9,11 +9,11 @@
 #include "surplus.h"
 
 typedef struct hierarchical {
-  rothe_array *scratch;
+  surplus_solver rows;
 } hierarchical;
 
 static rothe_status create(void *state, rothe_context *context) {
-  ((hierarchical *)state)->scratch = rothe_work_array(context, sizeof(double));
+  surplus_solver_create(&((hierarchical *)state)->rows, context);
   return ROTHE_OK;
 }
 
@@ -45,7 +45,7 @@ static void apply_jacobian(void *self, rothe_system *inner, const rothe_vector *
 static rothe_status solve(void *state, rothe_system *inner, const double alpha[2],
                           const rothe_vector *const b[2], rothe_vector *const x[2]) {
   ROTHE_TRY(rothe_solve_complex(inner, alpha, b, x));
-  surplus_solve(inner, alpha, b, x, ((hierarchical *)state)->scratch);
+  surplus_solve(&((hierarchical *)state)->rows, inner, alpha, b, x);
   return ROTHE_OK;
 }
 

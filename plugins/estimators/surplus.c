@@ -1,19 +1,38 @@
 #include "surplus.h"
 
 #include <math.h>
+#include <rothe/matrix.h>
+
+static inline void multiply_blocks(int fields, int first, int last, double factor,
+                                   const double *blocks, const double *restrict in,
+                                   double *restrict sums) {
+  for (; first < last; first += fields)
+    for (int f = 0; f < fields; f++) {
+      double sum = 0;
+      for (int g = 0; g < fields; g++)
+        sum += *blocks++ * in[first + g];
+      sums[first + f] += factor * sum;
+    }
+}
+
+/* sums += factor blocks in, in rows b. The common sizes get code of their own. */
+static void add_blocks(const rothe_system *system, double factor, const double *blocks,
+                       const double *in, double *sums) {
+  const int fields = rothe_system_space(system)->fields;
+  const int first = rothe_system_blocks(system)->unknowns,
+            last = rothe_system_blocks(system)->enriched_unknowns;
+  if (fields == 1)
+    multiply_blocks(1, first, last, factor, blocks, in, sums);
+  else if (fields == 2)
+    multiply_blocks(2, first, last, factor, blocks, in, sums);
+  else
+    multiply_blocks(fields, first, last, factor, blocks, in, sums);
+}
 
 void surplus_add_product(const rothe_system *system, double factor, const double *diagonal,
                          const rothe_vector *x, rothe_vector *out) {
-  const rothe_blocks *blocks = rothe_system_blocks(system);
-  const int fields = rothe_system_space(system)->fields;
-  const double *in = rothe_const_entries(x);
-  double *sums = rothe_entries(out);
-  if (!rothe_is_linearized(system))
-    return;
-  for (int first = blocks->unknowns; first < blocks->enriched_unknowns; first += fields)
-    for (int f = 0; f < fields; f++)
-      for (int g = 0; g < fields; g++)
-        sums[first + f] += factor * *diagonal++ * in[first + g];
+  if (rothe_is_linearized(system))
+    add_blocks(system, factor, diagonal, rothe_const_entries(x), rothe_entries(out));
 }
 
 /* Gaussian elimination on n rows of n + 1 numbers, which leaves the solution in the last column.
@@ -75,10 +94,17 @@ static inline void write_row(const shifted_rows *job, int row, int field, double
   }
 }
 
-static inline void solve_functions(shifted_rows job, int fields, int parts, double *rows) {
-  const int n = fields * parts;
-  job.fields = fields;
-  job.parts = parts;
+static void solve_afresh(const rothe_system *system, const double alpha[2],
+                         const rothe_vector *const b[2], rothe_vector *const x[2],
+                         rothe_array *scratch) {
+  const int fields = rothe_system_space(system)->fields, parts = b[1] ? 2 : 1, n = fields * parts;
+  const shifted_rows job = {.blocks = rothe_system_blocks(system),
+                            .alpha = alpha,
+                            .fields = fields,
+                            .parts = parts,
+                            .b = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])},
+                            .x = {rothe_entries(x[0]), rothe_entries(x[parts - 1])}};
+  double *rows = rothe_array_resize(scratch, (size_t)n * (n + 1));
   for (int first = job.blocks->unknowns; first < job.blocks->enriched_unknowns; first += fields) {
     for (int f = 0; f < fields; f++)
       write_row(&job, first + f, f, rows);
@@ -88,21 +114,80 @@ static inline void solve_functions(shifted_rows job, int fields, int parts, doub
   }
 }
 
-/* The common sizes get code of their own, with the loops unrolled. */
-__attribute__((flatten)) void surplus_solve(const rothe_system *system, const double alpha[2],
-                                            const rothe_vector *const b[2],
-                                            rothe_vector *const x[2], rothe_array *scratch) {
-  const int fields = rothe_system_space(system)->fields, parts = b[1] ? 2 : 1;
-  const shifted_rows job = {.blocks = rothe_system_blocks(system),
-                            .alpha = alpha,
-                            .b = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])},
-                            .x = {rothe_entries(x[0]), rothe_entries(x[parts - 1])}};
-  double small[6];
-  if (fields == 1 && parts == 1)
-    solve_functions(job, 1, 1, small);
-  else if (fields == 2 && parts == 1)
-    solve_functions(job, 2, 1, small);
+void surplus_solver_create(surplus_solver *self, rothe_context *context) {
+  rothe_array **arrays[] = {&self->scratch, &self->values, &self->inverses, &self->defect};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+    *arrays[i] = rothe_work_array(context, sizeof(double));
+  self->starts = rothe_work_array(context, sizeof(int));
+}
+
+/* Column by column. */
+static inline void invert_blocks(const rothe_blocks *blocks, double alpha, int fields, double *rows,
+                                 double *inverses) {
+  const size_t count = (size_t)(blocks->enriched_unknowns - blocks->unknowns) * fields;
+  for (size_t at = 0; at < count; at += (size_t)fields * fields)
+    for (int column = 0; column < fields; column++) {
+      for (int k = 0; k < fields * fields; k++)
+        rows[k + k / fields] =
+            alpha * blocks->surplus_mass[at + k] - blocks->surplus_jacobian[at + k];
+      for (int f = 0; f < fields; f++)
+        rows[f * (fields + 1) + fields] = f == column;
+      eliminate(fields, rows);
+      for (int f = 0; f < fields; f++)
+        inverses[at + f * fields + column] = rows[f * (fields + 1) + fields];
+    }
+}
+
+__attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rothe_blocks *blocks,
+                                                 int fields) {
+  const int count = blocks->enriched_unknowns - blocks->unknowns;
+  const int *row_start = blocks->row_start + blocks->unknowns, first = row_start[0];
+  const double alpha = self->alpha;
+  int *starts = rothe_array_resize(self->starts, count + 1);
+  double *values = rothe_array_resize(self->values, row_start[count] - first);
+  double *inverses = rothe_array_resize(self->inverses, (size_t)count * fields), small[6];
+  for (int row = 0; row <= count; row++)
+    starts[row] = row_start[row] - first;
+  for (int k = 0; k < starts[count]; k++)
+    values[k] = alpha * blocks->mass[first + k] - blocks->jacobian[first + k];
+  if (fields == 1)
+    invert_blocks(blocks, alpha, 1, small, inverses);
+  else if (fields == 2)
+    invert_blocks(blocks, alpha, 2, small, inverses);
   else
-    solve_functions(job, fields, parts,
-                    rothe_array_resize(scratch, (size_t)fields * parts * (fields * parts + 1)));
+    invert_blocks(blocks, alpha, fields,
+                  rothe_array_resize(self->scratch, (size_t)fields * (fields + 1)), inverses);
+}
+
+static void solve_with_kept(surplus_solver *self, const rothe_system *system, const double *b,
+                            double *x) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const int first = blocks->unknowns, last = blocks->enriched_unknowns;
+  const rothe_matrix rows = {.size = sizeof rows,
+                             .rows = last - first,
+                             .row_start = self->starts->data,
+                             .column = blocks->column + blocks->row_start[first],
+                             .values = self->values->data};
+  double *defect = rothe_array_resize(self->defect, last);
+  rothe_matrix_apply(&rows, x, defect + first);
+  for (int row = first; row < last; row++) {
+    defect[row] = b[row] - defect[row];
+    x[row] = 0;
+  }
+  add_blocks(system, 1, self->inverses->data, defect, x);
+}
+
+void surplus_solve(surplus_solver *self, const rothe_system *system, const double alpha[2],
+                   const rothe_vector *const b[2], rothe_vector *const x[2]) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  if (b[1] || isinf(alpha[0])) {
+    solve_afresh(system, alpha, b, x, self->scratch);
+    return;
+  }
+  if (self->version != blocks->version || !(fabs(alpha[0] - self->alpha) <= 1e-11 * alpha[0])) {
+    self->version = blocks->version;
+    self->alpha = alpha[0];
+    keep_matrix(self, blocks, rothe_system_space(system)->fields);
+  }
+  solve_with_kept(self, system, rothe_const_entries(b[0]), rothe_entries(x[0]));
 }

@@ -8,9 +8,20 @@
 void surplus_add_product(const rothe_system *system, double factor, const double *diagonal,
                          const rothe_vector *x, rothe_vector *out);
 
+/* Keeps the rows b of alpha M - J for the last real alpha. */
+typedef struct surplus_solver {
+  double alpha;
+  unsigned long version;
+  rothe_array *starts, *values; /* of the block bh */
+  rothe_array *inverses;        /* of the diagonal blocks bb */
+  rothe_array *defect, *scratch;
+} surplus_solver;
+
+void surplus_solver_create(surplus_solver *self, rothe_context *context);
+
 /* Given x_h, solves the rows b of (alpha M - J) x = b for x_b. The arguments are those of a
-   wrapper's solve, and `scratch` is an array of doubles. */
-void surplus_solve(const rothe_system *system, const double alpha[2],
-                   const rothe_vector *const b[2], rothe_vector *const x[2], rothe_array *scratch);
+   wrapper's solve. */
+void surplus_solve(surplus_solver *self, const rothe_system *system, const double alpha[2],
+                   const rothe_vector *const b[2], rothe_vector *const x[2]);
 
 #endif

@@ -37,6 +37,7 @@ typedef struct rothe_blocks {
   const double *surplus_mass, *surplus_jacobian;
   const bool *constrained; /* for each row: it holds a Dirichlet value */
   const bool *algebraic;   /* for each row: it has no time derivative */
+  unsigned long version;   /* changes with the values, and with the mesh; never 0 */
 } rothe_blocks;
 
 typedef struct rothe_estimate {
