@@ -17,7 +17,7 @@ typedef struct method {
   int stabilization; /* 1 for SUPG */
   double supg_delta;
   double step, first_step, max_step;
-  int max_dofs;
+  int max_dofs, adapt_every;
   double look_ahead, space_share;
   const char *output, *directory, *times, *formats;
   int frames;

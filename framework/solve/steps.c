@@ -61,12 +61,17 @@ static bool in_layer(const run *self, const trial *current) {
   return self->time + current->step.length < self->layer_end;
 }
 
+static bool is_measured(const run *self, const trial *current, long number) {
+  return current->lands || number % self->chosen.adapt_every == 0;
+}
+
 static rothe_status attempt(run *self, trial *current) {
   rothe_step *step = &current->step;
   step->fixed = steps_are_given(self);
   ROTHE_TRY(run_attempt(self, step));
   current->space_error = NAN;
-  if (self->meshes && (step->fixed || step->error <= 1) && !in_layer(self, current))
+  if (self->meshes && (step->fixed || step->error <= 1) && !in_layer(self, current) &&
+      is_measured(self, current, self->stats.steps + 1))
     return adaptation_estimate(self->meshes, self->next, step->length, step->space_share,
                                &current->space_error);
   return ROTHE_OK;
@@ -171,7 +176,8 @@ static rothe_status accept(run *self, trial *current) {
   raise_ceiling(self);
   if (!step->fixed)
     self->length = propose(self, step, true);
-  run_note_scales(self);
+  if (is_measured(self, current, self->stats.steps))
+    run_note_scales(self);
   if (self->global.self)
     ROTHE_TRY(self->global.operations->step(self->global.self, self, step));
   if (self->files || self->hooks->on_step)
