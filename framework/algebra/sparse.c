@@ -1,8 +1,9 @@
 #include "algebra/sparse.h"
 
 #include "algebra/simd.h"
-#include "algebra/threads.h"
+#include <glib.h>
 #include <rothe/matrix.h>
+#include <rothe/threads.h>
 
 typedef struct product {
   int rows;
@@ -11,40 +12,53 @@ typedef struct product {
   double *out;
 } product;
 
-/* Two sums hide the latency of the additions. */
-VECTORIZED static void real_rows(void *data, int first, int last) {
+/* Four neighbouring doubles at any address. */
+typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+#define QUAD(address) (*(const quad *)(address))
+#define GATHERED(x, at) ((quad){(x)[(at)[0]], (x)[(at)[1]], (x)[(at)[2]], (x)[(at)[3]]})
+#define TOTAL(sums) (((sums)[0] + (sums)[2]) + ((sums)[1] + (sums)[3]))
+
+VECTORIZED static void real_rows(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const product p = *(const product *)data;
   for (int row = first; row < last; row++) {
-    double even = 0, odd = 0;
+    const int end = p.row_start[row + 1];
+    quad sums = {0};
+    double rest = 0;
     int k = p.row_start[row];
-    for (; k + 1 < p.row_start[row + 1]; k += 2) {
-      even += p.values[k] * p.x[p.column[k]];
-      odd += p.values[k + 1] * p.x[p.column[k + 1]];
-    }
-    if (k < p.row_start[row + 1])
-      even += p.values[k] * p.x[p.column[k]];
-    p.out[row] = even + odd;
+    for (; k + 4 <= end; k += 4)
+      sums += QUAD(p.values + k) * GATHERED(p.x, p.column + k);
+    for (int left = 0; left < 3 && k + left < end; left++)
+      rest += p.values[k + left] * p.x[p.column[k + left]];
+    p.out[row] = TOTAL(sums) + rest;
   }
 }
 
-VECTORIZED static void complex_rows(void *data, int first, int last) {
+VECTORIZED static void complex_rows(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const product p = *(const product *)data;
+  const double *x = p.x, *y = p.x + p.rows;
   for (int row = first; row < last; row++) {
-    double real = 0, imaginary = 0;
-    for (int k = p.row_start[row]; k < p.row_start[row + 1]; k++) {
-      const double x_real = p.x[p.column[k]], x_imaginary = p.x[p.rows + p.column[k]];
-      real += p.values[k] * x_real - p.imaginary[k] * x_imaginary;
-      imaginary += p.values[k] * x_imaginary + p.imaginary[k] * x_real;
+    const int end = p.row_start[row + 1];
+    quad real = {0}, imaginary = {0};
+    double rest[2] = {0};
+    int k = p.row_start[row];
+    for (; k + 4 <= end; k += 4) {
+      const quad xs = GATHERED(x, p.column + k), ys = GATHERED(y, p.column + k);
+      real += QUAD(p.values + k) * xs - QUAD(p.imaginary + k) * ys;
+      imaginary += QUAD(p.values + k) * ys + QUAD(p.imaginary + k) * xs;
     }
-    p.out[row] = real;
-    p.out[p.rows + row] = imaginary;
+    for (int left = 0; left < 3 && k < end; left++, k++) {
+      rest[0] += p.values[k] * x[p.column[k]] - p.imaginary[k] * y[p.column[k]];
+      rest[1] += p.values[k] * y[p.column[k]] + p.imaginary[k] * x[p.column[k]];
+    }
+    p.out[row] = TOTAL(real) + rest[0];
+    p.out[p.rows + row] = TOTAL(imaginary) + rest[1];
   }
 }
 
 static void multiply(product p) {
   if (p.rows > 0)
-    parallel_ranges(p.rows, 2.0 * p.row_start[p.rows] / p.rows,
-                    p.imaginary ? complex_rows : real_rows, &p);
+    rothe_parallel(p.rows, 2.0 * p.row_start[p.rows] / p.rows,
+                   p.imaginary ? complex_rows : real_rows, &p);
 }
 
 void sparse_apply(int rows, const int *row_start, const int *column, const double *values,

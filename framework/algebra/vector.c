@@ -1,12 +1,16 @@
 #include "algebra/vector.h"
 
 #include "algebra/simd.h"
-#include "algebra/threads.h"
 #include "ranks/team.h"
 #include <glib.h>
+#include <rothe/threads.h>
+#include <stdatomic.h>
 #include <string.h>
 
 enum { STRIP = 32 }; /* entries summed at a time, so that the sums stay in registers */
+
+/* Of reading an entry. It is put low, since an entry that moves to another core costs more. */
+static const double streaming_cost = 0.1;
 
 rothe_vector *vector_new(int count) {
   rothe_vector *vector = g_new0(rothe_vector, 1);
@@ -31,7 +35,7 @@ double *rothe_entries(rothe_vector *vector) { return vector->entries; }
 const double *rothe_const_entries(const rothe_vector *vector) { return vector->entries; }
 
 /* 0 x is NaN exactly when x is not finite. Separate sums hide the latency of the additions. */
-VECTORIZED bool all_finite(const double *entries, size_t count) {
+VECTORIZED static bool are_finite(const double *entries, size_t count) {
   double zeros[STRIP] = {0}, zero = 0;
   size_t first = 0;
   for (; first + STRIP <= count; first += STRIP)
@@ -41,6 +45,41 @@ VECTORIZED bool all_finite(const double *entries, size_t count) {
   for (size_t i = 0; i < STRIP; i++)
     zero += zeros[i] + (first + i < count ? 0 * entries[first + i] : 0);
   return zero == 0;
+}
+
+typedef struct stretch {
+  double *entries;
+  size_t count;
+  atomic_bool finite;
+} stretch;
+
+/* An item of these loops is a strip, so that the longest array has few enough. */
+static size_t strip_start(const stretch *all, int strip) {
+  return MIN((size_t)strip * STRIP, all->count);
+}
+
+static void check_strips(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  stretch *all = data;
+  if (!are_finite(all->entries + strip_start(all, first),
+                  strip_start(all, last) - strip_start(all, first)))
+    all->finite = false;
+}
+
+static void clear_strips(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const stretch *all = data;
+  memset(all->entries + strip_start(all, first), 0,
+         (strip_start(all, last) - strip_start(all, first)) * sizeof(double));
+}
+
+bool all_finite(const double *entries, size_t count) {
+  stretch all = {(double *)entries, count, true};
+  rothe_parallel((int)(count / STRIP + 1), streaming_cost * STRIP, check_strips, &all);
+  return all.finite;
+}
+
+void clear_entries(double *entries, size_t count) {
+  rothe_parallel((int)(count / STRIP + 1), streaming_cost * STRIP, clear_strips,
+                 &(stretch){entries, count, true});
 }
 
 rothe_status expect_finite(const double *entries, size_t count, const char *what) {
@@ -73,7 +112,7 @@ static inline __attribute__((always_inline)) void combine_strip(combination sum,
     sum.out[first + i] = sums[i];
 }
 
-VECTORIZED static void combine_range(void *data, int first, int last) {
+VECTORIZED static void combine_range(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const combination sum = *(const combination *)data;
   for (; first + STRIP <= last; first += STRIP)
     combine_strip(sum, first, STRIP);
@@ -82,8 +121,8 @@ VECTORIZED static void combine_range(void *data, int first, int last) {
 
 void rothe_combine(rothe_vector *out, int count, const double *weights,
                    const rothe_vector *const *vectors) {
-  parallel_ranges(out->count, count, combine_range,
-                  &(combination){out->entries, count, weights, vectors});
+  rothe_parallel(out->count, streaming_cost * (count + 1), combine_range,
+                 &(combination){out->entries, count, weights, vectors});
 }
 
 void rothe_add(rothe_vector *out, double a, const rothe_vector *x, double b,

@@ -15,6 +15,8 @@ void vector_free(rothe_vector *vector);
 /* Replaces the entries with `count` zeros. */
 void vector_reset(rothe_vector *vector, int count);
 
+/* These two use all threads. */
+void clear_entries(double *entries, size_t count);
 bool all_finite(const double *entries, size_t count);
 
 /* ROTHE_RETRY, saying that `what` is not finite, if that holds on any rank. */

@@ -55,7 +55,7 @@ void discretization_free(discretization *self) {
 }
 
 void discretization_set_space(discretization *self, const space *whole) {
-  portion *mine = portion_new(self->weak->grid, whole);
+  portion *mine = portion_new(self->weak, whole);
   const space *functions = mine->local;
   const rothe_space *view = &functions->view;
   release_space(self);
@@ -95,7 +95,7 @@ static rothe_status allocate_matrices(discretization *self) {
 static rothe_status assemble(discretization *self, form *terms, const kernel_input *input,
                              double diagonal, double *values) {
   const pattern *shape = self->shape;
-  memset(values, 0, shape->value_count * sizeof *values);
+  clear_entries(values, shape->value_count);
   form_matrix(terms, input, shape, values);
   for (int k = 0; k < self->dirichlet->count; k++) {
     const int row = self->dirichlet->rows[k];
@@ -184,7 +184,7 @@ rothe_status discretization_residual(discretization *self, double time, const do
   const int plain = space_unknowns(self->functions),
             size = space_enriched_unknowns(self->functions);
   const bool lumping = self->weak->options.lumping;
-  memset(out, 0, size * sizeof *out);
+  clear_entries(out, size);
   form_vector(rate && !lumping ? self->residual : self->load, &input, out);
   if (rate && lumping)
     ROTHE_TRY(subtract_lumped(self, &input, out));
@@ -204,7 +204,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
   const kernel_input input =
       solution_input(self->functions, discretization_time(self, time), u, NULL);
   const int size = space_enriched_unknowns(self->functions);
-  memset(out, 0, size * sizeof *out);
+  clear_entries(out, size);
   form_vector(self->time_derivative, &input, out);
   const double *values = constraints_values(self->dirichlet, input.time, true);
   for (int k = 0; k < self->dirichlet->count; k++)

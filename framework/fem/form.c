@@ -86,9 +86,9 @@ static void integrate(form *self, const kernel_input *input, batch_consumer *con
     if (!self->cell_piece)
       self->cell_piece = compile(self, job.functions, self->cell_terms, -1);
     job.part = self->cell_piece;
+    const double cost = (double)term_cost * job.part->term_count * job.part->evaluate->table.points;
     kernel_sweep(job.part->evaluate, input,
-                 (double)term_cost * job.part->term_count * job.part->evaluate->table.points,
-                 consume, &job);
+                 (consumer){consume, &job, cost, consume != add_to_cells});
   }
   if (self->part_count > 0)
     integrate_faces(self, input, consume, job);

@@ -1,8 +1,7 @@
 #include "fem/kernel.h"
 
-#include "algebra/threads.h"
 #include "expr/economy.h"
-#include <omp.h>
+#include <rothe/threads.h>
 #include <string.h>
 
 /* Beyond this, reading the steady values from memory would cost as much as computing them. */
@@ -41,7 +40,7 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
   self->code = self->varying.code;
   compile_steady(self, names, parts);
   self->scratch_rows = MAX(scratch_rows, (size_t)basis->count);
-  self->thread_count = self->code->single_threaded ? 1 : omp_get_max_threads();
+  self->thread_count = rothe_threads();
   self->batches = g_new0(batch, self->thread_count);
   return self;
 }
@@ -99,6 +98,7 @@ typedef struct visit {
   const kernel_input *input;
   batch_consumer *consume;
   void *data;
+  const int *chunks; /* null for all in their order */
 } visit;
 
 /* Visits list[first..last), or the cells first..last if there is no list. */
@@ -125,35 +125,37 @@ static void visit_range(const visit *job, int thread, const int *list, int first
   }
 }
 
-static void visit_chunk(const visit *job, int thread, int position) {
+static void visit_chunks(void *data, int first, int last, int thread) {
+  const visit *job = data;
   const space *functions = job->input->functions;
-  const int first = functions->chunks[position] * CHUNK_CELLS;
-  visit_range(job, thread, NULL, first, MIN(first + CHUNK_CELLS, functions->view.mesh->cell_count));
+  for (int k = first; k < last; k++) {
+    const int cell = (job->chunks ? job->chunks[k] : k) * functions->chunk_cells;
+    visit_range(job, thread, NULL, cell,
+                MIN(cell + functions->chunk_cells, functions->view.mesh->cell_count));
+  }
 }
 
-void kernel_sweep(kernel *self, const kernel_input *input, double cost, batch_consumer *consume,
-                  void *data) {
-  const visit job = {self, input, consume, data};
+void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   const space *functions = input->functions;
   const int *start = functions->colour_start;
+  const double own_cost =
+      (double)self->table.points *
+      (self->varying.count * self->table.functions + 4 * self->code->instruction_count);
+  /* Vector lanes make these operations about twice as cheap as scalar ones, with the gathering. */
+  const double cost = self->code->single_threaded || rothe_threads() > self->thread_count
+                          ? 0
+                          : (consume.cost + own_cost) / 2 * functions->chunk_cells;
+  visit job = {self, input, consume.take, consume.data, NULL};
   note_sweep(&self->steady, functions);
-  cost += (double)self->table.points *
-          (self->varying.count * self->table.functions + 4 * self->code->instruction_count);
-  /* Vector lanes make these operations about four times as cheap as scalar ones. */
-  if (self->thread_count == 1 || !worth_threads(cost / 4 * functions->view.mesh->cell_count)) {
-    for (int position = 0; position < start[functions->colour_count]; position++)
-      visit_chunk(&job, 0, position);
-    return;
-  }
-#pragma omp parallel num_threads(self->thread_count)
-  for (int colour = 0; colour < functions->colour_count; colour++) {
-#pragma omp for schedule(static)
-    for (int position = start[colour]; position < start[colour + 1]; position++)
-      visit_chunk(&job, omp_get_thread_num(), position);
+  if (!consume.shares_functions)
+    rothe_parallel(start[functions->colour_count], cost, visit_chunks, &job);
+  for (int colour = 0; consume.shares_functions && colour < functions->colour_count; colour++) {
+    job.chunks = functions->chunks + start[colour];
+    rothe_parallel(start[colour + 1] - start[colour], cost, visit_chunks, &job);
   }
 }
 
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,
                   batch_consumer *consume, void *data) {
-  visit_range(&(visit){self, input, consume, data}, 0, cells, 0, count);
+  visit_range(&(visit){self, input, consume, data, NULL}, 0, cells, 0, count);
 }

@@ -40,10 +40,15 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(kernel, kernel_free)
 
 typedef void batch_consumer(const kernel *self, const batch *cells, void *data);
 
-/* Runs over all cells. Batches that share a basis function never run at the same time. `cost` is
-   the consumer's, in multiply-adds for a cell. */
-void kernel_sweep(kernel *self, const kernel_input *input, double cost, batch_consumer *consume,
-                  void *data);
+typedef struct consumer {
+  batch_consumer *take;
+  void *data;
+  double cost;           /* in multiply-adds for a cell */
+  bool shares_functions; /* batches with a common basis function must not run at the same time */
+} consumer;
+
+/* Runs over all cells. */
+void kernel_sweep(kernel *self, const kernel_input *input, consumer consume);
 
 /* Runs over some cells, on this thread. */
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,

@@ -1,5 +1,6 @@
 #include "fem/pattern.h"
 
+#include <rothe/threads.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -7,6 +8,12 @@
 typedef struct incidence {
   int *start, *places;
 } incidence;
+
+static void incidence_clear(incidence *uses) {
+  g_free(uses->start);
+  g_free(uses->places);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(incidence, incidence_clear)
 
 static incidence find_incidence(const space *functions) {
   const rothe_space *view = &functions->view;
@@ -21,18 +28,46 @@ static incidence find_incidence(const space *functions) {
   return uses;
 }
 
+typedef struct construction {
+  const rothe_space *view;
+  incidence uses;
+  int *counts; /* of each function's neighbours */
+  pattern *shape;
+} construction;
+
+/* Sets, for the functions whose first cell is in [first, last), that they have met no column. The
+   others get G_MAXINT. Returns for each cell whether it has one of the former. */
+static bool *claim_rows(const construction *job, int first, int last, int *met) {
+  const rothe_space *view = job->view;
+  const int size = view->enriched_functions;
+  bool *concerned = g_new0(bool, view->mesh->cell_count);
+  for (int dof = 0; dof < view->enriched_dofs; dof++) {
+    const int place = job->uses.places[job->uses.start[dof]];
+    met[dof] = place >= first * size && place < last * size ? -1 : G_MAXINT;
+    for (int k = job->uses.start[dof]; met[dof] < 0 && k < job->uses.start[dof + 1]; k++)
+      concerned[job->uses.places[k] / size] = true;
+  }
+  return concerned;
+}
+
 /* Going through the columns in order numbers each row's neighbours in order, with no sorting. */
-static void count_neighbours(const space *functions, const incidence *uses, int *last, int *counts,
-                             unsigned short *neighbour) {
-  const rothe_space *view = &functions->view;
+static void count_neighbours(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const construction *job = data;
+  const rothe_space *view = job->view;
+  const int size = view->enriched_functions, columns = view->functions;
+  g_autofree int *met = g_new(int, view->enriched_dofs);
+  g_autofree bool *concerned = claim_rows(job, first, last, met);
   for (int dof = 0; dof < view->dofs; dof++)
-    for (int k = uses->start[dof]; k < uses->start[dof + 1]; k++) {
-      const int local = uses->places[k] % view->enriched_functions, begin = uses->places[k] - local;
-      for (int place = begin; place < begin + view->enriched_functions; place++) {
-        const int row = view->cell_dofs[place];
-        counts[row] += last[row] != dof;
-        last[row] = dof;
-        neighbour[(size_t)place * view->functions + local] = (unsigned short)(counts[row] - 1);
+    for (int k = job->uses.start[dof]; k < job->uses.start[dof + 1]; k++) {
+      const int cell = job->uses.places[k] / size, *rows = view->cell_dofs + cell * size;
+      unsigned short *neighbour =
+          job->shape->neighbour + (size_t)cell * size * columns + job->uses.places[k] % size;
+      for (int i = concerned[cell] ? 0 : size; i < size; i++) {
+        if (met[rows[i]] > dof)
+          continue;
+        job->counts[rows[i]] += met[rows[i]] != dof;
+        met[rows[i]] = dof;
+        neighbour[i * columns] = (unsigned short)(job->counts[rows[i]] - 1);
       }
     }
 }
@@ -60,23 +95,24 @@ static rothe_status start_rows(pattern *shape, const int *counts) {
   return ROTHE_OK;
 }
 
-static void fill_columns(const space *functions, pattern *shape) {
-  const rothe_space *view = &functions->view;
+/* Enters the columns that one cell gives to the rows of one of its functions. */
+static void fill_place(const rothe_space *view, const pattern *shape, int place) {
   const int fields = shape->fields;
-  shape->column = g_new(int, shape->entries);
-  for (int place = 0; place < view->mesh->cell_count * view->enriched_functions; place++) {
-    const int *dofs = view->cell_dofs + place - place % view->enriched_functions;
-    const unsigned short *neighbour = shape->neighbour + (size_t)place * view->functions;
-    for (int pair = 0; pair < fields * fields; pair++) {
-      if (shape->rank[pair] < 0)
-        continue;
-      const int field = pair / fields, other = pair % fields, width = shape->width[field];
-      int *columns = shape->column + shape->row_start[view->cell_dofs[place] * fields + field] +
-                     shape->rank[pair];
-      for (int j = 0; j < view->functions; j++)
-        columns[neighbour[j] * width] = dofs[j] * fields + other;
+  const int *dofs = view->cell_dofs + place - place % view->enriched_functions;
+  const unsigned short *neighbour = shape->neighbour + (size_t)place * view->functions;
+  for (int field = 0; field < fields; field++)
+    for (int other = 0; other < fields; other++) {
+      const int rank = shape->rank[field * fields + other], width = shape->width[field];
+      int *columns = shape->column + shape->row_start[view->cell_dofs[place] * fields + field];
+      for (int j = rank < 0 ? view->functions : 0; j < view->functions; j++)
+        columns[neighbour[j] * width + rank] = dofs[j] * fields + other;
     }
-  }
+}
+
+static void fill_columns(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const construction *job = data;
+  for (int k = job->uses.start[first]; k < job->uses.start[last]; k++)
+    fill_place(job->view, job->shape, job->uses.places[k]);
 }
 
 rothe_status pattern_new(const space *functions, const bool *coupled, pattern **result) {
@@ -92,16 +128,16 @@ rothe_status pattern_new(const space *functions, const bool *coupled, pattern **
                      .serial = ++serials,
                      .neighbour = g_new(unsigned short, places * view->functions)};
   g_autofree int *counts = g_new0(int, view->enriched_dofs);
-  g_autofree int *last = g_new(int, view->enriched_dofs);
-  memset(last, -1, view->enriched_dofs * sizeof(int));
-  const incidence uses = find_incidence(functions);
-  count_neighbours(functions, &uses, last, counts, shape->neighbour);
-  g_free(uses.start);
-  g_free(uses.places);
+  g_auto(incidence) uses = find_incidence(functions);
+  construction job = {view, uses, counts, shape};
+  const double cell_cost = 2.0 * view->functions * view->enriched_functions;
+  rothe_parallel(view->mesh->cell_count, cell_cost, count_neighbours, &job);
   rank_fields(shape, coupled);
   *result = shape;
   ROTHE_TRY(start_rows(shape, counts));
-  fill_columns(functions, shape);
+  shape->column = g_new(int, shape->entries);
+  rothe_parallel(view->enriched_dofs, (double)shape->entries / view->enriched_dofs, fill_columns,
+                 &job);
   return ROTHE_OK;
 }
 

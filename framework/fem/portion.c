@@ -2,6 +2,7 @@
 
 #include "mesh/partition.h"
 #include "ranks/team.h"
+#include <math.h>
 #include <string.h>
 
 static int *dof_owners(const space *whole, const int *cell_owners) {
@@ -98,9 +99,45 @@ static void plan_updates(portion *self) {
   }
 }
 
-static void divide(portion *self, const mesh *root) {
+/* The sum of the speeds along an axis in some cells at the start, as far as they are given. */
+static double flow_along(const model *weak, int axis) {
+  const rothe_mesh *view = &weak->grid->view;
+  sample_point points[64];
+  double speeds[G_N_ELEMENTS(points)], sum = 0;
+  for (size_t k = 0; k < G_N_ELEMENTS(points); k++) {
+    const int cell = (int)(fmod(0.618034 * (double)k, 1) * view->cell_count);
+    points[k].part = weak->grid->cell_part[cell];
+    mesh_centre(view, cell, ~0U, points[k].position);
+  }
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *velocity = weak->equations[f].velocity[axis];
+    if (velocity->uses & (USES_FIELD | USES_CALL))
+      continue;
+    g_autoptr(sampler) speed = sampler_new(velocity);
+    sampler_run(speed, weak->stated->start, G_N_ELEMENTS(points), points, speeds);
+    for (size_t k = 0; k < G_N_ELEMENTS(points); k++)
+      sum += fabs(speeds[k]);
+  }
+  return sum;
+}
+
+/* An iterative solver pays for each cut that the flow crosses, so the weakest flow is cut first. */
+static void order_axes(const model *weak, int axes[3]) {
+  double flows[3];
+  for (int axis = 0; axis < weak->grid->view.dimension; axis++) {
+    int place = axis;
+    flows[axis] = flow_along(weak, axis);
+    for (; place > 0 && flows[axis] <= flows[axes[place - 1]]; place--)
+      axes[place] = axes[place - 1];
+    axes[place] = axis;
+  }
+}
+
+static void divide(portion *self, const model *weak) {
+  int axes[3] = {0};
+  order_axes(weak, axes);
   const rothe_mesh *view = self->whole->view.mesh;
-  g_autofree int *cell_owners = mesh_partition(&root->view, view, team_size());
+  g_autofree int *cell_owners = mesh_partition(&weak->grid->view, view, axes, team_size());
   g_autofree int *owners = dof_owners(self->whole, cell_owners);
   GArray *cells = partition_cells(view, cell_owners, team_rank(), &self->share.own_cells);
   const int cell_count = (int)cells->len;
@@ -112,7 +149,7 @@ static void divide(portion *self, const mesh *root) {
   plan_updates(self);
 }
 
-portion *portion_new(const mesh *root, const space *whole) {
+portion *portion_new(const model *weak, const space *whole) {
   const rothe_space *view = &whole->view;
   portion *self = g_new(portion, 1);
   *self = (portion){.share = {.size = sizeof self->share,
@@ -123,7 +160,7 @@ portion *portion_new(const mesh *root, const space *whole) {
                     .whole = space_ref(whole),
                     .own_surplus = view->enriched_dofs - view->dofs};
   if (team_size() > 1)
-    divide(self, root);
+    divide(self, weak);
   else
     self->local = space_ref(whole);
   return self;

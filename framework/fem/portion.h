@@ -5,7 +5,7 @@
 #ifndef FEM_PORTION_H
 #define FEM_PORTION_H
 
-#include "fem/space.h"
+#include "fem/model.h"
 
 typedef struct portion {
   rothe_share share;
@@ -20,8 +20,7 @@ typedef struct portion {
   double *outgoing;
 } portion;
 
-/* `root` is the starting mesh. */
-portion *portion_new(const mesh *root, const space *whole);
+portion *portion_new(const model *weak, const space *whole);
 void portion_free(portion *self);
 
 /* rothe_share_update. */

@@ -1,5 +1,6 @@
 #include "fem/space.h"
 
+#include "algebra/simd.h"
 #include "mesh/entities.h"
 #include <stdatomic.h>
 #include <string.h>
@@ -56,15 +57,15 @@ static void describe_dofs(space *functions) {
 }
 
 /* Greedy colouring, 64 colours in a pass; a chunk that finds them all taken waits for the next. */
-static int colour_chunks(const rothe_mesh *view, int chunk_count, int *colours) {
+static int colour_chunks(const rothe_mesh *view, int chunk_cells, int chunk_count, int *colours) {
   g_autofree guint64 *taken_at = g_new(guint64, view->vertex_count);
   int colour_count = 0;
   memset(colours, -1, chunk_count * sizeof(int));
   for (int base = 0, left = chunk_count; left > 0; base += 64) {
     memset(taken_at, 0, view->vertex_count * sizeof *taken_at);
     for (int chunk = 0; chunk < chunk_count; chunk++) {
-      const int *begin = mesh_corners(view, chunk * CHUNK_CELLS);
-      const int *end = mesh_corners(view, MIN((chunk + 1) * CHUNK_CELLS, view->cell_count));
+      const int *begin = mesh_corners(view, chunk * chunk_cells);
+      const int *end = mesh_corners(view, MIN((chunk + 1) * chunk_cells, view->cell_count));
       guint64 taken = colours[chunk] < 0 ? 0 : G_MAXUINT64;
       for (const int *vertex = begin; vertex < end; vertex++)
         taken |= taken_at[view->vertex_master[*vertex]];
@@ -82,9 +83,13 @@ static int colour_chunks(const rothe_mesh *view, int chunk_count, int *colours) 
 }
 
 static void schedule_chunks(space *functions) {
-  const int count = (functions->grid->view.cell_count + CHUNK_CELLS - 1) / CHUNK_CELLS;
+  const int cells = functions->grid->view.cell_count;
+  /* Long chunks keep to the cache, but threads need many of each colour. */
+  functions->chunk_cells = LANES * CLAMP(cells / (64 * LANES), 1, 32);
+  const int count = (cells + functions->chunk_cells - 1) / functions->chunk_cells;
   g_autofree int *colours = g_new(int, count);
-  functions->colour_count = colour_chunks(&functions->grid->view, count, colours);
+  functions->colour_count =
+      colour_chunks(&functions->grid->view, functions->chunk_cells, count, colours);
   functions->colour_start = g_new0(int, functions->colour_count + 1);
   functions->chunks = g_new(int, count);
   for (int colour = 0, placed = 0; colour < functions->colour_count; colour++) {
@@ -183,10 +188,12 @@ void rothe_space_basis(const rothe_space *view, const double reference[3], doubl
   }
 }
 
-void rothe_space_fit(const rothe_space *view, const double *values, double *coefficients) {
+VECTORIZED void rothe_space_fit(const rothe_space *view, const double *values,
+                                double *coefficients) {
   const element *basis = ((const space *)view)->basis;
   for (int i = 0; i < basis->count; i++) {
     double sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int node = 0; node < basis->count; node++)
       sum += basis->fit[i * basis->count + node] * values[node];
     coefficients[i] = sum;

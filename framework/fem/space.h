@@ -6,9 +6,6 @@
 #include "fem/element.h"
 #include "mesh/mesh.h"
 
-/* Runs of this many cells are the unit of threaded work. */
-enum { CHUNK_CELLS = 64 };
-
 typedef struct space {
   rothe_space view;
   const mesh *grid;
@@ -16,9 +13,10 @@ typedef struct space {
   unsigned long serial; /* differs between any two spaces */
   double *diameters;    /* of the cells */
 
-  /* Chunks of one colour share no basis function, so threads may add to them at once. The colours
-     do not depend on the number of threads, so neither does the order of any sum. */
-  int colour_count;
+  /* A chunk is a run of cells. Those of one colour share no basis function, so threads may add to
+   * them at once. The colours do not depend on the number of threads, so neither does the order of
+   * any sum. */
+  int chunk_cells, colour_count;
   int *colour_start, *chunks;
 } space;
 

@@ -46,7 +46,7 @@ static int by_place(const void *first, const void *second) {
   return a->place != b->place ? (a->place > b->place ? 1 : -1) : a->cell - b->cell;
 }
 
-static stop *tour(const rothe_mesh *root) {
+static stop *tour(const rothe_mesh *root, const int axes[3]) {
   double low[3] = {0};
   const double scale = ((1U << CURVE_BITS) - 1) / bounding_cube(root, low);
   stop *stops = g_new(stop, root->cell_count);
@@ -54,8 +54,8 @@ static stop *tour(const rothe_mesh *root) {
     double centre[3];
     guint32 point[3] = {0};
     mesh_centre(root, cell, ~0U, centre);
-    for (int axis = 0; axis < root->dimension; axis++)
-      point[axis] = (guint32)(scale * (centre[axis] - low[axis]));
+    for (int k = 0; k < root->dimension; k++)
+      point[k] = (guint32)(scale * (centre[axes[k]] - low[axes[k]]));
     stops[cell] = (stop){hilbert_place(root->dimension, point), cell};
   }
   qsort(stops, root->cell_count, sizeof *stops, by_place);
@@ -63,8 +63,8 @@ static stop *tour(const rothe_mesh *root) {
 }
 
 /* Refiners list the cells of one root in the order of their tree. */
-int *mesh_partition(const rothe_mesh *root, const rothe_mesh *view, int ranks) {
-  g_autofree stop *stops = tour(root);
+int *mesh_partition(const rothe_mesh *root, const rothe_mesh *view, const int axes[3], int ranks) {
+  g_autofree stop *stops = tour(root, axes);
   g_autofree int *next = g_new0(int, root->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++)
     next[view->cell_root[cell]]++;

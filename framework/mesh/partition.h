@@ -5,9 +5,9 @@
 #include "mesh/mesh.h"
 
 /* The rank of each cell: equal pieces of a curve that runs through the cells of the starting mesh
-   `root` in Hilbert's order, and through each of them along its refinement tree. The caller frees
-   the array. */
-int *mesh_partition(const rothe_mesh *root, const rothe_mesh *view, int ranks);
+   `root` in Hilbert's order, and through each of them along its refinement tree. The curve halves
+   the domain across `axes[0]` first. The caller frees the array. */
+int *mesh_partition(const rothe_mesh *root, const rothe_mesh *view, const int axes[3], int ranks);
 
 /* The cells of a rank, and then those that share a vertex with them. Each group ascends. A rank
    with no cells gets a neighbour all the same, so that no mesh is empty. */

@@ -1,10 +1,10 @@
 #include "solve/shifted.h"
 
 #include "algebra/simd.h"
-#include "algebra/threads.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <rothe/solver.h>
+#include <rothe/threads.h>
 #include <string.h>
 
 enum { SHIFTS = 4 }; /* slot 0 is kept for alpha = INFINITY, and the others take turns */
@@ -123,7 +123,7 @@ typedef struct filling {
   slot *place;
 } filling;
 
-VECTORIZED static void fill_rows(void *data, int first, int last) {
+VECTORIZED static void fill_rows(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const rothe_blocks blocks = *((filling *)data)->blocks;
   const slot *place = ((filling *)data)->place;
   const double *alpha = place->matrix.alpha;
@@ -160,8 +160,8 @@ static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2]
                                  .alpha = {alpha[0], alpha[1]},
                                  .mass = blocks->mass,
                                  .jacobian = blocks->jacobian};
-  parallel_ranges(blocks->unknowns, (double)entries / blocks->unknowns, fill_rows,
-                  &(filling){blocks, place});
+  rothe_parallel(blocks->unknowns, (double)entries / blocks->unknowns, fill_rows,
+                 &(filling){blocks, place});
   for (guint k = 0; k < self->couplings->len; k++) {
     coupling *at = &g_array_index(self->couplings, coupling, k);
     at->mass = blocks->mass[at->entry];

@@ -4,16 +4,16 @@
 #ifndef PRECONDITIONERS_INCOMPLETE_H
 #define PRECONDITIONERS_INCOMPLETE_H
 
-#include <rothe/matrix.h>
-#include <rothe/plugin.h>
+#include "slabs.h"
 
 typedef struct triangle {
-  rothe_array *start, *entries;
+  rothe_array *spans, *entries;
 } triangle;
 
 typedef struct incomplete_factors {
   triangle lower, upper;
-  rothe_array *inverse_pivots, *row;
+  rothe_array *inverse_pivots;
+  slabs order;
 } incomplete_factors;
 
 /* The operations of a preconditioner whose state is an `incomplete_factors`. */

@@ -16,7 +16,7 @@ foreach name, needs : {
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
     'sources': files('multifrontal/deliveries.c', 'multifrontal/dissection.c',
-                     'multifrontal/factor.c', 'multifrontal/plan.c',
+                     'multifrontal/factor.c', 'multifrontal/parts.c', 'multifrontal/plan.c',
                      'multifrontal/substitute.c', 'multifrontal/tree.c'),
     'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
   },

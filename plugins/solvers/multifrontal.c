@@ -15,20 +15,28 @@ typedef struct multifrontal {
   double *x, *trial;
 } multifrontal;
 
+static void clear_bench(const bench *work) {
+  void *arrays[] = {work->front, work->stack, work->panels, work->local, work->places};
+  for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
+    g_free(arrays[k]);
+}
+
 static void destroy(void *state) {
   multifrontal *self = state;
   for (int k = 0; k < self->group_count; k++) {
     g_free(self->groups[k].rows);
     g_free(self->groups[k].owned);
-    g_free(self->groups[k].deliveries);
-    g_free(self->groups[k].delivery_start);
+    for (int part = 0; part <= MOST_PARTS; part++)
+      g_free(self->groups[k].deliveries[part]);
+    g_free(self->groups[k].delivery_ranges);
   }
   for (int k = 0; k < self->plan_count; k++)
     plan_clear(&self->plans[k]);
   const workspace *work = &self->work;
-  const void *arrays[] = {self->groups,   self->plans,  self->x,      self->trial,
-                          work->position, work->front,  work->stack,  work->panels,
-                          work->local,    work->places, work->waiting};
+  for (int part = 0; part <= MOST_PARTS; part++)
+    clear_bench(&work->benches[part]);
+  const void *arrays[] = {self->groups, self->plans,    self->x,
+                          self->trial,  work->position, work->updates};
   for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
     g_free((void *)arrays[k]);
   *self = (multifrontal){0};
@@ -75,25 +83,34 @@ static void add_group(multifrontal *self, const rothe_matrix *a, const eliminati
     }
 }
 
-static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
-  size_t count = 0, largest = 0, stack = 0;
+static bool allocate_bench(multifrontal *self, int part, size_t count) {
+  size_t largest = 0, stack = 0;
   for (const plan *order = self->plans; order < self->plans + self->plan_count; order++) {
-    count = MAX(count, (size_t)order->count);
-    largest = MAX(largest, (size_t)order->largest);
-    stack = MAX(stack, order->stack_entries);
+    largest = MAX(largest, (size_t)order->largest[part]);
+    stack = MAX(stack, order->stack_entries[part]);
   }
-  if (largest * stride_for(largest) > G_MAXINT)
-    return false;
-  workspace *work = &self->work;
-  work->front = g_try_new0(double, (largest + 4) * stride_for(largest));
-  work->stack = g_try_new(double, stack + SLACK);
-  work->panels = g_new0(double, stride_for(largest) * 2 * PANEL);
-  work->local = g_new(int, count);
-  work->places = g_new(int, largest);
-  work->waiting = g_new(int, count);
-  self->x = g_new(double, count);
-  self->trial = g_new(double, (size_t)a->rows *(a->imaginary ? 4 : 2));
+  if (largest == 0 || largest * stride_for(largest) > G_MAXINT)
+    return largest == 0;
+  bench *work = &self->work.benches[part];
+  *work = (bench){.front = g_try_new0(double, (largest + 4) * stride_for(largest)),
+                  .stack = g_try_new(double, stack + SLACK),
+                  .panels = g_new0(double, stride_for(largest) * 2 * PANEL),
+                  .local = g_new(int, count),
+                  .places = g_new(int, largest)};
   return work->front && work->stack;
+}
+
+static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
+  size_t count = 0;
+  for (const plan *order = self->plans; order < self->plans + self->plan_count; order++)
+    count = MAX(count, order->count + (size_t)order->parts * order->top_count);
+  self->work.updates = g_new(double *, count);
+  self->x = g_new(double, count);
+  self->trial = g_new(double, (size_t)a->rows *(a->imaginary ? 5 : 3));
+  for (int part = 0; part <= MOST_PARTS; part++)
+    if (!allocate_bench(self, part, count))
+      return false;
+  return true;
 }
 
 static bool analyze(multifrontal *self, const rothe_matrix *a) {
@@ -156,25 +173,41 @@ static void solve_groups(const multifrontal *self, const rothe_matrix *a, const 
     x[a->rows + row] = -x[a->rows + row];
 }
 
-/* Whether the real part of each field's residual is negligible beside the terms that make it. */
+typedef struct trial {
+  const rothe_matrix *matrix;
+  double *b, *x, *sizes;
+} trial;
+
+/* Turns b into the real part of the residual, and sums the sizes of the terms that make it. */
+static void find_residuals(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const trial job = *(const trial *)data;
+  const rothe_matrix a = *job.matrix;
+  for (int row = first; row < last; row++) {
+    double residual = job.b[row], size = 0;
+    for (int k = a.row_start[row]; k < a.row_start[row + 1]; k++) {
+      const double real = a.values[k] * job.x[a.column[k]];
+      const double other = a.imaginary ? a.imaginary[k] * job.x[a.rows + a.column[k]] : 0;
+      residual -= real - other;
+      size += fabs(real - other);
+    }
+    job.b[row] = residual;
+    job.sizes[row] = size;
+  }
+}
+
+/* Whether each field's residual is negligible beside its terms. */
 static bool passes_trial(const multifrontal *self, const rothe_matrix *a) {
   const int fields = a->space->fields, length = a->rows * (a->imaginary ? 2 : 1);
-  double *b = self->trial, *x = b + length;
+  trial job = {a, self->trial, self->trial + length, self->trial + 2 * (size_t)length};
   for (int row = 0; row < length; row++)
-    b[row] = row < a->rows && a->constrained[row] ? 0 : 1 + row % 7;
-  solve_groups(self, a, b, x);
+    job.b[row] = row < a->rows && a->constrained[row] ? 0 : 1 + row % 7;
+  solve_groups(self, a, job.b, job.x);
+  rothe_parallel(a->rows, 3.0 * a->row_start[a->rows] / a->rows, find_residuals, &job);
   for (int field = 0; field < fields; field++) {
     double residuals = 0, terms = 0;
     for (int row = field; row < a->rows; row += fields) {
-      double residual = b[row], size = 0;
-      for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
-        const double real = a->values[k] * x[a->column[k]];
-        const double other = a->imaginary ? a->imaginary[k] * x[a->rows + a->column[k]] : 0;
-        residual -= real - other;
-        size += fabs(real - other);
-      }
-      residuals += fabs(residual);
-      terms += size;
+      residuals += fabs(job.b[row]);
+      terms += job.sizes[row];
     }
     if (!(residuals <= 1e-10 * terms && isfinite(terms)))
       return false;
@@ -197,11 +230,11 @@ static rothe_status prepare(void *state, const rothe_matrix *a) {
     if (fields->factor)
       continue;
     if (!fields->owned)
-      fields->owned = g_try_new(double, factor_entries(fields->order, a->symmetric) + SLACK);
+      fields->owned = g_try_new(double, factor_entries(fields->order, a->symmetric));
     fields->factor = fields->owned;
     if (!fields->owned)
       return lack_memory(a);
-    if (!fields->deliveries)
+    if (!fields->delivery_ranges)
       list_deliveries(a, &self->work, fields);
     if (!factorize(a, fields, &self->work))
       return rothe_fail(ROTHE_RETRY, "the matrix is singular, or needs a solver that pivots");

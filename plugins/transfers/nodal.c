@@ -2,17 +2,21 @@
 
 #include <glib.h>
 #include <math.h>
+#include <rothe/threads.h>
+#include <string.h>
+
+enum { UNCLAIMED = -1, COPIED = -2 };
 
 static const int *dofs_of(const rothe_space *space, int cell) {
   return space->cell_dofs + (size_t)cell * space->enriched_functions;
 }
 
-static void copy_cell(const rothe_move *move, int cell, bool *done) {
+static void copy_cell(const rothe_move *move, int cell, int *fitter) {
   const int *from = dofs_of(move->from, move->to->mesh->cell_twin[cell]),
             *to = dofs_of(move->to, cell);
   const int fields = move->to->fields;
-  for (int i = 0; i < move->to->enriched_functions; done[to[i++]] = true)
-    for (int k = 0; !done[to[i]] && k < move->count; k++)
+  for (int i = 0; i < move->to->enriched_functions; fitter[to[i++]] = COPIED)
+    for (int k = 0; fitter[to[i]] != COPIED && k < move->count; k++)
       for (int f = 0; f < fields; f++)
         move->targets[k][to[i] * fields + f] = move->sources[k][from[i] * fields + f];
 }
@@ -36,51 +40,78 @@ static double combine(int count, const double *basis, const int *dofs, const dou
   return sum;
 }
 
-/* `samples` holds each node's value for each source and field, and `sampled` says which are known.
- */
-static void sample_cell(const rothe_move *move, int cell, bool *sampled, double *samples) {
+/* Each node is sampled, and each coefficient fitted, by the first changed cell that has it. */
+typedef struct interpolation {
+  const rothe_move *move;
+  const int *cells;
+  int *sampler, *fitter; /* for each function: that cell; a copied coefficient is not fitted */
+  double *samples;       /* each node's value for each source and field */
+} interpolation;
+
+static void sample_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const interpolation *job = data;
+  const rothe_move *move = job->move;
   const int fields = move->to->fields, count = move->to->enriched_functions;
-  const int *dofs = dofs_of(move->to, cell);
   double basis[ROTHE_MAX_FUNCTIONS];
-  for (int node = 0; node < count; sampled[dofs[node++]] = true) {
-    if (sampled[dofs[node]])
-      continue;
-    const int *old = old_basis(move, cell, move->to->nodes[node], basis);
-    double *values = samples + (size_t)dofs[node] * move->count * fields;
-    for (int k = 0; k < move->count; k++)
-      for (int f = 0; f < fields; f++)
-        *values++ = combine(count, basis, old, move->sources[k] + f, fields);
-  }
+  for (const int *cell = job->cells + first; cell < job->cells + last; cell++)
+    for (int node = 0; node < count; node++) {
+      const int dof = dofs_of(move->to, *cell)[node];
+      if (job->sampler[dof] != *cell)
+        continue;
+      const int *old = old_basis(move, *cell, move->to->nodes[node], basis);
+      double *values = job->samples + (size_t)dof * move->count * fields;
+      for (int k = 0; k < move->count; k++)
+        for (int f = 0; f < fields; f++)
+          *values++ = combine(count, basis, old, move->sources[k] + f, fields);
+    }
 }
 
-static void fit_cell(const rothe_move *move, int cell, const bool *done, const double *samples) {
+static void fit_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const interpolation *job = data;
+  const rothe_move *move = job->move;
   const int fields = move->to->fields, count = move->to->enriched_functions;
-  const int *dofs = dofs_of(move->to, cell), columns = move->count * fields;
+  const int columns = move->count * fields;
   double values[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
-  for (int column = 0; column < columns; column++) {
-    for (int node = 0; node < count; node++)
-      values[node] = samples[(size_t)dofs[node] * columns + column];
-    rothe_space_fit(move->to, values, fitted);
-    for (int i = 0; i < count; i++)
-      if (!done[dofs[i]])
-        move->targets[column / fields][dofs[i] * fields + column % fields] = fitted[i];
-  }
+  for (const int *cell = job->cells + first; cell < job->cells + last; cell++)
+    for (int column = 0; column < columns; column++) {
+      const int *dofs = dofs_of(move->to, *cell);
+      double *target = move->targets[column / fields] + column % fields;
+      for (int node = 0; node < count; node++)
+        values[node] = job->samples[(size_t)dofs[node] * columns + column];
+      rothe_space_fit(move->to, values, fitted);
+      for (int i = 0; i < count; i++)
+        if (job->fitter[dofs[i]] == *cell)
+          target[dofs[i] * fields] = fitted[i];
+    }
+}
+
+static int *unclaimed(size_t count) {
+  return memset(g_new(int, count), UNCLAIMED, count * sizeof(int));
 }
 
 void transfer_interpolate(const rothe_move *move) {
   const rothe_mesh *mesh = move->to->mesh;
   const size_t dofs = move->to->enriched_dofs;
-  g_autofree bool *copied = g_new0(bool, dofs);
-  g_autofree bool *sampled = g_new0(bool, dofs);
-  g_autofree double *samples = g_new0(double, dofs * move->count * move->to->fields);
+  const int size = move->to->enriched_functions, columns = move->count * move->to->fields;
+  g_autofree int *changed = g_new(int, mesh->cell_count);
+  g_autofree int *sampler = unclaimed(dofs);
+  g_autofree int *fitter = unclaimed(dofs);
+  g_autofree double *samples = g_new(double, dofs *columns);
+  int count = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++)
     if (mesh->cell_twin[cell] >= 0)
-      copy_cell(move, cell, copied);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    if (mesh->cell_twin[cell] < 0) {
-      sample_cell(move, cell, sampled, samples);
-      fit_cell(move, cell, copied, samples);
+      copy_cell(move, cell, fitter);
+    else
+      changed[count++] = cell;
+  for (int k = count - 1; k >= 0; k--)
+    for (int i = 0; i < size; i++) {
+      const int dof = dofs_of(move->to, changed[k])[i];
+      sampler[dof] = changed[k];
+      fitter[dof] = fitter[dof] == COPIED ? COPIED : changed[k];
     }
+  interpolation job = {move, changed, sampler, fitter, samples};
+  rothe_parallel(count, (double)size * size * (columns + 10), sample_cells, &job);
+  rothe_parallel(count, (double)size * size * columns, fit_cells, &job);
 }
 
 /* Adds, for the free vertices of a cell, the change of the solution at a point that is no node. */

@@ -14,7 +14,7 @@ static void curve_never_jumps(void) {
   for (int dimension = 2; dimension <= 3; dimension++) {
     g_autoptr(mesh) grid = (mesh *)cube(dimension, 8);
     const int count = grid->view.cell_count;
-    g_autofree int *owners = mesh_partition(&grid->view, &grid->view, count);
+    g_autofree int *owners = mesh_partition(&grid->view, &grid->view, (int[]){1, 0, 2}, count);
     g_autofree double *centres = g_new0(double, 3 * (size_t)count);
     for (int cell = 0; cell < count; cell++)
       mesh_centre(&grid->view, cell, ~0U, centres + 3 * (size_t)owners[cell]);
@@ -29,7 +29,7 @@ static void curve_never_jumps(void) {
 
 static void eight_ranks_get_octants(void) {
   g_autoptr(mesh) grid = (mesh *)cube(3, 8);
-  g_autofree int *owners = mesh_partition(&grid->view, &grid->view, 8);
+  g_autofree int *owners = mesh_partition(&grid->view, &grid->view, (int[]){1, 0, 2}, 8);
   for (int rank = 0; rank < 8; rank++) {
     int own = 0;
     g_autoptr(GArray) cells = partition_cells(&grid->view, owners, rank, &own);

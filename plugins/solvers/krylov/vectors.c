@@ -1,6 +1,7 @@
 #include "vectors.h"
 
 #include <math.h>
+#include <rothe/threads.h>
 #include <stdbool.h>
 
 enum { PIECES = 32, THREADED_ROWS = 50000 };
@@ -20,15 +21,28 @@ static double sum_range(size_t first, size_t last, const double *scale, const do
   return sum;
 }
 
+typedef struct summation {
+  size_t rows;
+  const double *scale, *x, *y;
+  double sums[PIECES];
+} summation;
+
+static void sum_pieces(void *data, int first, int last, int thread) {
+  summation *job = data;
+  (void)thread;
+  for (int piece = first; piece < last; piece++)
+    job->sums[piece] = sum_range(job->rows * piece / PIECES, job->rows * (piece + 1) / PIECES,
+                                 job->scale, job->x, job->y);
+}
+
 static double real_product(size_t rows, const double *scale, const double *x, const double *y) {
   if (rows < THREADED_ROWS)
     return sum_range(0, rows, scale, x, y);
-  double sums[PIECES], sum = 0;
-#pragma omp parallel for schedule(static)
+  summation job = {rows, scale, x, y, {0}};
+  double sum = 0;
+  rothe_parallel(PIECES, 0.3 * rows / PIECES, sum_pieces, &job);
   for (int piece = 0; piece < PIECES; piece++)
-    sums[piece] = sum_range(rows * piece / PIECES, rows * (piece + 1) / PIECES, scale, x, y);
-  for (int piece = 0; piece < PIECES; piece++)
-    sum += sums[piece];
+    sum += job.sums[piece];
   return sum;
 }
 
@@ -57,18 +71,29 @@ double scaled_norm(layout shape, const double *scale, const double *x) {
   return sqrt(sum);
 }
 
-static void combine_range(layout shape, size_t first, size_t last, double *out, double complex a,
-                          const double *x, double complex b, const double *y) {
-  const size_t n = shape.rows;
-  const double a_re = creal(a), a_im = cimag(a), b_re = creal(b), b_im = cimag(b);
-  if (shape.parts == 1) {
+typedef struct combination {
+  layout shape;
+  double *out;
+  double complex a, b;
+  const double *x, *y;
+} combination;
+
+static void combine_range(void *data, int first, int last, int thread) {
+  const combination *job = data;
+  const size_t n = job->shape.rows;
+  const double a_re = creal(job->a), a_im = cimag(job->a), b_re = creal(job->b),
+               b_im = cimag(job->b);
+  const double *x = job->x, *y = job->y;
+  double *out = job->out;
+  (void)thread;
+  if (job->shape.parts == 1) {
 #pragma omp simd
-    for (size_t i = first; i < last; i++)
+    for (int i = first; i < last; i++)
       out[i] = a_re * x[i] + b_re * y[i];
     return;
   }
 #pragma omp simd
-  for (size_t i = first; i < last; i++) {
+  for (int i = first; i < last; i++) {
     const double real = a_re * x[i] - a_im * x[n + i] + b_re * y[i] - b_im * y[n + i];
     out[n + i] = a_re * x[n + i] + a_im * x[i] + b_re * y[n + i] + b_im * y[i];
     out[i] = real;
@@ -77,12 +102,6 @@ static void combine_range(layout shape, size_t first, size_t last, double *out, 
 
 void combine(layout shape, double *out, double complex a, const double *x, double complex b,
              const double *y) {
-  const size_t n = shape.rows;
-  if (n < THREADED_ROWS) {
-    combine_range(shape, 0, n, out, a, x, b, y);
-    return;
-  }
-#pragma omp parallel for schedule(static)
-  for (int piece = 0; piece < PIECES; piece++)
-    combine_range(shape, n * piece / PIECES, n * (piece + 1) / PIECES, out, a, x, b, y);
+  rothe_parallel((int)shape.rows, 0.3 * shape.parts, combine_range,
+                 &(combination){shape, out, a, b, x, y});
 }

@@ -3,8 +3,6 @@
 #include "factor.h"
 #include "../invert.h"
 
-enum { THREADED_SIZE = 256 };
-
 typedef struct dense_front {
   double *entries;
   size_t stride;
@@ -21,8 +19,9 @@ INLINED void copy_row(int count, const double *from, double *to) {
 }
 
 INLINED void assemble(const rothe_matrix *a, const group *fields, int k, dense_front dense) {
-  const delivery *first = fields->deliveries + fields->delivery_start[k];
-  const delivery *last = fields->deliveries + fields->delivery_start[k + 1];
+  const delivery *list = fields->deliveries[fields->order->fronts[k].part];
+  const delivery *first = list + fields->delivery_ranges[k][0],
+                 *last = list + fields->delivery_ranges[k][1];
   memset(dense.entries, 0, (dense.size + 3) * dense.stride * sizeof(double));
   for (const delivery *at = first; at < last; at++) {
     __builtin_prefetch(a->values + at[LOOK_AHEAD].entry);
@@ -35,23 +34,20 @@ INLINED void assemble(const rothe_matrix *a, const group *fields, int k, dense_f
   }
 }
 
-/* Adds the update that ends at `top` on the stack, and returns its start. */
-INLINED double *add_update(const plan *order, const workspace *work, const front *child,
-                           double *top, dense_front dense) {
+INLINED void add_update(const plan *order, const bench *work, const front *child,
+                        const double *entries, dense_front dense) {
   const int count = child->size - child->pivots;
   const int *unknowns = order->unknowns + child->unknowns + child->pivots;
   int *places = work->places;
-  top -= (size_t)count * count;
   for (int i = 0; i < count; i++)
     places[i] = work->local[unknowns[i]];
   for (int i = 0; i < count; i++) {
     double *row = dense.entries + places[i] * dense.stride;
-    const double *update = top + (size_t)i * count;
+    const double *update = entries + (size_t)i * count;
 #pragma GCC unroll 4
     for (int j = dense.symmetric ? i : 0; j < count; j++)
       row[places[j]] += update[j];
   }
-  return top;
 }
 
 /* Four rows of out += sign left' right, over the columns [first, last) rounded up to eights. */
@@ -74,22 +70,27 @@ INLINED void multiply_rows(int depth, const double *left, size_t left_stride, co
   }
 }
 
-/* D -= C A^-1 B in the four rows from `row` on. */
-CLONED static void update_rows(dense_front rest, int depth, const double *lower,
-                               const double *upper, int row) {
-  multiply_rows(depth, lower + row, rest.stride, upper, rest.stride, rest.symmetric ? row : 0,
-                rest.size, true, rest.entries + row * rest.stride);
+typedef struct schur_update {
+  dense_front rest;
+  int depth;
+  const double *lower, *upper;
+} schur_update;
+
+/* D -= C A^-1 B in bands of four rows. An item takes turns from both ends, which evens out the
+   work in a triangle. */
+CLONED static void update_bands(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const schur_update job = *(const schur_update *)data;
+  const dense_front rest = job.rest;
+  for (int item = first; item < last; item++) {
+    const int row = 4 * (item % 2 ? (rest.size - 1) / 4 - item / 2 : item / 2);
+    multiply_rows(job.depth, job.lower + row, rest.stride, job.upper, rest.stride,
+                  rest.symmetric ? row : 0, rest.size, true, rest.entries + row * rest.stride);
+  }
 }
 
 static void update_rest(dense_front rest, int depth, const double *lower, const double *upper) {
-  if (rest.size < THREADED_SIZE) {
-    for (int row = 0; row < rest.size; row += 4)
-      update_rows(rest, depth, lower, upper, row);
-    return;
-  }
-#pragma omp parallel for schedule(static, 4)
-  for (int row = 0; row < rest.size; row += 4)
-    update_rows(rest, depth, lower, upper, row);
+  rothe_parallel((rest.size + 3) / 4, 0.3 * depth * rest.size, update_bands,
+                 &(schur_update){rest, depth, lower, upper});
 }
 
 /* Inverts the transpose of the leading block, into rows of `width`. */
@@ -146,30 +147,58 @@ INLINED double *push_update(dense_front rest, double *top) {
   return top;
 }
 
-CLONED static bool factorize_fronts(const rothe_matrix *matrix, const group *fields,
-                                    const workspace *work) {
-  const plan *order = fields->order;
-  double *top = work->stack, *ends[2] = {fields->owned, fields->owned + upper_offset(order)};
-  for (int k = 0, waiting = 0; k < order->front_count; k++) {
-    const front *at = &order->fronts[k];
-    dense_front dense = {work->front, stride_for(at->size), at->size, matrix->symmetric};
-    assemble(matrix, fields, k, dense);
-    for (int i = 0; at->children > 0 && i < at->size; i++)
-      work->local[order->unknowns[at->unknowns + i]] = i;
-    for (int child = 0; child < at->children; child++)
-      top = add_update(order, work, &order->fronts[work->waiting[--waiting]], top, dense);
-    for (int done = 0; done < at->pivots; done += PANEL)
-      if (!eliminate(&dense, MIN(PANEL, at->pivots - done), work->panels, ends))
-        return false;
-    top = push_update(dense, top);
-    if (dense.size > 0)
-      work->waiting[waiting++] = k;
+typedef struct factoring {
+  const rothe_matrix *matrix;
+  const group *fields;
+  const workspace *work;
+  bool singular[MOST_PARTS + 1];
+} factoring;
+
+/* `top` is the end of the part's stack, from which the children of the same part are taken. */
+INLINED bool factorize_front(const factoring *job, int k, double **top) {
+  const plan *order = job->fields->order;
+  const front *at = &order->fronts[k];
+  const bench *work = &job->work->benches[at->part];
+  const bool symmetric = job->matrix->symmetric;
+  dense_front dense = {work->front, stride_for(at->size), at->size, symmetric};
+  double *ends[2] = {job->fields->owned + at->lower,
+                     symmetric ? NULL : job->fields->owned + order->lower_entries + at->upper};
+  assemble(job->matrix, job->fields, k, dense);
+  for (int i = 0; at->child >= 0 && i < at->size; i++)
+    work->local[order->unknowns[at->unknowns + i]] = i;
+  for (int child = at->child; child >= 0; child = order->fronts[child].sibling) {
+    add_update(order, work, &order->fronts[child], job->work->updates[child], dense);
+    *top = order->fronts[child].part == at->part ? job->work->updates[child] : *top;
   }
-  for (int part = 0; part < (matrix->symmetric ? 1 : 2); part++)
-    memset(ends[part], 0, SLACK * sizeof(double));
+  for (int done = 0; done < at->pivots; done += PANEL)
+    if (!eliminate(&dense, MIN(PANEL, at->pivots - done), work->panels, ends))
+      return false;
+  job->work->updates[k] = *top;
+  *top = push_update(dense, *top);
+  for (int half = 0; ends_run(order, at) && half < (symmetric ? 1 : 2); half++)
+    memset(ends[half], 0, SLACK * sizeof(double));
   return true;
 }
 
+CLONED static void factorize_parts(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  factoring *job = data;
+  const plan *order = job->fields->order;
+  for (int part = first; part < last; part++) {
+    double *top = job->work->benches[part].stack;
+    bool regular = true;
+    for (int k = order->part_start[part]; regular && k < order->part_start[part + 1]; k++)
+      regular = factorize_front(job, order->by_part[k], &top);
+    job->singular[part] = !regular;
+  }
+}
+
 bool factorize(const rothe_matrix *matrix, const group *fields, const workspace *work) {
-  return factorize_fronts(matrix, fields, work);
+  const int parts = fields->order->parts;
+  factoring job = {matrix, fields, work, {false}};
+  rothe_parallel(parts, 10 * part_cost(fields->order), factorize_parts, &job);
+  for (int part = 0; part < parts; part++)
+    if (job.singular[part])
+      return false;
+  factorize_parts(&job, parts, parts + 1, 0);
+  return !job.singular[parts];
 }

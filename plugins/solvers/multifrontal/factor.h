@@ -34,23 +34,25 @@ typedef struct group {
   int *rows;     /* the place of each unknown in the vectors of the linear problem */
   double *owned; /* the factor, unless an earlier group has had the same matrix all along */
   const double *factor;
-  delivery *deliveries; /* made along with `owned` */
-  int *delivery_start;  /* for each front */
+  delivery *deliveries[MOST_PARTS + 1]; /* for each part; made along with `owned` */
+  int (*delivery_ranges)[2];            /* for each front */
 } group;
+
+/* Where one part is factorised. */
+typedef struct bench {
+  double *front, *stack, *panels;
+  int *local, *places;
+} bench;
 
 typedef struct workspace {
   const int *position; /* the unknown of each row of the matrix, in its group */
-  double *front, *stack, *panels;
-  int *local, *places, *waiting;
+  bench benches[MOST_PARTS + 1];
+  double **updates; /* of each front, on its part's stack */
 } workspace;
 
 static inline size_t factor_entries(const plan *order, bool symmetric) {
-  return order->inverse_entries + order->side_entries +
-         (symmetric ? 0 : SLACK + order->side_entries);
+  return order->lower_entries + (symmetric ? 0 : order->upper_entries);
 }
-
-/* Where the blocks A^-1 B of an unsymmetric matrix start. */
-static inline size_t upper_offset(const plan *order) { return factor_entries(order, true) + SLACK; }
 
 /* The distance between the rows of a front. */
 static inline size_t stride_for(int size) { return (size + 11) / 4 * 4; }
@@ -60,7 +62,7 @@ void list_deliveries(const rothe_matrix *matrix, const workspace *work, group *f
 /* Fills fields->owned. False if a pivot block is singular. */
 bool factorize(const rothe_matrix *matrix, const group *fields, const workspace *work);
 
-/* Solves in place, in the order of elimination. */
+/* Solves in place, in the order of elimination. x has room for the copies of the top. */
 void substitute(const group *fields, bool symmetric, double *x);
 
 #endif

@@ -1,8 +1,5 @@
 #include "plan.h"
 
-/* A front costs about as much as this many entries, so it pays to store some zeros to save one. */
-enum { FRONT_COST = 40 };
-
 /* A node joins the front of its last child if that adds few zeros (Ashcraft and Grimes 1989). */
 static void gather_fronts(const elimination_tree *tree, plan *self, int *front_of) {
   front *open = NULL;
@@ -16,7 +13,7 @@ static void gather_fronts(const elimination_tree *tree, plan *self, int *front_o
       zeros += added;
     } else {
       open = &self->fronts[self->front_count++];
-      *open = (front){.first = self->count};
+      *open = (front){.first = self->count, .child = -1, .sibling = -1};
       zeros = 0;
     }
     open->size = open->pivots + size;
@@ -31,26 +28,41 @@ static size_t update_entries(const front *at) {
   return (size_t)(at->size - at->pivots) * (at->size - at->pivots);
 }
 
+static void link_children(plan *self, const int *parent) {
+  for (int k = 0; k < self->front_count; k++)
+    if (parent[k] >= 0) {
+      self->fronts[k].sibling = self->fronts[parent[k]].child;
+      self->fronts[parent[k]].child = k;
+    }
+}
+
+/* A gap follows each run of one part's fronts, for the vector code that runs over. */
+static void place_entries(plan *self, front *at) {
+  at->lower = self->lower_entries;
+  at->upper = self->upper_entries;
+  for (int done = 0; done < at->pivots; done += PANEL) {
+    const size_t pivots = MIN(PANEL, at->pivots - done), rest = at->size - done - pivots;
+    self->lower_entries += pivots * (pivots + rest);
+    self->upper_entries += pivots * rest;
+  }
+  self->lower_entries += ends_run(self, at) ? SLACK : 0;
+  self->upper_entries += ends_run(self, at) ? SLACK : 0;
+}
+
 /* Returns the length of all lists of unknowns. */
 static size_t measure_fronts(plan *self, const int *parent) {
   g_autofree size_t *waiting = g_new0(size_t, self->front_count);
-  size_t listed = 0, stack = 0;
+  size_t listed = 0, stacks[MOST_PARTS + 1] = {0};
   for (int k = 0; k < self->front_count; k++) {
     front *at = &self->fronts[k];
     at->unknowns = listed;
     listed += at->size;
-    self->largest = MAX(self->largest, at->size);
-    for (int done = 0; done < at->pivots; done += PANEL) {
-      const size_t pivots = MIN(PANEL, at->pivots - done);
-      self->inverse_entries += pivots * pivots;
-      self->side_entries += pivots * (at->size - done - pivots);
-    }
-    stack = stack - waiting[k] + update_entries(at);
-    self->stack_entries = MAX(self->stack_entries, stack);
-    if (parent[k] >= 0) {
-      self->fronts[parent[k]].children++;
+    place_entries(self, at);
+    self->largest[at->part] = MAX(self->largest[at->part], at->size);
+    stacks[at->part] += update_entries(at) - waiting[k];
+    self->stack_entries[at->part] = MAX(self->stack_entries[at->part], stacks[at->part]);
+    if (parent[k] >= 0 && self->fronts[parent[k]].part == at->part)
       waiting[parent[k]] += update_entries(at);
-    }
   }
   return listed;
 }
@@ -74,6 +86,32 @@ static void list_unknowns(const elimination_tree *tree, plan *self, const int *f
   }
 }
 
+static void list_parts(plan *self) {
+  self->by_part = g_new(int, self->front_count);
+  for (int part = 0, count = 0; part <= self->parts; self->part_start[++part] = count)
+    for (int k = 0; k < self->front_count; k++)
+      if (self->fronts[k].part == part)
+        self->by_part[count++] = k;
+}
+
+static void list_targets(plan *self, size_t listed) {
+  g_autofree int *place = g_new0(int, self->count); /* in `top`, plus one */
+  self->top = g_new(int, self->count);
+  for (const front *at = self->fronts; at < self->fronts + self->front_count; at++)
+    for (int i = at->first; at->part == self->parts && i < at->first + at->pivots; i++) {
+      self->top[self->top_count++] = i;
+      place[i] = self->top_count;
+    }
+  self->top = g_renew(int, self->top, self->top_count);
+  self->targets = g_memdup2(self->unknowns, listed * sizeof(int));
+  for (const front *at = self->fronts; at < self->fronts + self->front_count; at++)
+    for (int i = at->part < self->parts ? at->pivots : at->size; i < at->size; i++) {
+      int *target = &self->targets[at->unknowns + i];
+      if (place[*target])
+        *target = self->count + at->part * self->top_count + place[*target] - 1;
+    }
+}
+
 void plan_build(const elimination_tree *tree, int dofs, int block, plan *result) {
   *result =
       (plan){.block = block, .position = g_new(int, dofs), .fronts = g_new(front, tree->count)};
@@ -82,12 +120,20 @@ void plan_build(const elimination_tree *tree, int dofs, int block, plan *result)
   gather_fronts(tree, result, front_of);
   for (int node = 0; node < tree->count; node++)
     parent[front_of[node]] = tree->parent[node] < 0 ? -1 : front_of[tree->parent[node]];
-  result->unknowns = g_new0(int, measure_fronts(result, parent) + SLACK);
+  link_children(result, parent);
+  plan_divide(result, parent);
+  const size_t listed = measure_fronts(result, parent) + SLACK;
+  result->unknowns = g_new0(int, listed);
   list_unknowns(tree, result, front_of, parent);
+  list_parts(result);
+  list_targets(result, listed);
 }
 
 void plan_clear(plan *self) {
   g_free(self->position);
   g_free(self->fronts);
   g_free(self->unknowns);
+  g_free(self->by_part);
+  g_free(self->top);
+  g_free(self->targets);
 }

@@ -4,6 +4,7 @@
 
 #include <glib.h>
 #include <rothe/matrix.h>
+#include <rothe/threads.h>
 
 /* Neighbouring basis functions with the same neighbours, such as those of one edge, make a node.
    Nodes are numbered in the order of elimination, each subtree in one run. */
@@ -24,28 +25,51 @@ void tree_clear(elimination_tree *tree);
 
 enum {
   PANEL = 16, /* the most pivots that are eliminated at once */
-  SLACK = 16  /* how far vector code may run over the end of a row */
+  MOST_PARTS = 16,
+  FRONT_COST = 40, /* a front costs about as much as this many entries */
+  SLACK = 16       /* how far vector code may run over the end of a row */
 };
 
 /* Unknowns are numbered in the order of elimination. */
 typedef struct front {
-  int first, pivots; /* the unknowns that it eliminates */
-  int size;          /* these and the later ones that they touch */
-  int children;
-  size_t unknowns; /* where the list of all of them starts */
+  int first, pivots;  /* the unknowns that it eliminates */
+  int size;           /* these and the later ones that they touch */
+  int child, sibling; /* the last child, and the one before this among its parent's; or -1 */
+  int part;
+  size_t unknowns;     /* where the list of all of them starts */
+  size_t lower, upper; /* where its entries start in the two halves of the factor */
 } front;
 
 typedef struct plan {
   int block; /* unknowns to a basis function */
-  int count, front_count, largest;
+  int count, front_count;
   int *position; /* of the first unknown of each basis function */
   front *fronts;
   int *unknowns;
-  size_t inverse_entries, side_entries; /* in the diagonal blocks, and on one side of them */
-  size_t stack_entries;                 /* in the updates that wait for their parents */
+  size_t lower_entries, upper_entries;
+
+  /* Threads take parts of the tree. The fronts above them, the top, count as one more part. */
+  int parts, part_start[MOST_PARTS + 2], *by_part;
+  int largest[MOST_PARTS + 1];
+  size_t stack_entries[MOST_PARTS + 1]; /* in the updates that wait for their parents */
+  /* In a solve, each part has its own copies of the top's unknowns, which follow the real ones. */
+  int top_count, *top;
+  int *targets; /* like `unknowns`, with those copies */
 } plan;
 
 void plan_build(const elimination_tree *tree, int dofs, int block, plan *result);
 void plan_clear(plan *self);
+
+/* Sets `parts`, and the part of each front. */
+void plan_divide(plan *self, const int *parent);
+
+static inline bool ends_run(const plan *order, const front *at) {
+  return at + 1 == order->fronts + order->front_count || at[1].part != at->part;
+}
+
+/* About the multiply-adds of one part in a sweep. */
+static inline double part_cost(const plan *order) {
+  return (double)order->lower_entries / order->parts;
+}
 
 #endif

@@ -87,7 +87,7 @@ G_STATIC_ASSERT(PANEL == 16);
 
 INLINED panel panel_of(const plan *order, const front *at, int done, int pivots, double *x) {
   return (panel){.rest = at->size - done - pivots,
-                 .unknowns = order->unknowns + at->unknowns + done + pivots,
+                 .unknowns = order->targets + at->unknowns + done + pivots,
                  .own = x + at->first + done};
 }
 
@@ -98,38 +98,66 @@ INLINED void fetch_ahead(const double *first, const double *last, int distance) 
     __builtin_prefetch((const void *)(at + distance));
 }
 
-CLONED static void sweep_forward(const plan *order, const double *factor, bool symmetric,
-                                 double *x) {
-  for (const front *at = order->fronts; at < order->fronts + order->front_count; at++)
+typedef struct sweep {
+  const plan *order;
+  const double *factor;
+  bool symmetric;
+  double *x;
+} sweep;
+
+CLONED static void sweep_forward(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const sweep job = *(const sweep *)data;
+  for (int k = job.order->part_start[first]; k < job.order->part_start[last]; k++) {
+    const front *at = &job.order->fronts[job.order->by_part[k]];
+    const double *factor = job.factor + at->lower;
     for (int done = 0; done < at->pivots; done += PANEL) {
       const int pivots = MIN(PANEL, at->pivots - done);
-      panel next = panel_of(order, at, done, pivots, x);
+      panel next = panel_of(job.order, at, done, pivots, job.x);
       next.entries = factor;
       factor += pivots * (pivots + next.rest);
       fetch_ahead(next.entries, factor, FETCH_DISTANCE);
-#define FORWARD(count) forward(count, next, symmetric, x)
+#define FORWARD(count) forward(count, next, job.symmetric, job.x)
       WITH_CONSTANT(pivots, FORWARD)
     }
+  }
 }
 
-CLONED static void sweep_backward(const plan *order, const double *factor, bool symmetric,
-                                  double *x) {
-  factor += factor_entries(order, symmetric);
-  for (int k = order->front_count - 1; k >= 0; k--)
-    for (int done = (order->fronts[k].pivots - 1) / PANEL * PANEL; done >= 0; done -= PANEL) {
-      const front *at = &order->fronts[k];
+/* The panels before `done` are full, and each has PANEL fewer columns than the one before it. */
+INLINED const double *upper_entries(sweep job, const front *at, int done, int pivots) {
+  const size_t before = (size_t)done * (2 * (size_t)at->size - done - PANEL) / 2;
+  return job.symmetric ? job.factor + at->lower + before + done * PANEL + pivots * pivots
+                       : job.factor + job.order->lower_entries + at->upper + before;
+}
+
+CLONED static void sweep_backward(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+  const sweep job = *(const sweep *)data;
+  for (int k = job.order->part_start[last] - 1; k >= job.order->part_start[first]; k--) {
+    const front *at = &job.order->fronts[job.order->by_part[k]];
+    for (int done = (at->pivots - 1) / PANEL * PANEL; done >= 0; done -= PANEL) {
       const int pivots = MIN(PANEL, at->pivots - done);
-      panel next = panel_of(order, at, done, pivots, x);
-      next.entries = factor - pivots * next.rest;
-      const double *start = next.entries - (symmetric ? pivots * pivots : 0);
-      fetch_ahead(start, factor, -FETCH_DISTANCE);
-      factor = start;
-#define BACKWARD(count) backward(count, next, x)
+      panel next = panel_of(job.order, at, done, pivots, job.x);
+      next.entries = upper_entries(job, at, done, pivots);
+      fetch_ahead(next.entries - (job.symmetric ? pivots * pivots : 0),
+                  next.entries + pivots * next.rest, -FETCH_DISTANCE);
+#define BACKWARD(count) backward(count, next, job.x)
       WITH_CONSTANT(pivots, BACKWARD)
     }
+  }
 }
 
 void substitute(const group *fields, bool symmetric, double *x) {
-  sweep_forward(fields->order, fields->factor, symmetric, x);
-  sweep_backward(fields->order, fields->factor, symmetric, x);
+  const plan *order = fields->order;
+  sweep job = {order, fields->factor, symmetric, x};
+  double *copies = x + order->count;
+  memset(copies, 0, sizeof(double) * order->parts * order->top_count);
+  rothe_parallel(order->parts, part_cost(order), sweep_forward, &job);
+  for (int part = 0; part < order->parts; part++)
+    for (int i = 0; i < order->top_count; i++)
+      x[order->top[i]] += copies[part * order->top_count + i];
+  sweep_forward(&job, order->parts, order->parts + 1, 0);
+  sweep_backward(&job, order->parts, order->parts + 1, 0);
+  for (int part = 0; part < order->parts; part++)
+    for (int i = 0; i < order->top_count; i++)
+      copies[part * order->top_count + i] = x[order->top[i]];
+  rothe_parallel(order->parts, part_cost(order), sweep_backward, &job);
 }

@@ -96,6 +96,8 @@ static PetscErrorCode build(engine *self, petsc_method method, const rothe_matri
   PetscCall(dismantle(self));
   PetscCall(library_set_options(self->options, options_of(method, a), self->choices.options));
   PetscCall(rows_create(seen, &self->real));
+  if (method == METHOD_ILU && a->space->share)
+    PetscCall(rows_attach_order(a, self->real));
   PetscCall(PCCreate(rows_communicator(seen), &self->inverse));
   PetscCall(PCSetOperators(self->inverse, self->real, self->real));
   PetscCall(PCSetFromOptions(self->inverse));

@@ -1,5 +1,6 @@
 #include "library.h"
 
+#include "rows.h"
 #include <glib.h>
 
 static char cause[1024];
@@ -22,16 +23,6 @@ rothe_status library_status(PetscErrorCode code) {
                     (int)code);
 }
 
-/* A cell's inner functions are numbered after its outer ones, and eliminating them first leaves an
-   incomplete factorisation much less to drop. */
-static PetscErrorCode order_backwards(Mat a, MatOrderingType type G_GNUC_UNUSED, IS *rows,
-                                      IS *columns) {
-  PetscInt count = 0;
-  PetscCall(MatGetLocalSize(a, &count, NULL));
-  PetscCall(ISCreateStride(PETSC_COMM_SELF, count, count - 1, -1, rows));
-  return ISCreateStride(PETSC_COMM_SELF, count, count - 1, -1, columns);
-}
-
 static void finish(void) { (void)PetscFinalize(); }
 
 /* Each rank starts PETSc by itself, since it may be the only one that needs it. Objects get their
@@ -49,7 +40,7 @@ rothe_status library_start(const char *options) {
   if (options)
     ROTHE_TRY(library_status(PetscOptionsInsertString(NULL, options)));
   ROTHE_TRY(library_status(PetscInitializeNoArguments()));
-  ROTHE_TRY(library_status(MatOrderingRegister("backwards", order_backwards)));
+  ROTHE_TRY(library_status(MatOrderingRegister("backwards", rows_order_backwards)));
   return atexit(finish) == 0 ? ROTHE_OK : rothe_fail(ROTHE_FAILED, "cannot start PETSc");
 }
 

@@ -56,6 +56,33 @@ PetscErrorCode rows_create(const rothe_matrix *a, Mat *result) {
   return create(a, own, inside, outside, result);
 }
 
+static const char order_key[] = "rothe_order";
+
+PetscErrorCode rows_order_backwards(Mat a, MatOrderingType type G_GNUC_UNUSED, IS *rows,
+                                    IS *columns) {
+  PetscObject attached = NULL;
+  PetscInt count = 0;
+  PetscCall(MatGetLocalSize(a, &count, NULL));
+  PetscCall(PetscObjectQuery((PetscObject)a, order_key, &attached));
+  PetscCall(attached ? ISDuplicate((IS)attached, rows)
+                     : ISCreateStride(PETSC_COMM_SELF, count, count - 1, -1, rows));
+  return ISDuplicate(*rows, columns);
+}
+
+PetscErrorCode rows_attach_order(const rothe_matrix *a, Mat block) {
+  g_autofree PetscInt *keys = g_new(PetscInt, a->rows);
+  g_autofree PetscInt *rows = g_new(PetscInt, a->rows);
+  IS order = NULL;
+  for (int row = 0; row < a->rows; row++) {
+    keys[row] = -number_of(a, row);
+    rows[row] = row;
+  }
+  PetscCall(PetscIntSortSemiOrderedWithArray(a->rows, keys, rows));
+  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, a->rows, rows, PETSC_COPY_VALUES, &order));
+  PetscCall(PetscObjectCompose((PetscObject)block, order_key, (PetscObject)order));
+  return ISDestroy(&order);
+}
+
 PetscErrorCode rows_fill(const rothe_matrix *a, Mat target) {
   const double sign = copysign(1, a->alpha[1]);
   int longest = 0;

@@ -14,6 +14,13 @@ rothe_matrix rows_overlapping(const rothe_matrix *a, rothe_space *space);
 
 PetscErrorCode rows_create(const rothe_matrix *a, Mat *result);
 
+/* An ordering for incomplete factorisations. A cell's inner functions are numbered after its outer
+   ones, and eliminating them first leaves much less to drop. */
+PetscErrorCode rows_order_backwards(Mat a, MatOrderingType type, IS *rows, IS *columns);
+
+/* Lets that ordering follow the numbers among all ranks, for a `block` from rows_overlapping. */
+PetscErrorCode rows_attach_order(const rothe_matrix *a, Mat block);
+
 /* Sets the values to those of (Re alpha + |Im alpha|) M - J. */
 PetscErrorCode rows_fill(const rothe_matrix *a, Mat target);
 
