@@ -37,6 +37,7 @@ typedef struct rothe_blocks {
   const double *surplus_mass, *surplus_jacobian;
   const bool *constrained; /* for each row: it holds a Dirichlet value */
   const bool *algebraic;   /* for each row: it has no time derivative */
+  unsigned long version;   /* changes with the values, and with the mesh; never 0 */
 } rothe_blocks;
 
 typedef struct rothe_estimate {
@@ -74,6 +75,10 @@ typedef struct rothe_estimator {
   /* Optional. Advances an estimate of the global error. The host then keeps the mesh uniform, and
      controls that error by running again with another step tolerance and mesh width. */
   rothe_status (*transport)(void *self, rothe_system *system, const rothe_transport *step);
+
+  /* It serves ROTHE_DISTRIBUTED. The host then reads only the squares of the rank's own cells, and
+     saves the history arrays and scalars of rank 0 alone. */
+  bool distributes;
 } rothe_estimator;
 
 /* The current space. It changes with the mesh. */

@@ -42,10 +42,11 @@ enum rothe_trait {
   ROTHE_3D = 1 << 10,
   ROTHE_SEVERAL_FIELDS = 1 << 11,
   ROTHE_PERIODIC = 1 << 12,
-  ROTHE_HIGH_DEGREE = 1 << 13,     /* the element degree is above 1 */
-  ROTHE_TENSOR_CELLS = 1 << 14,    /* quadrilaterals or hexahedra */
-  ROTHE_NO_DIFFUSION = 1 << 15,    /* an equation has no diffusion */
-  ROTHE_LOCAL_REFINEMENT = 1 << 16 /* the refiner makes graded meshes */
+  ROTHE_HIGH_DEGREE = 1 << 13,      /* the element degree is above 1 */
+  ROTHE_TENSOR_CELLS = 1 << 14,     /* quadrilaterals or hexahedra */
+  ROTHE_NO_DIFFUSION = 1 << 15,     /* an equation has no diffusion */
+  ROTHE_LOCAL_REFINEMENT = 1 << 16, /* the refiner makes graded meshes */
+  ROTHE_DISTRIBUTED = 1 << 17       /* several MPI ranks share the run; see share.h */
 };
 
 typedef enum rothe_option_type {

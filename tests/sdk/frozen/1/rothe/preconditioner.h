@@ -14,6 +14,8 @@ typedef struct rothe_preconditioner {
   /* Required. out = B residual for a fixed linear B near the inverse of the matrix last prepared,
      symmetric and positive definite if that is. Dirichlet entries are zero in both vectors. */
   void (*apply)(void *self, const rothe_matrix *matrix, const double *residual, double *out);
+
+  bool distributes; /* it serves ROTHE_DISTRIBUTED */
 } rothe_preconditioner;
 
 #endif

@@ -27,6 +27,9 @@ typedef struct rothe_solver {
 
   /* Required. `matrix` is the one last prepared. Missing the accuracy gives ROTHE_RETRY. */
   rothe_status (*solve)(void *self, const rothe_matrix *matrix, rothe_linear_problem *problem);
+
+  /* It serves ROTHE_DISTRIBUTED. The host then reads only the rank's own rows of x. */
+  bool distributes;
 } rothe_solver;
 
 #endif

@@ -8,6 +8,7 @@
 #define ROTHE_SPACE_H
 
 #include <rothe/mesh.h>
+#include <rothe/share.h>
 
 /* No cell has more basis functions. */
 #define ROTHE_MAX_FUNCTIONS 125
@@ -27,6 +28,8 @@ typedef struct rothe_space {
   /* Reference points, one for each enriched function, that determine a polynomial. Neighbours
      agree on them, so interpolation is continuous. */
   const double (*nodes)[3];
+
+  const rothe_share *share; /* null unless this is one rank's part of a space */
 } rothe_space;
 
 /* The enriched functions of a cell at a reference point, and their reference gradients unless
