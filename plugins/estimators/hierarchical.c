@@ -23,7 +23,8 @@ static rothe_status residual(void *self, rothe_system *inner, double time, const
   if (!rothe_is_linearized(inner))
     ROTHE_TRY(rothe_linearize(inner, time, u, rate));
   ROTHE_TRY(rothe_residual(inner, time, u, rate, out));
-  surplus_add_product(inner, 1, rothe_system_blocks(inner)->surplus_jacobian, u, out);
+  surplus_add_product(inner, surplus_softening(inner), rothe_system_blocks(inner)->surplus_jacobian,
+                      u, out);
   if (rate)
     surplus_add_product(inner, -1, rothe_system_blocks(inner)->surplus_mass, rate, out);
   return ROTHE_OK;
@@ -39,7 +40,8 @@ static void apply_jacobian(void *self, rothe_system *inner, const rothe_vector *
                            rothe_vector *out) {
   (void)self;
   rothe_apply_jacobian(inner, x, out);
-  surplus_add_product(inner, 1, rothe_system_blocks(inner)->surplus_jacobian, x, out);
+  surplus_add_product(inner, surplus_softening(inner), rothe_system_blocks(inner)->surplus_jacobian,
+                      x, out);
 }
 
 static rothe_status solve(void *state, rothe_system *inner, const double alpha[2],

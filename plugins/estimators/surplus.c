@@ -3,6 +3,12 @@
 #include <math.h>
 #include <rothe/matrix.h>
 
+double surplus_softening(const rothe_system *system) {
+  const rothe_space *space = rothe_system_space(system);
+  const bool linear = space->degree == 1 && space->mesh->shape == ROTHE_SIMPLEX;
+  return linear ? 1 / sqrt(2 * space->mesh->dimension - 1) : 1;
+}
+
 static inline void multiply_blocks(int fields, int first, int last, double factor,
                                    const double *blocks, const double *restrict in,
                                    double *restrict sums) {
@@ -58,6 +64,7 @@ static void eliminate(int n, double *rows) {
 typedef struct shifted_rows {
   const rothe_blocks *blocks;
   const double *alpha;
+  double softening;
   int fields,
       parts; /* a complex system has two parts, and is solved as a real one of twice the size */
   const double *b[2];
@@ -82,8 +89,9 @@ static inline void write_row(const shifted_rows *job, int row, int field, double
     masses[part] = mass;
     equation[width - 1] = job->b[part][row] - of_mass * mass - of_jacobian * jacobian;
     for (int g = 0; g < fields; g++)
-      equation[part * fields + g] = of_mass * blocks->surplus_mass[diagonal + g] +
-                                    of_jacobian * blocks->surplus_jacobian[diagonal + g];
+      equation[part * fields + g] =
+          of_mass * blocks->surplus_mass[diagonal + g] +
+          of_jacobian * job->softening * blocks->surplus_jacobian[diagonal + g];
   }
   for (int part = 0; job->parts == 2 && part < 2; part++) {
     double *equation = rows + (part * fields + field) * width;
@@ -100,6 +108,7 @@ static void solve_afresh(const rothe_system *system, const double alpha[2],
   const int fields = rothe_system_space(system)->fields, parts = b[1] ? 2 : 1, n = fields * parts;
   const shifted_rows job = {.blocks = rothe_system_blocks(system),
                             .alpha = alpha,
+                            .softening = surplus_softening(system),
                             .fields = fields,
                             .parts = parts,
                             .b = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])},
@@ -122,14 +131,16 @@ void surplus_solver_create(surplus_solver *self, rothe_context *context) {
 }
 
 /* Column by column. */
-static inline void invert_blocks(const rothe_blocks *blocks, double alpha, int fields, double *rows,
+static inline void invert_blocks(const rothe_system *system, double alpha, int fields, double *rows,
                                  double *inverses) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const double softening = surplus_softening(system);
   const size_t count = (size_t)(blocks->enriched_unknowns - blocks->unknowns) * fields;
   for (size_t at = 0; at < count; at += (size_t)fields * fields)
     for (int column = 0; column < fields; column++) {
       for (int k = 0; k < fields * fields; k++)
         rows[k + k / fields] =
-            alpha * blocks->surplus_mass[at + k] - blocks->surplus_jacobian[at + k];
+            alpha * blocks->surplus_mass[at + k] - softening * blocks->surplus_jacobian[at + k];
       for (int f = 0; f < fields; f++)
         rows[f * (fields + 1) + fields] = f == column;
       eliminate(fields, rows);
@@ -138,8 +149,9 @@ static inline void invert_blocks(const rothe_blocks *blocks, double alpha, int f
     }
 }
 
-__attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rothe_blocks *blocks,
-                                                 int fields) {
+__attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rothe_system *system) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const int fields = rothe_system_space(system)->fields;
   const int count = blocks->enriched_unknowns - blocks->unknowns;
   const int *row_start = blocks->row_start + blocks->unknowns, first = row_start[0];
   const double alpha = self->alpha;
@@ -151,11 +163,11 @@ __attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rot
   for (int k = 0; k < starts[count]; k++)
     values[k] = alpha * blocks->mass[first + k] - blocks->jacobian[first + k];
   if (fields == 1)
-    invert_blocks(blocks, alpha, 1, small, inverses);
+    invert_blocks(system, alpha, 1, small, inverses);
   else if (fields == 2)
-    invert_blocks(blocks, alpha, 2, small, inverses);
+    invert_blocks(system, alpha, 2, small, inverses);
   else
-    invert_blocks(blocks, alpha, fields,
+    invert_blocks(system, alpha, fields,
                   rothe_array_resize(self->scratch, (size_t)fields * (fields + 1)), inverses);
 }
 
@@ -187,7 +199,7 @@ void surplus_solve(surplus_solver *self, const rothe_system *system, const doubl
   if (self->version != blocks->version || !(fabs(alpha[0] - self->alpha) <= 1e-11 * alpha[0])) {
     self->version = blocks->version;
     self->alpha = alpha[0];
-    keep_matrix(self, blocks, rothe_system_space(system)->fields);
+    keep_matrix(self, system);
   }
   solve_with_kept(self, system, rothe_const_entries(b[0]), rothe_entries(x[0]));
 }

@@ -4,6 +4,12 @@
 
 #include <rothe/estimator.h>
 
+/* The factor on surplus_jacobian. Edge bubbles of one sign nearly cancel each other's gradients,
+   which a diagonal does not see. On a regular simplex it makes a dome 2d - 1 times too stiff, and
+   a saddle about right, so linear elements take the geometric mean. Higher degrees have more nearly
+   orthogonal functions, and take 1. */
+double surplus_softening(const rothe_system *system);
+
 /* out_b += factor D x_b, where D is surplus_mass or surplus_jacobian. */
 void surplus_add_product(const rothe_system *system, double factor, const double *diagonal,
                          const rothe_vector *x, rothe_vector *out);

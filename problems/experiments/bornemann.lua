@@ -34,10 +34,12 @@ function bornemann.run(case, tolerance)
   return figures
 end
 
--- Our steps and nodes over his, with the tolerance tightened until our error is at most his.
+-- Our steps and nodes over his, at the first tolerance that gives at most his error. The search
+-- starts from one that should miss it, and goes down in steps of 5%.
 function bornemann.work_at_his_error(case, ours, his)
+  ours = bornemann.run(case, ours.tolerance * math.min(2, his.error / ours.error / 0.8))
   while ours.error > his.error do
-    ours = bornemann.run(case, ours.tolerance * math.min(0.95, his.error / ours.error))
+    ours = bornemann.run(case, ours.tolerance * 0.95)
   end
   return ours.steps / his.steps, ours.nodes / his.nodes
 end

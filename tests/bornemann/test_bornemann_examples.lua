@@ -22,7 +22,7 @@ end
 for _, row in ipairs {
   { "VI", "point_source", "laguerre", 7e-3, 66, 513, 2.73e-3 },
   { "VII", "point_source", "extrapolation", 7e-3, 118, 634, 4.76e-3 },
-  { "X", "delta", "laguerre", 0.1, 45, 236, 7.85e-2 },
+  { "X", "delta", "laguerre", 0.17, 45, 236, 7.85e-2 },
 } do
   local table_name, name, integrator, tolerance, his_steps, his_nodes, his_error = table.unpack(row)
   check.test("the error of Table " .. table_name .. " takes at most 1.5 times its work", function()

@@ -4,7 +4,7 @@ local quick = require "quick"
 
 local tables = quick "bornemann_tables"
 
-for _, number in ipairs { "VI", "VII", "VIII", "IX", "X" } do
+for _, number in ipairs { "VI", "VII", "VIII", "IX", "X", "XI" } do
   check.test("the errors of Table " .. number .. " take at most 1.5 times its work", function()
     for i = 1, 2 do
       local row = tables["Table " .. number][i]
@@ -14,16 +14,6 @@ for _, number in ipairs { "VI", "VII", "VIII", "IX", "X" } do
     end
   end)
 end
-
--- At his error the pulse takes more than 1.5 times his steps; see docs/papers.md.
-check.test("Table XI: his steps at his tolerance, and his error on 1.5 times his nodes", function()
-  for i = 1, 2 do
-    local row = tables["Table XI"][i]
-    check.at_most(row.error, 1.2 * row.tolerance, "error")
-    check.at_most(row.steps, 1.25 * row.published.steps, "steps")
-    check.at_most(row.node_ratio, 1.5, "nodes")
-  end
-end)
 
 check.test("Table XII: the L-shape takes no more steps than his", function()
   for i = 1, 2 do
