@@ -132,14 +132,25 @@ static double coefficient(expansion u, int cell, int function, int field) {
              : 0;
 }
 
-/* out = finer - coarser, in a space that holds both. */
-static void difference(expansion finer, expansion coarser, const space *functions, double *out) {
+/* In 2D and 3D, z has one degree more than w and is taken to keep a ninth of its error. */
+static double space_factor(const run *leader) {
+  return leader->weak->grid->view.dimension > 1 ? 9.0 / 8 : 1;
+}
+
+/* A part of the error from u, w and z, in a space that holds all three. */
+static void combine(const expansion runs[3], const run *leader, error_part part,
+                    const space *functions, double *out) {
   const int fields = functions->view.fields;
+  const double of_time = part != SPACE_ERROR,
+               of_space = part != TIME_ERROR ? space_factor(leader) : 0;
   for (int cell = 0; cell < functions->view.mesh->cell_count; cell++)
     for (int i = 0; i < functions->view.enriched_functions; i++)
-      for (int f = 0; f < fields; f++)
+      for (int f = 0; f < fields; f++) {
+        const double w = coefficient(runs[1], cell, i, f);
         out[space_cell_dofs(functions, cell)[i] * fields + f] =
-            coefficient(finer, cell, i, f) - coefficient(coarser, cell, i, f);
+            of_time * (w - coefficient(runs[0], cell, i, f)) +
+            of_space * (coefficient(runs[2], cell, i, f) - w);
+      }
 }
 
 /* Runs on one mesh have the same cells in their portions. */
@@ -149,17 +160,20 @@ static expansion local_solution(const run *self) {
 
 static void norms(void *data, run *leader, error_part part, double *out) {
   run *w = &((followers *)data)->runs[0], *z = w + 1;
-  difference(local_solution(part == TIME_ERROR ? w : z),
-             local_solution(part == SPACE_ERROR ? w : leader), run_local_space(z),
-             z->work[0]->entries);
+  combine((expansion[]){local_solution(leader), local_solution(w), local_solution(z)}, leader, part,
+          run_local_space(z), z->work[0]->entries);
   discretization_norms(z->core.discrete, z->work[0]->entries, ROTHE_SOLUTION, out);
 }
 
 static void field(void *data, run *leader, const space *functions, double *out) {
-  const run *z = &((followers *)data)->runs[1];
-  g_autofree double *finer = portion_whole_copy(run_portion(z), z->solution->entries);
-  g_autofree double *u = portion_whole_copy(run_portion(leader), leader->solution->entries);
-  difference((expansion){run_space(z), finer}, (expansion){run_space(leader), u}, functions, out);
+  const run *w = &((followers *)data)->runs[0], *runs[3] = {leader, w, w + 1};
+  expansion whole[3];
+  for (int k = 0; k < 3; k++)
+    whole[k] = (expansion){run_space(runs[k]),
+                           portion_whole_copy(run_portion(runs[k]), runs[k]->solution->entries)};
+  combine(whole, leader, TOTAL_ERROR, functions, out);
+  for (int k = 0; k < 3; k++)
+    g_free((void *)whole[k].entries);
 }
 
 static run *finest(void *data) { return &((followers *)data)->runs[1]; }

@@ -171,14 +171,21 @@ static rothe_status write_if_due(recorder *self, bool forced) {
                                                 : ROTHE_OK;
 }
 
+static rothe_status observe(const run *owner, double *values) {
+  const rothe_vector *u = owner->solution;
+  g_autoptr(state) part =
+      state_new(owner->weak, run_local_space(owner), owner->time,
+                g_memdup2(u->entries, u->count * sizeof(double)), &owner->stats);
+  return state_observe(part, values);
+}
+
 rothe_status recorder_step(recorder *self, const rothe_step *step, double space_error, bool last) {
   if (!self)
     return ROTHE_OK;
   const run *owner = self->owner;
   g_autofree double *observed = g_new(double, self->report.observables);
-  g_autoptr(state) solution = self->report.observables > 0 ? run_state(self->owner) : NULL;
-  if (solution)
-    ROTHE_TRY(state_observe(solution, observed));
+  if (self->report.observables > 0)
+    ROTHE_TRY(observe(owner, observed));
   const rothe_record record = {.size = sizeof record,
                                .step = (int)owner->stats.steps,
                                .time = owner->time,

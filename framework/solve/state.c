@@ -2,6 +2,7 @@
 
 #include "fem/pullback.h"
 #include "host/failure.h"
+#include "ranks/team.h"
 #include <math.h>
 #include <string.h>
 
@@ -67,8 +68,10 @@ static double integrate(const state *solution, integrand terms, const char *regi
   for (guint part = 0; part < grid->cell_parts->len; part++)
     inside[part] = !region || part_has_name(grid->cell_parts->pdata[part], region);
   double sum = 0;
-  for (int cell = 0; cell < grid->view.cell_count; cell++)
+  const rothe_share *share = solution->functions->view.share;
+  for (int cell = 0; cell < (share ? share->own_cells : grid->view.cell_count); cell++)
     sum += inside[grid->cell_part[cell]] ? cellwise[cell * weak->fields] : 0;
+  rothe_share_sum(share, 1, &sum);
   return sum;
 }
 
@@ -96,11 +99,25 @@ rothe_status state_integral(const state *solution, const expr *e, const char *wh
   return ROTHE_OK;
 }
 
+/* Of the ranks whose parts hold the point, each has the same value. */
+static rothe_status probe(const state *solution, const observable *wanted, double *value) {
+  const rothe_space *view = &solution->functions->view;
+  double reference[3], found[2] = {0};
+  if (!view->share)
+    return state_value(solution, wanted->value, wanted->point, value);
+  found[1] = rothe_mesh_locate(view->mesh, wanted->point, reference) >= 0;
+  ROTHE_TRY(team_agree(found[1] > 0 ? state_value(solution, wanted->value, wanted->point, found)
+                                    : ROTHE_OK));
+  rothe_share_sum(view->share, 2, found);
+  *value = found[0] / found[1];
+  return ROTHE_OK;
+}
+
 rothe_status state_observe(const state *solution, double *values) {
   const GArray *observables = solution->weak->stated->observables;
   for (guint k = 0; k < observables->len; k++) {
     const observable *wanted = &g_array_index(observables, observable, k);
-    ROTHE_TRY(wanted->probe ? state_value(solution, wanted->value, wanted->point, &values[k])
+    ROTHE_TRY(wanted->probe ? probe(solution, wanted, &values[k])
                             : state_integral(solution, wanted->value, wanted->where, &values[k]));
   }
   return ROTHE_OK;

@@ -36,7 +36,7 @@ rothe_status state_value(const state *solution, const expr *e, const double poin
 /* Over the domain, or over the region or boundary called `where`. */
 rothe_status state_integral(const state *solution, const expr *e, const char *where, double *value);
 
-/* The value of each of the problem's observables. */
+/* The value of each of the problem's observables. The state may be on a rank's part of a space. */
 rothe_status state_observe(const state *solution, double *values);
 
 /* The L2 distance to a state of the same fields on the same domain, over all fields. */

@@ -1,6 +1,6 @@
 """Times Rothe and its peers in turn, and prints the tables of docs/performance.md.
 
-usage: race.py [NAME...], where a name is a workload, `scaling` or `bandwidth`; by default all.
+usage: race.py [NAME...], where a name is a workload, `scaling`, `bandwidth` or `ranks`; by default all but the last.
 """
 import json
 import math
@@ -114,8 +114,12 @@ def scaling() -> None:
 
 def main(names: list[str]) -> int:
     known = [*WORKLOADS, "scaling", "bandwidth"]
-    for name in set(names) - set(known):
-        sys.exit(f"unknown workload '{name}' (valid: {', '.join(known)})")
+    for name in set(names) - {*known, "ranks"}:
+        sys.exit(f"unknown workload '{name}' (valid: {', '.join(known)}, ranks)")
+    if "ranks" in names:
+        subprocess.run([sys.executable, ROOT / "tests/bench/ranks.py"], check=True)
+        if names == ["ranks"]:
+            return 0
     names = names or known
     print("| workload | target | peer | tuned | speed-up | tolerance only | speed-up | two threads |")
     print("|---" * 8 + "|")

@@ -11,6 +11,7 @@ local problem = rothe.problem {
   time = { 0, 0.5 },
   equations = { u = { diffusion = 0.05, source = 4 * u * (1 - u), initial = rothe.exp(-9 * (x + y) ^ 2) } },
   integrals = { amount = u },
+  probes = { corner = { u, { 1, 1 } }, centre = { u, { 0.5, 0.5 } } },
   method = { tolerance = 1e-3, integrator = "peer3" },
 }
 %s
@@ -37,6 +38,13 @@ check.test("one JSON object, one print and one set of files", function()
   check.equal(check.rothe("run front.lua --output serial", folder), 0)
   local function listing(name) return select(2, check.shell(("ls '%s/%s'"):format(folder, name))) end
   check.equal(listing "front.out", listing "serial")
+  local function last_observed(name)
+    local log = check.read(("%s/%s/steps.csv"):format(folder, name))
+    return { log:match "([^,]+),([^,]+),([^,]+)\n$" }
+  end
+  for k = 1, 3 do -- an integral and two probes
+    check.near(tonumber(last_observed("front.out")[k]), tonumber(last_observed("serial")[k]), 1e-9)
+  end
 end)
 
 check.test("a signal to one rank saves the run, which resumes on other ranks", function()
