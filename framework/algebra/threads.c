@@ -26,7 +26,7 @@ void rothe_parallel(int count, double cost, rothe_work *work, void *data) {
       count > 1 && count * cost > least_operations && rothe_threads() > 1 && !omp_in_parallel();
   const double start = wanted ? omp_get_wtime() : 0;
   if (!wanted || start < rest_until) {
-    work(data, 0, count, 0);
+    work(data, 0, count, omp_get_thread_num());
     return;
   }
   double worked = 0;

@@ -21,6 +21,21 @@ static void replace_roots(GHashTable *images, int count, const expr **roots) {
     roots[i] = image_in(images, roots[i]);
 }
 
+/* The nodes that must round as they are written: a difference that is exactly zero has to stay so
+   under a root, in a condition or in a denominator. */
+static GHashTable *delicate_nodes(const GPtrArray *nodes) {
+  GHashTable *delicate = g_hash_table_new(NULL, NULL);
+  for (guint n = nodes->len; n-- > 0;) {
+    const expr *node = nodes->pdata[n];
+    const bool smooth = node->op == OP_ADD || node->op == OP_SUBTRACT || node->op == OP_MULTIPLY ||
+                        node->op == OP_NEGATE || node->op == OP_SQUARE || node->op == OP_EXP ||
+                        node->op == OP_FINITE;
+    for (int i = 0; (!smooth || g_hash_table_contains(delicate, node)) && i < node->count; i++)
+      g_hash_table_add(delicate, (void *)node->operands[i]);
+  }
+  return delicate;
+}
+
 enum { LONGEST_COMBINATION = 8 };
 
 /* The sum of factors, constant in a cell, times terms that are not. */
@@ -52,7 +67,7 @@ static bool add_scaled(combination *sum, const expr *scale, const combination *a
   return true;
 }
 
-/* A sum with a constant, such as x - 0.37, stays whole, so that it rounds as the user wrote it. */
+/* False if the node is no combination. A sum with a constant, such as 1 - u, stays whole. */
 static bool combine(GHashTable *sums, const expr *node, combination *sum) {
   const expr *one = expr_constant(1), *a = node->operands[0], *b = node->operands[node->count - 1];
   const combination *left = g_hash_table_lookup(sums, a), *right = g_hash_table_lookup(sums, b);
@@ -79,11 +94,13 @@ static int work_at_points(int count, const expr *const *roots) {
 void expr_collect(int count, const expr **roots) {
   g_autoptr(GPtrArray) nodes = expr_nodes(count, roots);
   g_autoptr(GHashTable) images = g_hash_table_new(NULL, NULL);
+  g_autoptr(GHashTable) delicate = delicate_nodes(nodes);
   g_autoptr(GHashTable) sums = g_hash_table_new_full(NULL, NULL, NULL, g_free);
   for (guint n = 0; n < nodes->len; n++) {
     const expr *node = nodes->pdata[n];
     combination sum = {0};
-    if (varies(node) && !(node->count > 0 && combine(sums, node, &sum)))
+    const bool open = node->count > 0 && !g_hash_table_contains(delicate, node);
+    if (varies(node) && !(open && combine(sums, node, &sum)))
       sum = (combination){1, {expr_constant(1)}, {rebuilt(images, node)}};
     if (varies(node))
       g_hash_table_insert(sums, (void *)node, g_memdup2(&sum, sizeof sum));
@@ -143,15 +160,13 @@ static GHashTable *shared_nodes(const GPtrArray *nodes, int count, const expr *c
   return shared;
 }
 
-/* Only what the fields enter is fused, so that conditions on the place round as they are written.
- */
 static const expr *fused(GHashTable *images, GHashTable *shared, const expr *node) {
   static const operation fusions[2][4] = {
       {OP_ADD, OP_PRODUCT_PLUS, OP_PLUS_PRODUCT, OP_PRODUCT_PLUS_PRODUCT},
       {OP_SUBTRACT, OP_PRODUCT_MINUS, OP_MINUS_PRODUCT, OP_PRODUCT_MINUS_PRODUCT}};
   const expr *operands[4];
   int count = 0, products = 0;
-  if ((node->op != OP_ADD && node->op != OP_SUBTRACT) || !(node->uses & (USES_FIELD | USES_RATE)))
+  if (node->op != OP_ADD && node->op != OP_SUBTRACT)
     return rebuilt(images, node);
   for (int side = 0; side < 2; side++) {
     const expr *term = image_in(images, node->operands[side]);
@@ -169,7 +184,12 @@ void expr_fuse(int count, const expr **roots) {
   g_autoptr(GPtrArray) nodes = expr_nodes(count, roots);
   g_autoptr(GHashTable) shared = shared_nodes(nodes, count, roots);
   g_autoptr(GHashTable) images = g_hash_table_new(NULL, NULL);
-  for (guint n = 0; n < nodes->len; n++)
-    g_hash_table_insert(images, nodes->pdata[n], (void *)fused(images, shared, nodes->pdata[n]));
+  g_autoptr(GHashTable) delicate = delicate_nodes(nodes);
+  for (guint n = 0; n < nodes->len; n++) {
+    const expr *node = nodes->pdata[n];
+    const expr *image =
+        g_hash_table_contains(delicate, node) ? rebuilt(images, node) : fused(images, shared, node);
+    g_hash_table_insert(images, (void *)node, (void *)image);
+  }
   replace_roots(images, count, roots);
 }

@@ -148,14 +148,28 @@ static GArray *find_claims(const model *weak, const portion *mine, int *place) {
   return claims;
 }
 
+/* Incomplete rows might grow without bound. With nothing to fit, they are held at zero. */
+static void pin_rim(constraints *self, const GArray *rim) {
+  for (guint k = 0; k < rim->len; k++) {
+    const int row = g_array_index(rim, int, k);
+    if (self->constrained[row])
+      continue;
+    self->constrained[row] = true;
+    self->rows[self->count++] = row;
+    g_array_append_val(self->data->fit_start, self->data->fit_node->len);
+  }
+}
+
 constraints *constraints_new(const model *weak, const portion *mine) {
   const space *functions = mine->whole;
   g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
   g_autoptr(GArray) claims = find_claims(weak, mine, place);
   const claim *list = (const claim *)claims->data;
+  g_autoptr(GArray) rim = portion_rim(mine);
+  const int room = (int)(claims->len + rim->len);
   constraints *self = g_new(constraints, 1);
   *self = (constraints){g_new0(bool, space_enriched_unknowns(mine->local)), (int)claims->len,
-                        g_new(int, claims->len), nodal_data_new((int)claims->len)};
+                        g_new(int, room), nodal_data_new(room)};
   for (int k = 0; k < self->count; k++)
     place[list[k].row] = k;
   for (int k = 0; k < self->count; k++) {
@@ -167,6 +181,7 @@ constraints *constraints_new(const model *weak, const portion *mine) {
       add_run(self->data, k, weak->dirichlet[list[k].source].value);
     g_array_index(self->data->runs, source_run, self->data->runs->len - 1).count++;
   }
+  pin_rim(self, rim);
   return self;
 }
 

@@ -9,7 +9,7 @@
 rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
                                 double *out);
 
-/* The Dirichlet unknowns of a portion, surplus functions included. */
+/* The Dirichlet unknowns of a portion, surplus functions included, and its rim. */
 typedef struct constraints {
   bool *constrained; /* for each enriched unknown */
   int count;

@@ -178,6 +178,20 @@ void portion_free(portion *self) {
     g_free((void *)blocks[i]);
 }
 
+GArray *portion_rim(const portion *self) {
+  const rothe_space *view = &self->local->view;
+  GArray *rows = g_array_new(FALSE, FALSE, sizeof(int));
+  if (!self->cells)
+    return rows;
+  g_autofree bool *inner = g_new0(bool, view->enriched_dofs);
+  for (size_t at = 0; at < (size_t)self->share.own_cells * view->enriched_functions; at++)
+    inner[view->cell_dofs[at]] = true;
+  for (int row = space_unknowns(self->local); row < space_enriched_unknowns(self->local); row++)
+    if (!inner[row / view->fields])
+      g_array_append_val(rows, row);
+  return rows;
+}
+
 void portion_update(const portion *self, double *entries) {
   const size_t fields = self->whole->view.fields;
   if (!self->cells)

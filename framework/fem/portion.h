@@ -35,6 +35,9 @@ double *portion_gather_cells(const portion *self, double *local_values);
 /* portion_gather of a copy. */
 double *portion_whole_copy(const portion *self, const double *local_entries);
 
+/* The rows of the functions of the next degree that belong to no own cell. They are incomplete. */
+GArray *portion_rim(const portion *self);
+
 static inline bool portion_owns(const portion *self, int dof) {
   const int surplus = dof - self->local->view.dofs;
   return surplus < 0 ? dof < self->share.own_dofs : surplus < self->own_surplus;

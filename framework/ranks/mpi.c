@@ -64,12 +64,14 @@ static void trade(parcels sent, parcels received) {
   MPI_Waitall(count, requests, MPI_STATUSES_IGNORE);
 }
 
-static bool meet(double seconds) {
-  const double deadline = MPI_Wtime() + seconds;
+/* A short wait is a busy one. */
+static bool meet(double values[3], double seconds) {
+  const double begun = MPI_Wtime();
   int arrived = 0;
-  MPI_Ibarrier(meetings, requests);
-  while (MPI_Test(requests, &arrived, MPI_STATUS_IGNORE), !arrived && MPI_Wtime() < deadline)
-    nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
+  MPI_Iallreduce(MPI_IN_PLACE, values, 3, MPI_DOUBLE, MPI_MAX, meetings, requests);
+  while (MPI_Test(requests, &arrived, MPI_STATUS_IGNORE), !arrived && MPI_Wtime() - begun < seconds)
+    if (MPI_Wtime() - begun > 0.1)
+      nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
   return arrived;
 }
 

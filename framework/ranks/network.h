@@ -21,8 +21,9 @@ typedef struct network {
   void (*broadcast)(void *data, int bytes, int from);
   void (*trade_counts)(const int *sent, int *received);
   void (*trade)(parcels sent, parcels received);
-  /* False if the others do not call it within `seconds`, whatever else they wait for. */
-  bool (*meet)(double seconds);
+  /* Replaces three values with their maxima, apart from all other traffic. False if the others do
+   * not call it within `seconds`; the process must then abort. */
+  bool (*meet)(double values[3], double seconds);
 
   void (*send)(int to, const void *data, int bytes);
   /* The rank from which a message waits, or -1. */

@@ -16,17 +16,18 @@ static struct {
 } team;
 
 /* Open MPI, MPICH and Slurm each give the number of ranks in a variable of their own. */
-static bool is_launched(void) {
+static int launched_ranks(void) {
   static const char *const variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
                                           "SLURM_STEP_NUM_TASKS"};
   for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
     if (g_getenv(variables[i]))
-      return g_ascii_strtoll(g_getenv(variables[i]), NULL, 10) > 1;
-  return false;
+      return (int)g_ascii_strtoll(g_getenv(variables[i]), NULL, 10);
+  return 1;
 }
 
 rothe_status team_start(void) {
-  if (!is_launched() || g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0)
+  const int launched = launched_ranks();
+  if (launched <= 1 || g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0)
     return ROTHE_OK;
   g_autofree char *path = home_folder("mpi.so");
   void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL); /* MPI's components need its symbols */
@@ -40,6 +41,11 @@ rothe_status team_start(void) {
   if (!g_getenv("OMP_NUM_THREADS"))
     omp_set_num_threads(1);
   team.mpi->start(&team.rank, &team.size, &team.communicator);
+  if (team.size != launched)
+    return rothe_fail(ROTHE_INVALID,
+                      "%d ranks were started, but MPI sees %d; use the launcher of the MPI that "
+                      "Rothe was built with, or srun --mpi=pmix",
+                      launched, team.size);
   return ROTHE_OK;
 }
 
@@ -73,6 +79,31 @@ bool team_any(bool condition) {
   return value > 0;
 }
 
+/* Why a rank meets the others. If the occasions differ, the last in this list explains it. */
+typedef enum occasion { AGREEMENT, ENDING, FAILURE } occasion;
+
+static void end_all(const char *message, int exit_status) {
+  g_printerr("rothe: on rank %d: %s\n", team.rank, message);
+  team.mpi->abort(exit_status);
+}
+
+/* Returns the largest key once all ranks have come for the same occasion. Otherwise some would wait
+   for ever, so all are ended. A rank that has a `failure` to tell does not wait long. */
+static double meet(occasion own, double key, const char *failure, int exit_status) {
+  double values[3] = {key, own, -(double)own};
+  if (!team.mpi->meet(values, failure ? patience : G_MAXDOUBLE))
+    end_all(failure, exit_status);
+  if (values[1] == -values[2])
+    return values[0];
+  if (own != values[1])
+    g_usleep((gulong)(patience * G_USEC_PER_SEC));
+  end_all(failure ? failure
+                  : "the script has ended while other ranks solve; all must make the same calls of "
+                    "rothe.solve",
+          exit_status ? exit_status : 2);
+  return key;
+}
+
 static void share_cause(rothe_status status, int culprit) {
   struct {
     char message[2048], word[128];
@@ -88,8 +119,9 @@ static void share_cause(rothe_status status, int culprit) {
 rothe_status team_agree(rothe_status status) {
   if (!team_network())
     return status;
-  double key = (double)status * team.size + (team.size - 1 - team.rank);
-  team_maximum(1, &key);
+  const bool fatal = status == ROTHE_FAILED || status == ROTHE_INVALID;
+  const double key = meet(AGREEMENT, (double)status * team.size + (team.size - 1 - team.rank),
+                          fatal ? rothe_last_error() : NULL, status == ROTHE_INVALID ? 2 : 1);
   const rothe_status agreed = (rothe_status)((int)key / team.size);
   if (agreed != ROTHE_OK)
     share_cause(agreed, team.size - 1 - (int)key % team.size);
@@ -110,8 +142,11 @@ rothe_status team_compare(const char *text, const char *what) {
 }
 
 void team_confirm_failure(const char *message, int exit_status) {
-  if (!team_network() || team.mpi->meet(patience))
-    return;
-  g_printerr("rothe: on rank %d: %s\n", team.rank, message);
-  team.mpi->abort(exit_status);
+  if (team_network())
+    meet(FAILURE, 0, message, exit_status);
+}
+
+void team_end(const char *message, int exit_status) {
+  if (team_network())
+    meet(ENDING, 0, message, exit_status);
 }

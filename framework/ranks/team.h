@@ -34,4 +34,7 @@ rothe_status team_compare(const char *text, const char *what);
    prints `message` and ends every process with `exit_status`. */
 void team_confirm_failure(const char *message, int exit_status);
 
+/* The same for a rank whose script has ended, with a `message` or null. */
+void team_end(const char *message, int exit_status);
+
 #endif

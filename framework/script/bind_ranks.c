@@ -31,13 +31,9 @@ static int is_blamed(lua_State *lua) {
   return 1;
 }
 
-/* end_together(status, message): returns once every rank has ended. See team_confirm_failure. */
+/* end_together(status, message): see team_end. */
 static int end_together(lua_State *lua) {
-  const int status = (int)luaL_checkinteger(lua, 1);
-  if (status != 0 && lua_isstring(lua, 2))
-    team_confirm_failure(lua_tostring(lua, 2), status);
-  else if (team_network())
-    team_network()->meet(G_MAXDOUBLE);
+  team_end(lua_tostring(lua, 2), (int)luaL_checkinteger(lua, 1));
   return 0;
 }
 

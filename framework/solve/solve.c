@@ -92,8 +92,9 @@ rothe_status solve(const problem *stated, settings *values, const solve_hooks *h
   run_role role = {
       .number = 1, .started = g_get_monotonic_time(), .time_factor = 1, .space_factor = 1};
   outcome last = {0};
-  ROTHE_TRY(check_ranks(stated));
   rothe_status status = team_agree(choose_rule(&job, &role));
+  if (status == ROTHE_OK)
+    status = check_ranks(stated);
   if (status == ROTHE_OK)
     status = job.rule ? control_error(&job, role, &last) : run_once(&job, role, true, &last);
   archive_free(job.resumed);

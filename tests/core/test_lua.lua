@@ -64,6 +64,18 @@ check.test("a state has values, integrals and norms", function()
   check.fails(function() state:value(u, { 3, 0 }) end, "outside the mesh")
 end)
 
+check.test("a difference that is exactly zero stays so under a root and in a condition", function()
+  local a, b = rothe.fields("a", "b")
+  local state = rothe.solve(rothe.problem {
+    mesh = rothe.mesh.rectangle { cells = 2 },
+    time = { 0, 1 },
+    equations = { a = { initial = 0.7 }, b = { initial = 0.7 } },
+  })
+  for _, zero in ipairs { 0.1 * a - 0.1 * b, 1.7 * (0.3 * (a - b)) + 1.1 * (a - b) } do
+    check.equal(state:integral(rothe.sqrt(zero) + rothe.gt(zero, 0)), 0)
+  end
+end)
+
 check.test("editing a mesh gives a new one", function()
   local notched = square
     :without(rothe.gt(x, 1) * rothe.gt(y, 0.5))

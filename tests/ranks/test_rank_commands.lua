@@ -93,6 +93,8 @@ for name, case in pairs {
     "no data there",
   },
   ["the script"] = { 'if rank == 1 then error "no such file" end', "", 2, "no such file" },
+  ["os.exit"] = { "if rank == 1 then os.exit(3) end", "", 3, "has ended while other ranks solve" },
+  ["PETSc"] = { "", "--set 'solver.options=-ksp_monitor ascii:/dev/null/log'", 1, "/dev/null/log" },
   ["a plugin"] = { "", "--set controller=lonely", 1, "this node has no licence" },
   ["the output folder"] = { "", "--output /dev/null/results", 2, "cannot create" },
   ["the problem"] = {

@@ -23,4 +23,25 @@ for _, ranks in ipairs { 1, 2, 4 } do
   end)
 end
 
+check.test("the estimator's incomplete rows beyond a rank's cells do not grow", function()
+  local folder = check.folder()
+  check.write(
+    folder .. "/stream.lua",
+    [[local rothe = require "rothe"
+    return rothe.problem {
+      mesh = rothe.mesh.rectangle { cells = 8 },
+      periodic = { { "left", "right" }, { "bottom", "top" } },
+      time = { 0, 25 },
+      equations = {
+        u = { diffusion = 1e-4, velocity = { 1, 1 }, initial = 2 + rothe.sin(2 * math.pi * rothe.x) },
+      },
+      integrals = { amount = rothe.fields "u" },
+      method = { adapt = false, estimator = "hierarchical", degree = 2, step = 0.05, output = "none" },
+    }]]
+  )
+  local status, output, messages = mpi.rothe(2, "run stream.lua", folder)
+  check.equal(status, 0, messages)
+  check.near(tonumber(output:match "amount = (%S+)"), 2, 1e-8)
+end)
+
 check.done()

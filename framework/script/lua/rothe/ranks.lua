@@ -13,11 +13,20 @@ local function fall_silent()
   _G.print = function() end
 end
 
+local function exit_together()
+  local exit = os.exit
+  os.exit = function(code, close) -- luacheck: ignore 122
+    exit(ranks.finish(code == false and 1 or math.tointeger(code) or 0), close)
+  end
+end
+
 ---Joins the other ranks, if a launcher has started several.
 function ranks.start()
   errors.check(core.start_ranks())
   local rank, count = core.rank()
-  if count > 1 then math.randomseed(core.maximum_of_ranks(math.random(1 << 50))) end
+  if count == 1 then return end
+  math.randomseed(core.maximum_of_ranks(math.random(1 << 50)))
+  exit_together()
   if rank > 0 then fall_silent() end
 end
 
