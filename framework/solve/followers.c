@@ -132,24 +132,25 @@ static double coefficient(expansion u, int cell, int function, int field) {
              : 0;
 }
 
-/* In 2D and 3D, z has one degree more than w and is taken to keep a ninth of its error. */
-static double space_factor(const run *leader) {
-  return leader->weak->grid->view.dimension > 1 ? 9.0 / 8 : 1;
+/* In 2D and 3D z has one degree more than w, and the degrees beyond are taken to add an eighth to
+   what that one shows. The error in w's own functions is known far better. */
+static double space_factor(const run *leader, int function) {
+  const rothe_space *view = &run_space(leader)->view;
+  return view->mesh->dimension > 1 && function >= view->functions ? 9.0 / 8 : 1;
 }
 
 /* A part of the error from u, w and z, in a space that holds all three. */
 static void combine(const expansion runs[3], const run *leader, error_part part,
                     const space *functions, double *out) {
   const int fields = functions->view.fields;
-  const double of_time = part != SPACE_ERROR,
-               of_space = part != TIME_ERROR ? space_factor(leader) : 0;
+  const double of_time = part != SPACE_ERROR, of_space = part != TIME_ERROR;
   for (int cell = 0; cell < functions->view.mesh->cell_count; cell++)
     for (int i = 0; i < functions->view.enriched_functions; i++)
       for (int f = 0; f < fields; f++) {
         const double w = coefficient(runs[1], cell, i, f);
         out[space_cell_dofs(functions, cell)[i] * fields + f] =
             of_time * (w - coefficient(runs[0], cell, i, f)) +
-            of_space * (coefficient(runs[2], cell, i, f) - w);
+            of_space * space_factor(leader, i) * (coefficient(runs[2], cell, i, f) - w);
       }
 }
 

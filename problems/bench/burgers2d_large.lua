@@ -3,8 +3,9 @@ local problem = dofile(debug.getinfo(1, "S").source:match "^@(.-)[^/]*$" .. "../
 
 problem.method = {
   integrator = { "imex", order = 3 },
-  step = 2 / 600,
+  step = 2 / 400,
   degree = 4,
-  tolerance = { absolute = 1.4e-4 },
+  tolerance = { absolute = 1.3e-4 },
+  adapt_every = 2,
 }
 return problem

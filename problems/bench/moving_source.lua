@@ -5,6 +5,6 @@ problem.method = {
   integrator = { "bdf", order = 4 },
   step = 1 / 25,
   degree = 3,
-  tolerance = { absolute = 1.5e-4 },
+  tolerance = { absolute = 1.7e-4 },
 }
 return problem

@@ -30,7 +30,7 @@ WORKLOADS = {
     "allen_cahn": Workload(1e-4, "allen_cahn", "allen_cahn", "tolerance=2e-5"),
     "burgers2d": Workload(1e-5, "burgers2d", "burgers2d", "tolerance.absolute=2e-5"),
     "pulse": Workload(1e-5, "pulse", "pulse", "tolerance.absolute=1e-5"),
-    "flame": Workload(0.5, "flame", "flame", "tolerance=2e-4"),
+    "flame": Workload(0.5, "flame", "flame", "tolerance=4e-4"),
     "rotating_bodies": Workload(6e-5, "rotating_bodies", "", None),
     "burgers2d_large": Workload(1e-4, "burgers2d dolfinx 4 30 400 3 0.001", "burgers2d",
                                 "tolerance.absolute=7e-5", True, "--param D=0.001"),
