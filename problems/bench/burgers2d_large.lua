@@ -5,7 +5,8 @@ problem.method = {
   integrator = { "imex", order = 3 },
   step = 2 / 400,
   degree = 4,
-  tolerance = { absolute = 1.3e-4 },
-  adapt_every = 2,
+  tolerance = { absolute = 1e-4 },
+  estimator = "recovery",
+  adapt_every = 4,
 }
 return problem

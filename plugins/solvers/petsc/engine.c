@@ -116,7 +116,7 @@ static PetscErrorCode prepare_current(engine *self, const rothe_matrix *a) {
   if (self->built != method || self->pattern != a->pattern ||
       (self->krylov.system.parts == 2) != (a->imaginary != NULL))
     PetscCall(build(self, method, a, &seen));
-  PetscCall(rows_fill(&seen, self->real));
+  PetscCall(rows_fill(&seen, self->krylov.system.incomplete, self->real));
   weighted_prepare(&self->krylov.system, a);
   PetscCall(PCSetUp(self->inverse));
   return PCSetUpOnBlocks(self->inverse);

@@ -83,7 +83,7 @@ PetscErrorCode rows_attach_order(const rothe_matrix *a, Mat block) {
   return ISDestroy(&order);
 }
 
-PetscErrorCode rows_fill(const rothe_matrix *a, Mat target) {
+PetscErrorCode rows_fill(const rothe_matrix *a, const bool *left_out, Mat target) {
   const double sign = copysign(1, a->alpha[1]);
   int longest = 0;
   for (int row = 0; row < own_rows(a); row++)
@@ -96,6 +96,7 @@ PetscErrorCode rows_fill(const rothe_matrix *a, Mat target) {
     for (int k = 0; k < count; k++) {
       columns[k] = number_of(a, a->column[first + k]);
       values[k] = a->values[first + k] + (a->imaginary ? sign * a->imaginary[first + k] : 0);
+      values[k] = left_out[row] ? columns[k] == number : values[k];
     }
     PetscCall(MatSetValues(target, 1, &number, count, columns, values, INSERT_VALUES));
   }

@@ -21,8 +21,9 @@ PetscErrorCode rows_order_backwards(Mat a, MatOrderingType type, IS *rows, IS *c
 /* Lets that ordering follow the numbers among all ranks, for a `block` from rows_overlapping. */
 PetscErrorCode rows_attach_order(const rothe_matrix *a, Mat block);
 
-/* Sets the values to those of (Re alpha + |Im alpha|) M - J. */
-PetscErrorCode rows_fill(const rothe_matrix *a, Mat target);
+/* Sets the values to those of (Re alpha + |Im alpha|) M - J, but those of the identity in
+   the rows that are `left_out`. */
+PetscErrorCode rows_fill(const rothe_matrix *a, const bool *left_out, Mat target);
 
 /* From the linear functions into the whole space, where the hierarchical basis keeps them as they
    are. */

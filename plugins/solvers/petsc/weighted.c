@@ -33,13 +33,13 @@ static PetscErrorCode multiply(Mat shell, Vec source, Vec target) {
   return weighted_put(self, self->out, target);
 }
 
-/* With overlap, each rank keeps only its own part of the answer (Cai and Sarkis 1999). An
-   incomplete row gets its share of the load. */
+/* With overlap, each rank keeps only its own part of the answer (Cai and Sarkis 1999). Where
+   a row is incomplete, the answer is held at zero. */
 static PetscErrorCode invert(const weighted *self, double *load, double *answer) {
   if (self->overlaps)
     rothe_share_update(self->matrix->space->share, load);
   for (int row = self->own; self->overlaps && row < self->matrix->rows; row++)
-    load[row] *= self->shares[row];
+    load[row] = self->incomplete[row] ? 0 : load[row];
   PetscCall(VecPlaceArray(self->load, load));
   PetscCall(VecPlaceArray(self->answer, answer));
   PetscCall(PCApply(self->inverse, self->load, self->answer));
@@ -104,6 +104,18 @@ static PetscErrorCode view(PC shell, PetscViewer viewer) {
   return PCView(self->inverse, viewer);
 }
 
+/* Such a row is shorter than its owner's. */
+static bool *find_incomplete(const rothe_matrix *a) {
+  g_autofree double *lengths = g_new(double, a->rows);
+  bool *incomplete = g_new(bool, a->rows);
+  for (int row = 0; row < a->rows; row++)
+    lengths[row] = a->row_start[row + 1] - a->row_start[row];
+  rothe_share_update(a->space->share, lengths);
+  for (int row = 0; row < a->rows; row++)
+    incomplete[row] = a->row_start[row + 1] - a->row_start[row] < lengths[row];
+  return incomplete;
+}
+
 PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix, PC inverse) {
   MPI_Comm communicator = rows_communicator(matrix),
            of_inverse = PetscObjectComm((PetscObject)inverse);
@@ -116,8 +128,8 @@ PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix, PC in
                      .inverse = inverse,
                      .overlaps = ranks == 1,
                      .weights = g_new(double, own),
-                     .diagonal = g_new(double, matrix->rows),
-                     .shares = g_new(double, matrix->rows),
+                     .diagonal = g_new(double, own),
+                     .incomplete = find_incomplete(matrix),
                      .in = g_new0(double, (size_t)parts * matrix->rows),
                      .out = g_new0(double, (size_t)parts * matrix->rows)};
   const int length = self->overlaps ? matrix->rows : own;
@@ -129,9 +141,10 @@ PetscErrorCode weighted_create(weighted *self, const rothe_matrix *matrix, PC in
 }
 
 PetscErrorCode weighted_destroy(weighted *self) {
-  double **arrays[] = {&self->weights, &self->diagonal, &self->shares, &self->in, &self->out};
+  double **arrays[] = {&self->weights, &self->diagonal, &self->in, &self->out};
   for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
     g_clear_pointer(arrays[i], g_free);
+  g_clear_pointer(&self->incomplete, g_free);
   PetscCall(VecDestroy(&self->load));
   PetscCall(VecDestroy(&self->answer));
   return MatDestroy(&self->product);
@@ -150,11 +163,8 @@ static double row_size(const rothe_matrix *a, int row) {
 
 void weighted_prepare(weighted *self, const rothe_matrix *matrix) {
   self->matrix = matrix;
-  for (int row = 0; row < matrix->rows; row++)
-    self->shares[row] = self->diagonal[row] = row_size(matrix, row);
-  rothe_share_update(matrix->space->share, self->diagonal);
-  for (int row = 0; row < matrix->rows; row++)
-    self->shares[row] = fmin(self->shares[row] / self->diagonal[row], 1);
+  for (int row = 0; row < self->own; row++)
+    self->diagonal[row] = row_size(matrix, row);
 }
 
 /* The shell gets a prefix, so that the user's -pc options go to B. */

@@ -19,8 +19,8 @@ typedef struct weighted {
   bool overlaps;    /* that matrix is from rows_overlapping */
   Vec load, answer; /* B's arguments */
   Mat product;
-  double *diagonal; /* the size of each whole row's */
-  double *shares;   /* the part of it that this rank has assembled */
+  double *diagonal; /* the size of each own row's */
+  bool *incomplete; /* for each row of this rank's part */
   /* The next argument of the preconditioner and its result, if they are known; not owned. */
   Vec known[2];
 } weighted;
