@@ -13,7 +13,7 @@ endif
 
 framework_sources = files(
   'ranks/team.c',
-  'algebra/dense.c', 'algebra/simd.c', 'algebra/sparse.c', 'algebra/threads.c',
+  'algebra/dense.c', 'algebra/pages.c', 'algebra/simd.c', 'algebra/sparse.c', 'algebra/threads.c',
   'algebra/vector.c',
   'expr/bounds.c', 'expr/calculus.c', 'expr/compile.c', 'expr/economy.c', 'expr/expr.c',
   'expr/run.c', 'expr/sampler.c', 'expr/scalar.c',

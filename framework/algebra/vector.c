@@ -26,7 +26,7 @@ void vector_free(rothe_vector *vector) {
 
 void vector_reset(rothe_vector *vector, int count) {
   g_free(vector->entries);
-  vector->entries = g_new0(double, MAX(count, 1));
+  vector->entries = rothe_advise_large(g_new0(double, MAX(count, 1)), count * sizeof(double));
   vector->count = count;
 }
 

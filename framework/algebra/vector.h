@@ -9,6 +9,10 @@ struct rothe_vector {
   int count;
 };
 
+/* g_new for an array that may be large. */
+#define NEW_LARGE(type, count)                                                                     \
+  ((type *)rothe_advise_large(g_new(type, count), sizeof(type) * (count)))
+
 rothe_vector *vector_new(int count);
 void vector_free(rothe_vector *vector);
 

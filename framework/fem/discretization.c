@@ -74,8 +74,8 @@ static rothe_status allocate_matrices(discretization *self) {
     return ROTHE_OK;
   ROTHE_TRY(team_agree(pattern_new(self->functions, self->weak->coupled, &self->shape)));
   const pattern *shape = self->shape;
-  self->mass = g_new(double, shape->value_count);
-  self->jacobian = g_new(double, shape->value_count);
+  self->mass = NEW_LARGE(double, shape->value_count);
+  self->jacobian = NEW_LARGE(double, shape->value_count);
   self->algebraic = g_new(bool, shape->enriched_unknowns);
   self->blocks = (rothe_blocks){.size = sizeof self->blocks,
                                 .unknowns = shape->unknowns,

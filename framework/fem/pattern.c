@@ -1,5 +1,6 @@
 #include "fem/pattern.h"
 
+#include "algebra/vector.h"
 #include <rothe/threads.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -126,7 +127,7 @@ rothe_status pattern_new(const space *functions, const bool *coupled, pattern **
                      .unknowns = space_unknowns(functions),
                      .enriched_unknowns = space_enriched_unknowns(functions),
                      .serial = ++serials,
-                     .neighbour = g_new(unsigned short, places * view->functions)};
+                     .neighbour = NEW_LARGE(unsigned short, places * view->functions)};
   g_autofree int *counts = g_new0(int, view->enriched_dofs);
   g_auto(incidence) uses = find_incidence(functions);
   construction job = {view, uses, counts, shape};
@@ -135,7 +136,7 @@ rothe_status pattern_new(const space *functions, const bool *coupled, pattern **
   rank_fields(shape, coupled);
   *result = shape;
   ROTHE_TRY(start_rows(shape, counts));
-  shape->column = g_new(int, shape->entries);
+  shape->column = NEW_LARGE(int, shape->entries);
   rothe_parallel(view->enriched_dofs, (double)shape->entries / view->enriched_dofs, fill_columns,
                  &job);
   return ROTHE_OK;

@@ -37,6 +37,7 @@ void *rothe_array_resize(rothe_array *view, size_t count) {
   if (count > array->capacity || !view->data) {
     array->capacity = MAX(count + 1, array->capacity + array->capacity / 2);
     view->data = g_realloc_n(view->data, array->capacity, array->element_size);
+    rothe_advise_large(view->data, count * array->element_size);
   }
   if (count > view->count)
     memset((char *)view->data + view->count * array->element_size, 0,

@@ -144,9 +144,9 @@ static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2]
   const rothe_blocks *blocks = &discrete->blocks;
   const int entries = blocks->row_start[blocks->unknowns];
   if (!place->values)
-    place->values = g_new(double, entries);
+    place->values = NEW_LARGE(double, entries);
   if (complex && !place->imaginary)
-    place->imaginary = g_new(double, entries);
+    place->imaginary = NEW_LARGE(double, entries);
   place->matrix = (rothe_matrix){.size = sizeof place->matrix,
                                  .rows = blocks->unknowns,
                                  .row_start = blocks->row_start,

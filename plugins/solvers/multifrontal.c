@@ -229,8 +229,9 @@ static rothe_status prepare(void *state, const rothe_matrix *a) {
     fields->factor = equal_factor(self, a, fields);
     if (fields->factor)
       continue;
+    const size_t bytes = factor_entries(fields->order, a->symmetric) * sizeof(double);
     if (!fields->owned)
-      fields->owned = g_try_new(double, factor_entries(fields->order, a->symmetric));
+      fields->owned = rothe_advise_large(g_try_malloc(bytes), bytes);
     fields->factor = fields->owned;
     if (!fields->owned)
       return lack_memory(a);

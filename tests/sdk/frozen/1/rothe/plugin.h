@@ -128,6 +128,10 @@ ROTHE_API rothe_array *rothe_history_array(rothe_context *context, size_t elemen
 /* Sets the count and returns `data`, which may have moved. Added elements are zero. */
 ROTHE_API void *rothe_array_resize(rothe_array *array, size_t count);
 
+/* Asks for huge pages under a new block that will be used in full, and returns it. Arrays get them
+   anyway. They save page faults and address translations. */
+ROTHE_API void *rothe_advise_large(void *block, size_t bytes);
+
 /* Another plugin, opened by this one. */
 typedef struct rothe_instance {
   const void *descriptor; /* of the type that belongs to its kind */
