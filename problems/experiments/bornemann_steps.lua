@@ -3,8 +3,8 @@
 local bornemann = require "bornemann"
 local experiment = require "experiment"
 
--- The window begins once the width of the initial data is forgotten and the tolerance holds, and ends before the boundary
--- or the source takes over.
+-- The window begins once the width of the initial data is forgotten and the tolerance holds, and
+-- ends before the boundary or the source takes over.
 local cases = {
   { problem = "delta", first_step = 1e-4, power = 5 / 4, window = { 1e-2, 1 } },
   { problem = "lshape", first_step = 1e-6, power = 7 / 8, window = { 1e-4, 3e-3 } },

@@ -66,13 +66,13 @@ end)
 
 check.test("a difference that is exactly zero stays so under a root and in a condition", function()
   local a, b = rothe.fields("a", "b")
-  local state = rothe.solve(rothe.problem {
+  local level = rothe.solve(rothe.problem {
     mesh = rothe.mesh.rectangle { cells = 2 },
     time = { 0, 1 },
     equations = { a = { initial = 0.7 }, b = { initial = 0.7 } },
   })
   for _, zero in ipairs { 0.1 * a - 0.1 * b, 1.7 * (0.3 * (a - b)) + 1.1 * (a - b) } do
-    check.equal(state:integral(rothe.sqrt(zero) + rothe.gt(zero, 0)), 0)
+    check.equal(level:integral(rothe.sqrt(zero) + rothe.gt(zero, 0)), 0)
   end
 end)
 

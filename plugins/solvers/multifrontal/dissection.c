@@ -98,13 +98,13 @@ static void measure_boxes(const rothe_mesh *mesh, int axis, float *low, float *h
 
 static guint64 *cell_paths(const rothe_mesh *mesh) {
   const size_t count = mesh->cell_count;
-  g_autofree float *ends = g_new(float, 2 * count * mesh->dimension);
+  g_autofree float *ends = g_new(float, 6 * count);
   g_autofree int *cells = g_new(int, count);
   dissection job = {
       .all.cell = cells, .dimension = mesh->dimension, .paths = g_new(guint64, count)};
   for (int cell = 0; cell < mesh->cell_count; cell++)
     cells[cell] = cell;
-  for (int axis = 0; axis < mesh->dimension; axis++) {
+  for (int axis = 0; axis < 3; axis++) {
     job.all.low[axis] = ends + 2 * count * axis;
     job.all.high[axis] = job.all.low[axis] + count;
     measure_boxes(mesh, axis, job.all.low[axis], job.all.high[axis]);
