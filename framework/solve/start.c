@@ -12,7 +12,13 @@
 #include "solve/recorder.h"
 #include <math.h>
 
-enum { CHEAP_UNKNOWNS = 3000, LAYER_DECADES = 7, COSTLY_DECADES = 3, MAX_ROUNDS = 200 };
+enum {
+  CHEAP_UNKNOWNS = 3000,
+  KINK_UNKNOWNS = 30000,
+  LAYER_DECADES = 7,
+  COSTLY_DECADES = 3,
+  MAX_ROUNDS = 200
+};
 
 static const double longest_layer = 1e-2, shortest_layer = 1e-11; /* of the time span */
 
@@ -121,7 +127,9 @@ static double layer_limit(const run *self) {
 /* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
    which the mesh mattered. Each decade of a nonlinear front costs many steps. */
 static rothe_status find_layer(run *self) {
-  const long cheap = CHEAP_UNKNOWNS + (self->stats.steps > 0 ? self->stats.dofs : 0);
+  /* A mesh that is large already, at a restart or for a kink, has been paid for. */
+  const bool paid = self->stats.steps > 0 || self->stats.dofs > KINK_UNKNOWNS;
+  const long cheap = CHEAP_UNKNOWNS + (paid ? self->stats.dofs : 0);
   const double shortest =
       MAX(shortest_layer * MAX(run_span(self), 100 * fabs(self->time)), self->chosen.step);
   double length = layer_limit(self);
@@ -191,9 +199,8 @@ static bool too_rough(const run *self, int round) {
   unsigned uses = 0;
   for (int f = 0; f < self->weak->fields; f++)
     uses |= self->weak->equations[f].initial->uses;
-  return uses & USES_JUMP
-             ? self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8
-             : uses & USES_KINK && round > 2 && self->stats.dofs > 10L * CHEAP_UNKNOWNS;
+  return uses & USES_JUMP ? self->stats.dofs > CHEAP_UNKNOWNS / 2 || round > 8
+                          : uses & USES_KINK && round > 2 && self->stats.dofs > KINK_UNKNOWNS;
 }
 
 /* Refines until the initial data are resolved, unless they turn out to be rough. */
