@@ -25,13 +25,17 @@ environment = {
   'MALLOC_PERTURB_': '0',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'support/leaks.supp',
 }
+# Open MPI leaks, in components that it has unloaded by the time the sanitizer could name them.
+starts_mpi = ['test_pairs', 'test_petsc', 'test_ranks', 'test_rank_commands', 'test_solvers']
+mpi_environment = environment + (with_mpi ? {'ASAN_OPTIONS': 'detect_leaks=0'} : {})
 common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, png_module, lua_modules, plugins, fixtures]}
 
 # The plugin path gives scripts the test-only output 'probe'.
 foreach file : lua_tests + lone_lua_tests
   test(fs.stem(file), rothe, args: ['run', file, '--quiet'], kwargs: common,
     is_parallel: file not in lone_lua_tests,
-    env: environment + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'})
+    env: (fs.stem(file) in starts_mpi ? mpi_environment : environment)
+      + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'})
 endforeach
 foreach file : python_tests
   test(fs.stem(file), find_program('/usr/bin/python3', required: false, disabler: true),
@@ -42,5 +46,6 @@ foreach name, needs : c_tests
     include_directories: [framework_headers, 'support'], build_by_default: false,
     dependencies: [framework_dependencies, needs.get('uses', [])])
   test(name, program, args: '--seed=R02S0123456789abcdef0123456789abcdef', kwargs: common,
-    env: environment + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins'})
+    env: (name in starts_mpi ? mpi_environment : environment)
+      + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins'})
 endforeach

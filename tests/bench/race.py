@@ -35,7 +35,7 @@ WORKLOADS = {
     "burgers2d_large": Workload(1e-4, "burgers2d dolfinx 4 30 400 3 0.001", "burgers2d",
                                 "tolerance.absolute=7e-5", True, "--param D=0.001"),
     "flame_large": Workload(0.03, "flame dolfinx p=4 hx=0.7 hy=2 layers=2 steps=3000", "flame",
-                            "tolerance=2e-5", True),
+                            "tolerance=1.2e-5", True),
     "moving_source": Workload(1e-4, "moving_source", "moving_source", "tolerance.absolute=2e-4", True),
 }
 
