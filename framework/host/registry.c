@@ -18,11 +18,11 @@ static const char *library_path(void) {
   return library.dli_fname;
 }
 
-char *home_folder(const char *name) {
+char *home_path(const char *name) {
   g_autofree char *library = g_canonicalize_filename(library_path(), NULL);
   g_autofree char *beside = g_path_get_dirname(library);
   g_autofree char *installed = g_build_filename(beside, "rothe", name, NULL);
-  return g_file_test(installed, G_FILE_TEST_IS_DIR) ? g_steal_pointer(&installed)
+  return g_file_test(installed, G_FILE_TEST_EXISTS) ? g_steal_pointer(&installed)
                                                     : g_build_filename(beside, name, NULL);
 }
 
@@ -33,7 +33,7 @@ static GPtrArray *search_path(void) {
   for (char **folder = named; *folder; folder++)
     if (**folder) /* an empty entry does not mean the current folder */
       g_ptr_array_add(folders, g_canonicalize_filename(*folder, NULL));
-  g_ptr_array_add(folders, home_folder("plugins"));
+  g_ptr_array_add(folders, home_path("plugins"));
   return folders;
 }
 

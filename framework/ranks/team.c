@@ -29,7 +29,7 @@ rothe_status team_start(void) {
   const int launched = launched_ranks();
   if (launched <= 1 || g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0)
     return ROTHE_OK;
-  g_autofree char *path = home_folder("mpi.so");
+  g_autofree char *path = home_path("mpi.so");
   void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL); /* MPI's components need its symbols */
   team.mpi = module ? dlsym(module, "rothe_network") : NULL;
   if (!team.mpi)

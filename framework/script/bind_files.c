@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 static int bind_home(lua_State *lua) {
-  lua_pushstring(lua, keep_text(home_folder(luaL_checkstring(lua, 1))));
+  lua_pushstring(lua, keep_text(home_path(luaL_checkstring(lua, 1))));
   return 1;
 }
 
@@ -25,4 +25,4 @@ static int bind_create(lua_State *lua) {
   return return_status(lua, status, 1);
 }
 
-const luaL_Reg file_bindings[] = {{"home_folder", bind_home}, {"create_file", bind_create}, {0}};
+const luaL_Reg file_bindings[] = {{"home_path", bind_home}, {"create_file", bind_create}, {0}};

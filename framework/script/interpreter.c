@@ -20,7 +20,7 @@ static void on_signal(int number G_GNUC_UNUSED) {
 }
 
 static int load_module(lua_State *lua) {
-  const char *name = lua_touserdata(lua, 1), *modules = keep_text(home_folder("lua"));
+  const char *name = lua_touserdata(lua, 1), *modules = keep_text(home_path("lua"));
   luaL_openlibs(lua);
   luaL_requiref(lua, "rothe.core", luaopen_rothe_core, false);
   lua_getglobal(lua, "package");

@@ -128,6 +128,17 @@ check.test("compare spreads its runs, and survives one that fails", function()
   check.equal(check.shell(("cd '%s' && ls rank0 rank1 rank2 front.out/*.png"):format(folder)), 0)
 end)
 
+check.test("an installed copy runs on two ranks", function()
+  local folder = prepare()
+  local install = "meson install -C '%s' --no-rebuild --quiet --destdir '%s/root'"
+  check.equal(check.shell(install:format(check.build, folder)), 0)
+  local command =
+    "cd '%s' && env -u LD_LIBRARY_PATH %s -n 2 $(find root -path '*/bin/rothe') run front.lua --json"
+  local status, output, messages = check.shell(command:format(folder, mpi.launcher))
+  check.equal(status, 0, messages)
+  check.near(amount(output), serial, 1e-3 * serial)
+end)
+
 check.test("a serial run and the list of plugins load neither MPI nor PETSc", function()
   for _, arguments in ipairs { "run front.lua", "list" } do
     local command = "cd '%s' && LD_DEBUG=files '%s' %s"

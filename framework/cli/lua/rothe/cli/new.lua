@@ -41,13 +41,13 @@ local function check_operands(kind, name, folder)
 end
 
 local function template(file)
-  return errors.check(core.read_text(core.home_folder "templates" .. "/" .. file))
+  return errors.check(core.read_text(core.home_path "templates" .. "/" .. file))
 end
 
 local function build_file(name)
   local headers = template("headers"):gsub("\n$", "")
   if headers:sub(1, 1) ~= "/" then
-    headers = core.absolute_path(core.home_folder "templates" .. "/" .. headers)
+    headers = core.absolute_path(core.home_path "templates" .. "/" .. headers)
   end
   local values = { NAME = name, HEADERS = headers:gsub("[\\']", "\\%0") }
   return (template("meson.build.in"):gsub("@(%u+)@", values))
