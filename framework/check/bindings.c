@@ -1,16 +1,5 @@
 #include "check/check.h"
 
-settings *read_settings(lua_State *lua, int index) {
-  luaL_checktype(lua, index, LUA_TTABLE);
-  settings *values = settings_new();
-  lua_pushnil(lua);
-  while (lua_next(lua, index)) {
-    settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
-    lua_pop(lua, 1);
-  }
-  return values;
-}
-
 void put_number(lua_State *lua, const char *key, double value) {
   lua_pushnumber(lua, value);
   lua_setfield(lua, -2, key);

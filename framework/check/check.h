@@ -3,7 +3,6 @@
 #ifndef CHECK_CHECK_H
 #define CHECK_CHECK_H
 
-#include "host/settings.h"
 #include "script/bindings.h"
 
 /* isolated(function, seconds): calls it in a process of its own. Returns the text that it returned,
@@ -29,9 +28,6 @@ int check_bench(lua_State *lua);
 
 /* refiner_trial(settings, dimension, layout, aspect): see refiner_trials.c. */
 int check_refiner_trial(lua_State *lua);
-
-/* The strings in the table at `index`. The caller frees them. */
-settings *read_settings(lua_State *lua, int index);
 
 /* Sets t[key] in the table on top of the stack. */
 void put_number(lua_State *lua, const char *key, double value);

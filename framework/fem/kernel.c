@@ -16,8 +16,8 @@ static void compile_steady(kernel *self, const GQuark *names, const GPtrArray *p
   g_autofree const expr **read = g_new(const expr *, parts->len + 1);
   int count = 0;
   steady->targets = g_new(size_t, parts->len + 1);
-  for (int i = 0; i < self->code->input_count; i++) {
-    const program_register *input = &self->code->inputs[i];
+  for (int i = 0; i < self->varying.code->input_count; i++) {
+    const program_register *input = &self->varying.code->inputs[i];
     if (input->node->variable.kind < VAR_STEADY)
       continue;
     read[count] = parts->pdata[input->node->variable.index];
@@ -37,7 +37,6 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
   expr_fuse(count, roots);
   self->table = tabulate(basis, rule, curved);
   self->varying = feed_new(names, count, roots, rule->count);
-  self->code = self->varying.code;
   compile_steady(self, names, parts);
   self->scratch_rows = MAX(scratch_rows, (size_t)basis->count);
   self->thread_count = rothe_threads();
@@ -105,7 +104,7 @@ typedef struct visit {
 static void visit_range(const visit *job, int thread, const int *list, int first, int last) {
   kernel *self = job->self;
   if (!self->batches[thread].memory) {
-    self->batches[thread].memory = program_memory(self->code);
+    self->batches[thread].memory = program_memory(self->varying.code);
     self->batches[thread].steady_memory = program_memory(self->steady.values.code);
     self->batches[thread].scratch = lanes_new(self->scratch_rows);
   }
@@ -120,7 +119,7 @@ static void visit_range(const visit *job, int thread, const int *list, int first
         list || !self->steady.kept ? NULL : self->steady.kept + first * self->steady.rows;
     load_steady(self, job->input, &cells, kept, kept && self->steady.sweeps > 2);
     feed_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch, cells.memory);
-    program_run(self->code, cells.memory);
+    program_run(self->varying.code, cells.memory);
     job->consume(self, &cells, job->data);
   }
 }
@@ -140,9 +139,9 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   const int *start = functions->colour_start;
   const double own_cost =
       (double)self->table.points *
-      (self->varying.count * self->table.functions + 4 * self->code->instruction_count);
+      (self->varying.count * self->table.functions + 4 * self->varying.code->instruction_count);
   /* Vector lanes make these operations about twice as cheap as scalar ones, with the gathering. */
-  const double cost = self->code->single_threaded || rothe_threads() > self->thread_count
+  const double cost = self->varying.code->single_threaded || rothe_threads() > self->thread_count
                           ? 0
                           : (consume.cost + own_cost) / 2 * functions->chunk_cells;
   visit job = {self, input, consume.take, consume.data, NULL};

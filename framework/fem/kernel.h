@@ -24,7 +24,6 @@ typedef struct steady_part {
 typedef struct kernel {
   tabulation table;
   feed varying;
-  const program *code; /* its program */
   steady_part steady;
   size_t scratch_rows;
   int thread_count;
@@ -37,6 +36,11 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
                    const GPtrArray *outputs, size_t scratch_rows, bool curved);
 void kernel_free(kernel *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(kernel, kernel_free)
+
+/* The values of one of the `outputs` on a batch. */
+static inline lane_rows kernel_output(const kernel *self, const batch *cells, int output) {
+  return program_output(self->varying.code, cells->memory, output);
+}
 
 typedef void batch_consumer(const kernel *self, const batch *cells, void *data);
 

@@ -111,8 +111,7 @@ void add_to_vector(const kernel *self, const batch *cells, void *data) {
     last = block_end(job->part, first);
     for (int k = first; k < last; k++) {
       const strided_matrix tests = test_rows(&self->table, job->part->terms[k].test_slot, 0, count);
-      lanes_multiply(&tests, program_output(self->code, cells->memory, k), k > first,
-                     cells->scratch);
+      lanes_multiply(&tests, kernel_output(self, cells, k), k > first, cells->scratch);
     }
     double *out = job->out + job->part->terms[first].test_field;
     for (int lane = 0; lane < cells->count; lane++) {
@@ -128,7 +127,7 @@ void add_to_cells(const kernel *self, const batch *cells, void *data) {
   const strided_matrix weights = {self->table.weights, 1, self->table.points, 0, 1};
   const size_t fields = job->functions->view.fields;
   for (int k = 0; k < job->part->term_count; k++) {
-    lanes_multiply(&weights, program_output(self->code, cells->memory, k), false, cells->scratch);
+    lanes_multiply(&weights, kernel_output(self, cells, k), false, cells->scratch);
     for (int lane = 0; lane < cells->count; lane++)
       job->out[cells->cells[lane] * fields + job->part->terms[k].test_field] +=
           cells->scratch[lane];
@@ -150,7 +149,7 @@ static void integrate_column(const assembly *job, const batch *cells, int first,
   for (int k = first; k < last; k++) {
     if (!terms[k].reference) {
       lanes_scale(table->points, table->values[terms[k].trial_slot] + j, table->functions,
-                  program_output(self->code, cells->memory, k), pending, at_points);
+                  kernel_output(self, cells, k), pending, at_points);
       pending = true;
     }
     if (pending && (k + 1 == last || terms[k + 1].test_slot != terms[k].test_slot)) {
@@ -190,8 +189,8 @@ void add_to_matrix(const kernel *self, const batch *cells, void *data) {
     int constant = 0;
     for (int k = first; k < last; k++)
       if (job->part->terms[k].reference)
-        lanes_scale(entries, job->part->terms[k].reference, 1,
-                    program_output(self->code, cells->memory, k), constant++ > 0, cells->scratch);
+        lanes_scale(entries, job->part->terms[k].reference, 1, kernel_output(self, cells, k),
+                    constant++ > 0, cells->scratch);
     if (constant == 0)
       memset(cells->scratch, 0, sizeof(double[LANES]) * entries);
     for (int j = 0; constant < last - first && j < self->table.functions; j++)

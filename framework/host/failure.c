@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { MESSAGE_SIZE = 2048, WORD_SIZE = 128 };
-
 static _Thread_local char last_message[MESSAGE_SIZE];
 static _Thread_local char last_word[WORD_SIZE];
 

@@ -5,6 +5,9 @@
 #include <glib.h>
 #include <rothe/status.h>
 
+/* The room for a failure's message and for its word. */
+enum { MESSAGE_SIZE = 2048, WORD_SIZE = 128 };
+
 /* Like rothe_fail with ROTHE_INVALID, and remembers `word` so that its line can be found. */
 rothe_status fail_at(const char *word, const char *format, ...) ROTHE_PRINTF(2, 3);
 

@@ -106,7 +106,7 @@ static double meet(occasion own, double key, const char *failure, int exit_statu
 
 static void share_cause(rothe_status status, int culprit) {
   struct {
-    char message[2048], word[128];
+    char message[MESSAGE_SIZE], word[WORD_SIZE];
   } cause = {{0}, {0}};
   g_strlcpy(cause.message, rothe_last_error(), sizeof cause.message);
   g_strlcpy(cause.word, failure_word(), sizeof cause.word);

@@ -79,11 +79,7 @@ static rothe_status check_names(const settings *values) {
 
 /* check_settings(settings): refuses misspelt keys and plugins without solving anything. */
 static int check_settings(lua_State *lua) {
-  luaL_checktype(lua, 1, LUA_TTABLE);
-  settings *values = settings_new();
-  for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
-    if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
-      settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  settings *values = read_settings(lua, 1);
   const rothe_status status = check_names(values);
   g_hash_table_unref(values);
   return return_status(lua, status, 1);

@@ -118,10 +118,7 @@ static int bind_solve(lua_State *lua) {
                              .progress = has_hook(lua, "progress") ? progress : NULL,
                              .notice = has_hook(lua, "notice") ? notice : NULL};
   state **result = (state **)push_handle(lua, STATE_TYPE);
-  settings *values = settings_new();
-  for (lua_pushnil(lua); lua_next(lua, 2); lua_pop(lua, 1))
-    if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
-      settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  settings *values = read_settings(lua, 2);
   functions_enter(lua, FUNCTIONS, values);
   script_solving++;
   const rothe_status status = solve(stated, values, &hooks, result);

@@ -7,6 +7,7 @@
 #define SCRIPT_BINDINGS_H
 
 #include "expr/expr.h"
+#include "host/settings.h"
 #include <lauxlib.h>
 #include <rothe/status.h>
 #include <signal.h>
@@ -39,6 +40,9 @@ const char *keep_text(char *text);
 
 /* The number at t[position], where t is at `index`; 0 if there is none. */
 double number_at(lua_State *lua, int index, int position);
+
+/* The strings in the table at `index`, without its functions. The caller frees them. */
+settings *read_settings(lua_State *lua, int index);
 
 /* Returns the `results` on the stack, or the last failure. A failure of a function that an
    expression called comes first. */

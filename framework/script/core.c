@@ -30,6 +30,15 @@ double number_at(lua_State *lua, int index, int position) {
   return value;
 }
 
+settings *read_settings(lua_State *lua, int index) {
+  luaL_checktype(lua, index, LUA_TTABLE);
+  settings *values = settings_new();
+  for (lua_pushnil(lua); lua_next(lua, index); lua_pop(lua, 1))
+    if (lua_type(lua, -2) == LUA_TSTRING && lua_type(lua, -1) == LUA_TSTRING)
+      settings_set(values, lua_tostring(lua, -2), lua_tostring(lua, -1));
+  return values;
+}
+
 int return_status(lua_State *lua, rothe_status status, int results) {
   static const int exit_status[] = {
       [ROTHE_RETRY] = 1, [ROTHE_FAILED] = 1, [ROTHE_INVALID] = 2, [ROTHE_INTERRUPTED] = 130};

@@ -75,9 +75,10 @@ static void exchange_vector(const void *data, archive *store, const char *key, d
   const portion *mine = data;
   g_autofree double *whole = portion_whole_copy(mine, entries);
   archive_doubles(store, key, whole, space_enriched_unknowns(mine->whole));
+  if (!archive_is_reading(store))
+    return;
   whole = portion_restrict(mine, whole);
-  if (archive_is_reading(store))
-    memcpy(entries, whole, space_enriched_unknowns(mine->local) * sizeof *entries);
+  memcpy(entries, whole, space_enriched_unknowns(mine->local) * sizeof *entries);
 }
 
 static void exchange_counts(run *self, archive *store) {

@@ -34,7 +34,7 @@ static kernel_input input_of(const state *solution) {
 }
 
 static void read_first_lane(const kernel *self, const batch *cells, void *value) {
-  *(double *)value = program_output(self->code, cells->memory, 0).data[0];
+  *(double *)value = kernel_output(self, cells, 0).data[0];
 }
 
 rothe_status state_value(const state *solution, const expr *e, const double point[3],
