@@ -12,6 +12,10 @@ add_project_arguments('-D_GNU_SOURCE', '-DROTHE_VERSION="@0@"'.format(meson.proj
     '-ffp-contract=fast', '-fno-math-errno', '-fno-trapping-math', '-fno-plt'),
   language: 'c')
 
+if get_option('b_sanitize') != 'none'
+  add_project_arguments('-DROTHE_CHECK_INVARIANTS', language: 'c') # see framework/base/invariant.h
+endif
+
 maths = cc.find_library('m')
 glib = dependency('glib-2.0', version: '>=2.72', include_type: 'system')
 openmp = dependency('openmp')

@@ -46,7 +46,7 @@ static int state_at(lua_State *lua) {
                  ->interpolate(trial->integrator.self, trial->system, &self->step, theta,
                                trial->work[0]);
   *handle = state_new(trial->weak, run_space(trial), trial->time + theta * self->step.length,
-                      portion_whole_copy(run_portion(trial), u->entries), &trial->stats);
+                      subdomain_whole_copy(run_subdomain(trial), u->entries), &trial->stats);
   return return_status(lua, status, 1);
 }
 

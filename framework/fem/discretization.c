@@ -39,7 +39,7 @@ static void release_space(discretization *self) {
   g_clear_pointer(&self->frozen, g_free);
   g_clear_pointer(&self->measured, g_free);
   g_clear_pointer(&self->measured_squares, g_free);
-  g_clear_pointer(&self->mine, portion_free);
+  g_clear_pointer(&self->own_part, subdomain_free);
 }
 
 void discretization_free(discretization *self) {
@@ -55,14 +55,14 @@ void discretization_free(discretization *self) {
 }
 
 void discretization_set_space(discretization *self, const space *whole) {
-  portion *mine = portion_new(self->weak, whole);
-  const space *functions = mine->local;
+  subdomain *own_part = subdomain_new(self->weak, whole);
+  const space *functions = own_part->local;
   const rothe_space *view = &functions->view;
   release_space(self);
-  self->mine = mine;
+  self->own_part = own_part;
   self->functions = functions;
   self->has_mass = self->linearized = false;
-  self->dirichlet = constraints_new(self->weak, mine);
+  self->dirichlet = constraints_new(self->weak, own_part);
   self->frozen = g_new0(double, 2 * (size_t)space_enriched_unknowns(functions));
   self->work =
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
@@ -193,7 +193,7 @@ rothe_status discretization_residual(discretization *self, double time, const do
     const int row = self->dirichlet->rows[k];
     out[row] = values[k] - (row < plain ? u[row] : 0);
   }
-  portion_update(self->mine, out);
+  subdomain_update(self->own_part, out);
   return expect_finite(out, size, "the residual");
 }
 
@@ -211,7 +211,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
     out[self->dirichlet->rows[k]] = values[k];
   for (int row = all_finite(out, size) ? size : 0; row < size; row++)
     out[row] = isfinite(out[row]) ? out[row] : 0;
-  portion_update(self->mine, out);
+  subdomain_update(self->own_part, out);
   return ROTHE_OK;
 }
 
@@ -248,11 +248,11 @@ const double *discretization_solution_squares(discretization *self, const double
   return self->measured_squares;
 }
 
-static void sum_squares(const portion *mine, const double *squares, double *norms) {
-  const int fields = mine->whole->view.fields;
+static void sum_squares(const subdomain *own_part, const double *squares, double *norms) {
+  const int fields = own_part->whole->view.fields;
   for (int f = 0; f < fields; f++) {
     double sum = 0;
-    for (int cell = 0; cell < mine->share.own_cells; cell++)
+    for (int cell = 0; cell < own_part->share.own_cells; cell++)
       sum += squares[cell * fields + f];
     norms[f] = sum;
   }
@@ -262,10 +262,10 @@ static void sum_squares(const portion *mine, const double *squares, double *norm
 }
 
 void discretization_solution_norms(discretization *self, const double *u, double *norms) {
-  sum_squares(self->mine, discretization_solution_squares(self, u), norms);
+  sum_squares(self->own_part, discretization_solution_squares(self, u), norms);
 }
 
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
   discretization_cell_squares(self, u, part, self->work);
-  sum_squares(self->mine, self->work, norms);
+  sum_squares(self->own_part, self->work, norms);
 }

@@ -12,8 +12,8 @@ typedef struct discretization {
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];
 
-  portion *mine;
-  const space *functions; /* the portion's, which all vectors and matrices belong to */
+  subdomain *own_part;
+  const space *functions; /* the subdomain's, which all vectors and matrices belong to */
   pattern *shape;
   constraints *dirichlet;
   double *mass, *jacobian; /* the values on the pattern */

@@ -1,6 +1,6 @@
 #include "fem/form.h"
 
-#include "fem/piece.h"
+#include "fem/form_integral.h"
 #include "fem/pullback.h"
 #include "fem/quadrature.h"
 
@@ -8,7 +8,7 @@ enum { MAX_SIDES = 6 };
 
 /* The faces of one part that are the same side of their cells. */
 typedef struct face_group {
-  piece *compiled;
+  form_integral *compiled;
   int count, cells[LANES]; /* waiting for a full batch */
 } face_group;
 
@@ -16,7 +16,7 @@ struct form {
   const GQuark *names;
   int degree;
   const expr *cell_terms;
-  piece *cell_piece;
+  form_integral *cell_integral;
   int part_count; /* 0 if there is nothing to integrate over faces */
   const expr **face_terms;
   face_group *groups; /* [part][side] */
@@ -36,19 +36,19 @@ form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degre
 void form_free(form *self) {
   if (!self)
     return;
-  piece_free(self->cell_piece);
+  form_integral_free(self->cell_integral);
   for (int group = 0; group < self->part_count * MAX_SIDES; group++)
-    piece_free(self->groups[group].compiled);
+    form_integral_free(self->groups[group].compiled);
   g_free(self->groups);
   g_free(self->face_terms);
   g_free(self);
 }
 
-static piece *compile(const form *self, const space *functions, const expr *e, int side) {
+static form_integral *compile(const form *self, const space *functions, const expr *e, int side) {
   const mesh *grid = functions->grid;
-  return piece_new(self->names, functions,
-                   side_rule(grid->view.shape, grid->view.dimension, self->degree, side),
-                   expr_multiply(measure_ratio(grid, side), pull_back(grid, e)));
+  return form_integral_new(self->names, functions,
+                           side_rule(grid->view.shape, grid->view.dimension, self->degree, side),
+                           expr_multiply(measure_ratio(grid, side), pull_back(grid, e)));
 }
 
 static void flush_group(form *self, int index, const kernel_input *input, batch_consumer *consume,
@@ -83,9 +83,9 @@ static void integrate_faces(form *self, const kernel_input *input, batch_consume
 static void integrate(form *self, const kernel_input *input, batch_consumer *consume, int term_cost,
                       assembly job) {
   if (!expr_is(self->cell_terms, 0)) {
-    if (!self->cell_piece)
-      self->cell_piece = compile(self, job.functions, self->cell_terms, -1);
-    job.part = self->cell_piece;
+    if (!self->cell_integral)
+      self->cell_integral = compile(self, job.functions, self->cell_terms, -1);
+    job.part = self->cell_integral;
     const double cost = (double)term_cost * job.part->term_count * job.part->evaluate->table.points;
     kernel_sweep(job.part->evaluate, input,
                  (consumer){consume, &job, cost, consume != add_to_cells});

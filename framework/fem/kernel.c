@@ -1,6 +1,6 @@
 #include "fem/kernel.h"
 
-#include "expr/economy.h"
+#include "expr/optimize.h"
 #include <rothe/threads.h>
 #include <string.h>
 
@@ -24,7 +24,7 @@ static void compile_steady(kernel *self, const GQuark *names, const GPtrArray *p
     steady->targets[count++] = input->offset;
     steady->rows += rows_of(self, input);
   }
-  steady->values = feed_new(names, count, read, self->table.points);
+  steady->values = evaluator_new(names, count, read, self->table.points);
 }
 
 kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQuark *names,
@@ -36,7 +36,7 @@ kernel *kernel_new(const element *basis, const rothe_quadrature *rule, const GQu
   g_autoptr(GPtrArray) parts = expr_extract_steady(count, roots);
   expr_fuse(count, roots);
   self->table = tabulate(basis, rule, curved);
-  self->varying = feed_new(names, count, roots, rule->count);
+  self->varying = evaluator_new(names, count, roots, rule->count);
   compile_steady(self, names, parts);
   self->scratch_rows = MAX(scratch_rows, (size_t)basis->count);
   self->thread_count = rothe_threads();
@@ -54,8 +54,8 @@ void kernel_free(kernel *self) {
     lanes_free(self->batches[thread].scratch);
   }
   g_free(self->batches);
-  feed_clear(&self->varying);
-  feed_clear(&self->steady.values);
+  evaluator_clear(&self->varying);
+  evaluator_clear(&self->steady.values);
   g_free(self->steady.targets);
   lanes_free(self->steady.kept);
   g_free(self);
@@ -64,9 +64,9 @@ void kernel_free(kernel *self) {
 /* `kept` is null, or the batch's place for the steady values, which are there if `known`. */
 static void load_steady(const kernel *self, const kernel_input *input, const batch *cells,
                         double *kept, bool known) {
-  const feed *values = &self->steady.values;
+  const evaluator *values = &self->steady.values;
   if (!known) {
-    feed_load(values, &self->table, input, cells->cells, cells->scratch, cells->steady_memory);
+    evaluator_load(values, &self->table, input, cells->cells, cells->scratch, cells->steady_memory);
     program_run(values->code, cells->steady_memory);
   }
   for (int k = 0; k < values->code->output_count; k++) {
@@ -118,7 +118,8 @@ static void visit_range(const visit *job, int thread, const int *list, int first
     double *kept =
         list || !self->steady.kept ? NULL : self->steady.kept + first * self->steady.rows;
     load_steady(self, job->input, &cells, kept, kept && self->steady.sweeps > 2);
-    feed_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch, cells.memory);
+    evaluator_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch,
+                   cells.memory);
     program_run(self->varying.code, cells.memory);
     job->consume(self, &cells, job->data);
   }

@@ -2,7 +2,7 @@
 #ifndef FEM_KERNEL_H
 #define FEM_KERNEL_H
 
-#include "fem/feed.h"
+#include "fem/evaluator.h"
 
 typedef struct batch {
   int count, cells[LANES]; /* spare lanes repeat the last cell */
@@ -13,7 +13,7 @@ typedef struct batch {
 /* What depends on neither time nor the fields has a program of its own. On a mesh that stays, its
    results are kept for each batch. */
 typedef struct steady_part {
-  feed values;
+  evaluator values;
   size_t *targets; /* where each result goes in the main program's memory */
   size_t rows;     /* of all results together */
   double *kept;
@@ -23,7 +23,7 @@ typedef struct steady_part {
 
 typedef struct kernel {
   tabulation table;
-  feed varying;
+  evaluator varying;
   steady_part steady;
   size_t scratch_rows;
   int thread_count;

@@ -1,9 +1,9 @@
 #include "fem/nodal.h"
 
 #include "algebra/sparse.h"
+#include "base/failure.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
-#include "host/failure.h"
 #include <math.h>
 
 /* A value that is not finite at a node, as sin(x) / x at 0, is taken from just inside the cell. */
@@ -128,21 +128,21 @@ static nodal_data *nodal_data_new(int count) {
   return data;
 }
 
-static int local_row(const portion *mine, int row) {
-  const int fields = mine->whole->view.fields;
-  return mine->local_dofs ? mine->local_dofs[row / fields] * fields + row % fields : row;
+static int local_row(const subdomain *own_part, int row) {
+  const int fields = own_part->whole->view.fields;
+  return own_part->local_dofs ? own_part->local_dofs[row / fields] * fields + row % fields : row;
 }
 
-/* The whole boundary is searched, since a face outside the portion may constrain its rim. */
-static GArray *find_claims(const model *weak, const portion *mine, int *place) {
-  const mesh *grid = mine->whole->grid;
+/* The whole boundary is searched, since a face outside the subdomain may constrain its rim. */
+static GArray *find_claims(const model *weak, const subdomain *own_part, int *place) {
+  const mesh *grid = own_part->whole->grid;
   GArray *claims = g_array_new(FALSE, FALSE, sizeof(claim));
   for (int at = 0; at < grid->face_count * weak->fields; at++)
-    claim_face(weak, mine->whole, &grid->faces[at / weak->fields], at % weak->fields, claims,
+    claim_face(weak, own_part->whole, &grid->faces[at / weak->fields], at % weak->fields, claims,
                place);
   guint kept = 0;
   for (guint k = 0; k < claims->len; k++)
-    if (local_row(mine, g_array_index(claims, claim, k).row) >= 0)
+    if (local_row(own_part, g_array_index(claims, claim, k).row) >= 0)
       g_array_index(claims, claim, kept++) = g_array_index(claims, claim, k);
   g_array_sort(g_array_set_size(claims, kept), by_source);
   return claims;
@@ -160,20 +160,20 @@ static void pin_rim(constraints *self, const GArray *rim) {
   }
 }
 
-constraints *constraints_new(const model *weak, const portion *mine) {
-  const space *functions = mine->whole;
+constraints *constraints_new(const model *weak, const subdomain *own_part) {
+  const space *functions = own_part->whole;
   g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
-  g_autoptr(GArray) claims = find_claims(weak, mine, place);
+  g_autoptr(GArray) claims = find_claims(weak, own_part, place);
   const claim *list = (const claim *)claims->data;
-  g_autoptr(GArray) rim = portion_rim(mine);
+  g_autoptr(GArray) rim = subdomain_rim(own_part);
   const int room = (int)(claims->len + rim->len);
   constraints *self = g_new(constraints, 1);
-  *self = (constraints){g_new0(bool, space_enriched_unknowns(mine->local)), (int)claims->len,
+  *self = (constraints){g_new0(bool, space_enriched_unknowns(own_part->local)), (int)claims->len,
                         g_new(int, room), nodal_data_new(room)};
   for (int k = 0; k < self->count; k++)
     place[list[k].row] = k;
   for (int k = 0; k < self->count; k++) {
-    self->rows[k] = local_row(mine, list[k].row);
+    self->rows[k] = local_row(own_part, list[k].row);
     self->constrained[self->rows[k]] = true;
     self->data->points[k] = space_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);

@@ -3,13 +3,13 @@
 #define FEM_NODAL_H
 
 #include "fem/model.h"
-#include "fem/portion.h"
+#include "fem/subdomain.h"
 
 /* The interpolant of the initial data, one expression for each field, in the enriched space. */
 rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
                                 double *out);
 
-/* The Dirichlet unknowns of a portion, surplus functions included, and its rim. */
+/* The Dirichlet unknowns of a subdomain, surplus functions included, and its rim. */
 typedef struct constraints {
   bool *constrained; /* for each enriched unknown */
   int count;
@@ -17,7 +17,7 @@ typedef struct constraints {
   struct nodal_data *data;
 } constraints;
 
-constraints *constraints_new(const model *weak, const portion *mine);
+constraints *constraints_new(const model *weak, const subdomain *own_part);
 void constraints_free(constraints *self);
 
 /* The coefficient of each constrained row, or its time derivative. Valid until the next call. */

@@ -1,7 +1,7 @@
 #include "fem/problem.h"
 
+#include "base/failure.h"
 #include "expr/calculus.h"
-#include "host/failure.h"
 #include "mesh/edit.h"
 #include <math.h>
 #include <string.h>

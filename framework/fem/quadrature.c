@@ -85,21 +85,22 @@ static rothe_quadrature product_rule(rothe_shape shape, int dimension, int n) {
   return (rothe_quadrature){count, (const double(*)[3])points, weights};
 }
 
-static rothe_quadrature unpacked_rule(const lean_rule *lean) {
-  double(*points)[3] = g_malloc0_n(lean->count, sizeof *points);
-  double *weights = g_new(double, lean->count);
-  for (int point = 0; point < lean->count; point++) {
-    const double *row = lean->rows + point * (lean->dimension + 1);
-    memcpy(points[point], row, lean->dimension * sizeof *row);
-    weights[point] = row[lean->dimension];
+static rothe_quadrature unpacked_rule(const simplex_rule *tabulated) {
+  double(*points)[3] = g_malloc0_n(tabulated->count, sizeof *points);
+  double *weights = g_new(double, tabulated->count);
+  for (int point = 0; point < tabulated->count; point++) {
+    const double *row = tabulated->rows + point * (tabulated->dimension + 1);
+    memcpy(points[point], row, tabulated->dimension * sizeof *row);
+    weights[point] = row[tabulated->dimension];
   }
-  return (rothe_quadrature){lean->count, (const double(*)[3])points, weights};
+  return (rothe_quadrature){tabulated->count, (const double(*)[3])points, weights};
 }
 
 static rothe_quadrature cell_rule(rothe_shape shape, int dimension, int degree) {
-  for (const lean_rule *lean = lean_rules; shape == ROTHE_SIMPLEX && lean->dimension; lean++)
-    if (lean->dimension == dimension && lean->degree >= degree && degree > 1)
-      return unpacked_rule(lean);
+  for (const simplex_rule *tabulated = simplex_rules;
+       shape == ROTHE_SIMPLEX && tabulated->dimension; tabulated++)
+    if (tabulated->dimension == dimension && tabulated->degree >= degree && degree > 1)
+      return unpacked_rule(tabulated);
   return product_rule(shape, dimension, degree / 2 + 1);
 }
 

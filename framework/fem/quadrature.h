@@ -17,12 +17,12 @@ recurrence jacobi_recurrence(int n, double alpha, double beta);
 void lobatto_points(int n, double *points);
 
 /* A tabulated rule on a simplex. The list ascends by degree and ends with dimension 0. */
-typedef struct lean_rule {
+typedef struct simplex_rule {
   int dimension, degree, count;
   const double *rows;
-} lean_rule;
+} simplex_rule;
 
-extern const lean_rule lean_rules[];
+extern const simplex_rule simplex_rules[];
 
 /* The rule of the lower dimension, placed on a side of the reference cell. It is never freed. */
 const rothe_quadrature *side_rule(rothe_shape shape, int dimension, int degree, int side);

@@ -1,6 +1,6 @@
 /* Reads the traits of a problem off its weak form. */
+#include "fem/form_integral.h"
 #include "fem/model.h"
-#include "fem/piece.h"
 #include <rothe/plugin.h>
 
 static bool has_mirror(const GArray *terms, const term *t) {

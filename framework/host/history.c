@@ -2,7 +2,7 @@
 #include "host/host.h"
 #include "host/kinds.h"
 
-static void exchange_array(host_array *array, archive *store) {
+static void serialize_array(host_array *array, archive *store) {
   GBytes *block = archive_is_reading(store) ? archive_find(store, "data") : NULL;
   if (block)
     rothe_array_resize(&array->view, g_bytes_get_size(block) / array->element_size);
@@ -10,13 +10,13 @@ static void exchange_array(host_array *array, archive *store) {
 }
 
 /* Only history is numbered, so a plugin may change its work vectors between versions. */
-static void exchange_plugin(const rothe_context *context, archive *store, vector_exchange *exchange,
-                            const void *data) {
+static void serialize_plugin(const rothe_context *context, archive *store,
+                             vector_serialize *serialize, const void *data) {
   for (guint k = 0, number = 0; k < context->vectors->len; k++) {
     const host_vector *held = &g_array_index(context->vectors, host_vector, k);
     archive_enter(store, "vector%u", number);
     if (held->history)
-      exchange(data, store, "data", held->vector->entries);
+      serialize(data, store, "data", held->vector->entries);
     archive_leave(store);
     number += held->history;
   }
@@ -24,7 +24,7 @@ static void exchange_plugin(const rothe_context *context, archive *store, vector
     host_array *array = context->arrays->pdata[k];
     archive_enter(store, "array%u", number);
     if (array->history)
-      exchange_array(array, store);
+      serialize_array(array, store);
     archive_leave(store);
     number += array->history;
   }
@@ -38,8 +38,8 @@ static void exchange_plugin(const rothe_context *context, archive *store, vector
 
 /* Solvers and preconditioners come and go with the matrices, and hold nothing that cannot be
    computed again. */
-void host_exchange(const plugin_host *host, archive *store, vector_exchange *exchange,
-                   const void *data) {
+void host_serialize(const plugin_host *host, archive *store, vector_serialize *serialize,
+                    const void *data) {
   for (guint i = 0; i < host->contexts->len; i++) {
     const rothe_context *context = host->contexts->pdata[i];
     const rothe_plugin *plugin = context->plugin;
@@ -49,7 +49,7 @@ void host_exchange(const plugin_host *host, archive *store, vector_exchange *exc
     for (guint earlier = 0; earlier < i; earlier++)
       occurrence += ((const rothe_context *)host->contexts->pdata[earlier])->plugin == plugin;
     archive_enter(store, "%s %s %d", kind_names[plugin->kind], plugin->name, occurrence);
-    exchange_plugin(context, store, exchange, data);
+    serialize_plugin(context, store, serialize, data);
     archive_leave(store);
   }
 }

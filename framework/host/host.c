@@ -1,6 +1,6 @@
 #include "host/host.h"
 
-#include "host/failure.h"
+#include "base/failure.h"
 #include "host/kinds.h"
 #include "host/registry.h"
 #include <string.h>

@@ -63,11 +63,11 @@ void host_notice(plugin_host *host, const char *format, ...) ROTHE_PRINTF(2, 3);
 GArray *host_history(const plugin_host *host);
 
 /* Writes the entries of one vector under a key, or reads them back. */
-typedef void vector_exchange(const void *data, archive *store, const char *key, double *entries);
+typedef void vector_serialize(const void *data, archive *store, const char *key, double *entries);
 
 /* Writes the history of the plugins to an archive, or reads it back. */
-void host_exchange(const plugin_host *host, archive *store, vector_exchange *exchange,
-                   const void *data);
+void host_serialize(const plugin_host *host, archive *store, vector_serialize *serialize,
+                    const void *data);
 
 /* Gives every registered vector a new size, and zeros. */
 void host_resize_vectors(plugin_host *host, int size);

@@ -1,6 +1,7 @@
 #include "host/registry.h"
 
-#include "host/failure.h"
+#include "base/failure.h"
+#include "base/home.h"
 #include "host/kinds.h"
 #include <dlfcn.h>
 #include <ltdl.h>
@@ -11,20 +12,6 @@ G_LOCK_DEFINE_STATIC(registry);
 static GHashTable *plugin_at; /* by path */
 static GHashTable *path_of;   /* by descriptor */
 static const rothe_plugin *preferred;
-
-static const char *library_path(void) {
-  Dl_info library = {0};
-  dladdr(&plugin_at, &library);
-  return library.dli_fname;
-}
-
-char *home_path(const char *name) {
-  g_autofree char *library = g_canonicalize_filename(library_path(), NULL);
-  g_autofree char *beside = g_path_get_dirname(library);
-  g_autofree char *installed = g_build_filename(beside, "rothe", name, NULL);
-  return g_file_test(installed, G_FILE_TEST_EXISTS) ? g_steal_pointer(&installed)
-                                                    : g_build_filename(beside, name, NULL);
-}
 
 static GPtrArray *search_path(void) {
   const char *variable = g_getenv("ROTHE_PLUGIN_PATH");

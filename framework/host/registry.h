@@ -5,9 +5,6 @@
 #include <glib.h>
 #include <rothe/plugin.h>
 
-/* Rothe's own "plugins", "lua" or "mpi.so", installed or in the build tree. Caller frees. */
-char *home_path(const char *name);
-
 /* Loads one file, and refuses it by name unless it is a sound plugin for this SDK. */
 rothe_status registry_load(const char *path, const rothe_plugin **plugin);
 

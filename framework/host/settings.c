@@ -1,6 +1,6 @@
 #include "host/settings.h"
 
-#include "host/failure.h"
+#include "base/failure.h"
 #include <math.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Periodic boundaries: each vertex gets a master, the lowest one that it is identified with. */
-#include "host/failure.h"
+#include "base/failure.h"
 #include "mesh/edit.h"
 #include "mesh/entities.h"
 #include "mesh/sketch.h"

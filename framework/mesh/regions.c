@@ -1,6 +1,6 @@
 /* by_region on a given mesh. */
+#include "base/failure.h"
 #include "expr/calculus.h"
-#include "host/failure.h"
 #include "mesh/edit.h"
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "ranks/team.h"
 
-#include "host/failure.h"
-#include "host/registry.h"
+#include "base/failure.h"
+#include "base/home.h"
 #include <dlfcn.h>
 #include <omp.h>
 #include <string.h>

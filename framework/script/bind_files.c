@@ -1,5 +1,5 @@
 /* Rothe's own folders, and new files. */
-#include "host/registry.h"
+#include "base/home.h"
 #include "script/bindings.h"
 #include <errno.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Opens rothe.core, and holds what its bindings share. */
-#include "host/failure.h"
+#include "base/failure.h"
 #include "host/registry.h"
 #include "ranks/team.h"
 #include "script/bindings.h"

@@ -1,7 +1,7 @@
 /* Runs the commands of the program, which are Lua modules under rothe.cli. */
 #include "script/interpreter.h"
 
-#include "host/registry.h"
+#include "base/home.h"
 #include "script/bindings.h"
 #include <lualib.h>
 

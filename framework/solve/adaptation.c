@@ -83,7 +83,7 @@ static rothe_status find_squares(adaptation *self, const rothe_vector *end, doub
                            ->estimate(owner->estimator.self, &owner->inner, &request)));
   if (self->magnified)
     growth_weigh(self->magnified, owner, end, *squares);
-  *squares = portion_gather_cells(run_portion(owner), *squares);
+  *squares = subdomain_gather_cells(run_subdomain(owner), *squares);
   return ROTHE_OK;
 }
 
@@ -286,7 +286,7 @@ rothe_status adaptation_uncover(adaptation *self) {
   return ROTHE_OK;
 }
 
-void adaptation_exchange(adaptation *self, archive *store) {
+void adaptation_serialize(adaptation *self, archive *store) {
   if (!self)
     return;
   archive_array(store, "earlier indicators", self->earlier);

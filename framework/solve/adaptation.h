@@ -24,7 +24,7 @@ rothe_status adaptation_advance(adaptation *self);
 rothe_status adaptation_uncover(adaptation *self);
 
 /* Writes what it remembers to an archive, or reads it back. `self` may be null. */
-void adaptation_exchange(adaptation *self, archive *store);
+void adaptation_serialize(adaptation *self, archive *store);
 
 /* remesh.c: applies marks (see refiner.h) to the run's mesh. */
 rothe_status run_remesh(run *self, const int *marks, bool carry);
@@ -32,7 +32,7 @@ rothe_status run_remesh(run *self, const int *marks, bool carry);
 /* Moves the solution and the history to a mesh that lists its overlaps with the run's. */
 rothe_status run_carry_to(run *self, const mesh *grid);
 
-/* The moments of rothe_move, on this rank's portion. The caller frees them. */
+/* The moments of rothe_move, on this rank's subdomain. The caller frees them. */
 double *run_moments(run *self);
 
 /* growth.c: by how much a reaction will magnify the error of each field in each cell. */

@@ -21,7 +21,7 @@ rothe_status checkpoint_open(const char *directory, archive **result, run_role *
   g_autoptr(GBytes) contents = g_mapped_file_get_bytes(file);
   ROTHE_TRY(archive_unpack(contents, path, result));
   if (role)
-    role_exchange(role, *result);
+    role_serialize(role, *result);
   return archive_status(*result);
 }
 
@@ -57,9 +57,9 @@ static rothe_status write_checkpoint(run *self, bool with_state) {
   archive_bytes(store, "problem", fingerprint, strlen(fingerprint));
   archive_bytes(store, "script", (char *)script_of(self), strlen(script_of(self)));
   archive_bytes(store, "command", (char *)self->hooks->command, self->hooks->command_size);
-  role_exchange(&self->role, store);
+  role_serialize(&self->role, store);
   if (with_state)
-    ROTHE_TRY(run_exchange(self, store));
+    ROTHE_TRY(run_serialize(self, store));
   g_autoptr(GByteArray) contents = team_rank() == 0 ? archive_pack(store) : NULL;
   g_autofree char *path = path_in(self->chosen.directory);
   return team_agree(contents ? replace_file(path, contents) : ROTHE_OK);
@@ -110,7 +110,7 @@ rothe_status checkpoint_restore(run *self, archive *store) {
                       "the script reads must have changed",
                       self->chosen.directory);
   self->resumed = archive_find(store, "time");
-  return self->resumed ? run_exchange(self, store) : ROTHE_OK;
+  return self->resumed ? run_serialize(self, store) : ROTHE_OK;
 }
 
 rothe_status checkpoint_save(run *self, bool now) {

@@ -19,9 +19,9 @@ rothe_status checkpoint_restore(run *self, archive *store);
 /* Saves the run, if it has a folder, and if it is time to or `now`. */
 rothe_status checkpoint_save(run *self, bool now);
 
-/* exchange.c: writes a run's state to an archive, or reads it back. */
-rothe_status run_exchange(run *self, archive *store);
-void role_exchange(run_role *role, archive *store);
+/* serialize.c: writes a run's state to an archive, or reads it back. */
+rothe_status run_serialize(run *self, archive *store);
+void role_serialize(run_role *role, archive *store);
 
 /* fingerprint.c: a digest of the mesh, the equations and the times. The caller frees it. */
 char *problem_fingerprint(const problem *stated);

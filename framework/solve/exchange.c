@@ -8,7 +8,7 @@
 
 #define MEMBER(store, owner, member) ARCHIVE_VALUE(store, #member, (owner)->member)
 
-void role_exchange(run_role *role, archive *store) {
+void role_serialize(run_role *role, archive *store) {
   gint64 elapsed = g_get_monotonic_time() - role->started;
   archive_enter(store, "role");
   ARCHIVE_VALUE(store, "elapsed", elapsed);
@@ -60,7 +60,7 @@ static rothe_status read_mesh(run *self, archive *store) {
   return ROTHE_OK;
 }
 
-static rothe_status exchange_mesh(run *self, archive *store) {
+static rothe_status serialize_mesh(run *self, archive *store) {
   if (self->refiner.self && archive_is_reading(store))
     return read_mesh(self, store);
   if (self->refiner.self)
@@ -71,17 +71,17 @@ static rothe_status exchange_mesh(run *self, archive *store) {
 }
 
 /* Vectors are saved whole, so any number of ranks can read them. */
-static void exchange_vector(const void *data, archive *store, const char *key, double *entries) {
-  const portion *mine = data;
-  g_autofree double *whole = portion_whole_copy(mine, entries);
-  archive_doubles(store, key, whole, space_enriched_unknowns(mine->whole));
+static void serialize_vector(const void *data, archive *store, const char *key, double *entries) {
+  const subdomain *own_part = data;
+  g_autofree double *whole = subdomain_whole_copy(own_part, entries);
+  archive_doubles(store, key, whole, space_enriched_unknowns(own_part->whole));
   if (!archive_is_reading(store))
     return;
-  whole = portion_restrict(mine, whole);
-  memcpy(entries, whole, space_enriched_unknowns(mine->local) * sizeof *entries);
+  whole = subdomain_restrict(own_part, whole);
+  memcpy(entries, whole, space_enriched_unknowns(own_part->local) * sizeof *entries);
 }
 
-static void exchange_counts(run *self, archive *store) {
+static void serialize_counts(run *self, archive *store) {
   MEMBER(store, self, stats.steps);
   MEMBER(store, self, stats.rejected);
   MEMBER(store, self, stats.meshes);
@@ -94,7 +94,7 @@ static void exchange_counts(run *self, archive *store) {
 }
 
 /* An integrator may count on the matrices that it froze some steps ago. */
-static rothe_status exchange_linearization(run *self, archive *store) {
+static rothe_status serialize_linearization(run *self, archive *store) {
   discretization *discrete = self->core.discrete;
   bool linearized = discrete->linearized;
   ARCHIVE_VALUE(store, "linearized", linearized);
@@ -102,8 +102,8 @@ static rothe_status exchange_linearization(run *self, archive *store) {
     return ROTHE_OK;
   const size_t count = self->solution->count;
   MEMBER(store, discrete, frozen_time);
-  exchange_vector(discrete->mine, store, "frozen", discrete->frozen);
-  exchange_vector(discrete->mine, store, "frozen rate", discrete->frozen + count);
+  serialize_vector(discrete->own_part, store, "frozen", discrete->frozen);
+  serialize_vector(discrete->own_part, store, "frozen rate", discrete->frozen + count);
   if (!archive_is_reading(store))
     return ROTHE_OK;
   ROTHE_TRY(archive_status(store));
@@ -111,8 +111,8 @@ static rothe_status exchange_linearization(run *self, archive *store) {
                                   discrete->frozen + count);
 }
 
-rothe_status run_exchange(run *self, archive *store) {
-  ROTHE_TRY(exchange_mesh(self, store));
+rothe_status run_serialize(run *self, archive *store) {
+  ROTHE_TRY(serialize_mesh(self, store));
   MEMBER(store, self, time);
   MEMBER(store, self, length);
   MEMBER(store, self, last_length);
@@ -128,13 +128,13 @@ rothe_status run_exchange(run *self, archive *store) {
   archive_doubles(store, "scales", self->bounds.scales, self->bounds.fields);
   archive_doubles(store, "trial scales", self->bounds.trial, self->bounds.fields);
   archive_doubles(store, "trial ends", self->bounds.reach, self->bounds.fields);
-  exchange_vector(run_portion(self), store, "solution", self->solution->entries);
-  exchange_counts(self, store);
-  host_exchange(self->host, store, exchange_vector, run_portion(self));
-  adaptation_exchange(self->meshes, store);
-  recorder_exchange(self->files, store);
-  ROTHE_TRY(exchange_linearization(self, store));
+  serialize_vector(run_subdomain(self), store, "solution", self->solution->entries);
+  serialize_counts(self, store);
+  host_serialize(self->host, store, serialize_vector, run_subdomain(self));
+  adaptation_serialize(self->meshes, store);
+  recorder_serialize(self->files, store);
+  ROTHE_TRY(serialize_linearization(self, store));
   if (self->global.self)
-    ROTHE_TRY(self->global.operations->exchange(self->global.self, self, store));
+    ROTHE_TRY(self->global.operations->serialize(self->global.self, self, store));
   return archive_status(store);
 }

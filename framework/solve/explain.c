@@ -10,7 +10,7 @@ static double *cellwise(const run *self, form *integral, double time, const roth
   const kernel_input input = solution_input(
       run_local_space(self), discretization_time(self->core.discrete, time), u->entries, NULL);
   form_cellwise(integral, &input, values);
-  return portion_gather_cells(run_portion(self), values);
+  return subdomain_gather_cells(run_subdomain(self), values);
 }
 
 static char *describe_point(const run *self, const double point[3]) {
@@ -86,7 +86,7 @@ static char *fault_in_equation(const run *self, int field, double time) {
 /* The largest value at a vertex. */
 static char *describe_extreme(const run *self) {
   const rothe_space *view = &run_space(self)->view;
-  g_autofree double *u = portion_whole_copy(run_portion(self), self->solution->entries);
+  g_autofree double *u = subdomain_whole_copy(run_subdomain(self), self->solution->entries);
   double largest = 0;
   int vertex = 0, field = 0;
   for (int at = 0; at < view->mesh->vertex_count * view->fields; at++) {

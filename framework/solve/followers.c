@@ -154,7 +154,7 @@ static void combine(const expansion runs[3], const run *leader, error_part part,
       }
 }
 
-/* Runs on one mesh have the same cells in their portions. */
+/* Runs on one mesh have the same cells in their subdomains. */
 static expansion local_solution(const run *self) {
   return (expansion){run_local_space(self), self->solution->entries};
 }
@@ -170,8 +170,8 @@ static void field(void *data, run *leader, const space *functions, double *out) 
   const run *w = &((followers *)data)->runs[0], *runs[3] = {leader, w, w + 1};
   expansion whole[3];
   for (int k = 0; k < 3; k++)
-    whole[k] = (expansion){run_space(runs[k]),
-                           portion_whole_copy(run_portion(runs[k]), runs[k]->solution->entries)};
+    whole[k] = (expansion){run_space(runs[k]), subdomain_whole_copy(run_subdomain(runs[k]),
+                                                                    runs[k]->solution->entries)};
   combine(whole, leader, TOTAL_ERROR, functions, out);
   for (int k = 0; k < 3; k++)
     g_free((void *)whole[k].entries);
@@ -179,12 +179,12 @@ static void field(void *data, run *leader, const space *functions, double *out) 
 
 static run *finest(void *data) { return &((followers *)data)->runs[1]; }
 
-static rothe_status exchange(void *data, run *leader G_GNUC_UNUSED, archive *store) {
+static rothe_status serialize(void *data, run *leader G_GNUC_UNUSED, archive *store) {
   followers *self = data;
   ARCHIVE_VALUE(store, "highest order", self->order);
   for (int k = 0; k < FOLLOWERS; k++) {
     archive_enter(store, "follower%d", k);
-    ROTHE_TRY(run_exchange(&self->runs[k], store));
+    ROTHE_TRY(run_serialize(&self->runs[k], store));
     archive_leave(store);
   }
   return ROTHE_OK;
@@ -192,7 +192,7 @@ static rothe_status exchange(void *data, run *leader G_GNUC_UNUSED, archive *sto
 
 rothe_status followers_new(run *leader, global_estimate *result) {
   static const global_operations operations = {begin, follow_step, follow_mesh,    norms,
-                                               field, exchange,    followers_free, finest};
+                                               field, serialize,   followers_free, finest};
   followers *self = g_new0(followers, 1);
   *result = (global_estimate){&operations, self};
   /* In 1D one more degree is blind to errors of the other parity; see parity.c. */

@@ -19,7 +19,7 @@ struct global_operations {
   /* The estimate of the true less the computed solution, in an enriched space on the run's mesh. */
   void (*field)(void *self, run *leader, const space *functions, double *out);
   /* Writes its state to an archive, or reads it back after the run has. */
-  rothe_status (*exchange)(void *self, run *leader, archive *store);
+  rothe_status (*serialize)(void *self, run *leader, archive *store);
   void (*free)(void *self);
   /* Optional. A run at the same time that is much more exact. */
   run *(*finest)(void *self);

@@ -1,6 +1,6 @@
 #include "solve/method.h"
 
-#include "host/failure.h"
+#include "base/failure.h"
 #include "host/kinds.h"
 #include <math.h>
 #include <string.h>

@@ -30,7 +30,7 @@ static double relative_change(const run *self, const rothe_vector *u, const roth
   double most = 0;
   for (int f = 0; f < fields; f++) {
     double size = 0, moved = 0;
-    for (int at = f; at < run_portion(self)->share.own_dofs * fields; at += fields) {
+    for (int at = f; at < run_subdomain(self)->share.own_dofs * fields; at += fields) {
       size = MAX(size, fabs(u->entries[at]));
       moved = MAX(moved, self->core.discrete->algebraic[at] ? 0 : fabs(change->entries[at]));
     }

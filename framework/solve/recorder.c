@@ -1,6 +1,6 @@
 #include "solve/recorder.h"
 
-#include "host/failure.h"
+#include "base/failure.h"
 #include "host/kinds.h"
 #include "solve/global.h"
 #include <math.h>
@@ -141,7 +141,7 @@ static rothe_status write_frame(recorder *self, double time, const rothe_vector 
       owner->global.self ? g_new(double, space_enriched_unknowns(functions)) : NULL;
   if (error)
     owner->global.operations->field(owner->global.self, owner, functions, error);
-  g_autofree double *whole = portion_whole_copy(run_portion(owner), u->entries);
+  g_autofree double *whole = subdomain_whole_copy(run_subdomain(owner), u->entries);
   const rothe_frame frame = {.size = sizeof frame,
                              .index = self->progress.frames++,
                              .time = time,
@@ -202,7 +202,7 @@ rothe_status recorder_step(recorder *self, const rothe_step *step, double space_
   return write_if_due(self, last && self->times->len == 0);
 }
 
-void recorder_exchange(recorder *self, archive *store) {
+void recorder_serialize(recorder *self, archive *store) {
   if (!self)
     return;
   ARCHIVE_VALUE(store, "frames", self->progress.frames);

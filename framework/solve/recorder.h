@@ -11,7 +11,7 @@ void recorder_free(recorder *self);
 double recorder_next_time(const recorder *self, double time);
 
 /* Writes its progress to an archive, or reads it back. */
-void recorder_exchange(recorder *self, archive *store);
+void recorder_serialize(recorder *self, archive *store);
 
 /* Starts the outputs, and writes the initial data unless the run is resumed. */
 rothe_status recorder_begin(recorder *self);

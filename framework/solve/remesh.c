@@ -66,7 +66,7 @@ static bool *whole_constrained(const run *self) {
   g_autofree double *flags = g_new0(double, self->solution->count);
   for (int k = 0; k < dirichlet->count; k++)
     flags[dirichlet->rows[k]] = 1;
-  flags = portion_gather(run_portion(self), flags);
+  flags = subdomain_gather(run_subdomain(self), flags);
   bool *constrained = g_new(bool, count);
   for (int row = 0; row < count; row++)
     constrained[row] = flags[row] > 0;
@@ -74,10 +74,10 @@ static bool *whole_constrained(const run *self) {
 }
 
 /* Completes a move whose sources are known, on the run's new mesh. Every rank moves the whole
-   vectors and keeps its portion, which is how they are divided anew. */
+   vectors and keeps its subdomain, which is how they are divided anew. */
 static rothe_status transfer(run *self, const GArray *history, rothe_move move) {
   g_autofree double **targets = g_new(double *, move.count);
-  g_autofree double *moments = portion_gather(run_portion(self), run_moments(self));
+  g_autofree double *moments = subdomain_gather(run_subdomain(self), run_moments(self));
   g_autofree bool *constrained = whole_constrained(self);
   for (int k = 0; k < move.count; k++) {
     g_clear_pointer(&carried(self, history, k)->entries, g_free);
@@ -90,7 +90,7 @@ static rothe_status transfer(run *self, const GArray *history, rothe_move move) 
   const rothe_status status =
       OPERATIONS(rothe_transfer, self->transfer)->transfer(self->transfer.self, &move);
   for (int k = 0; k < move.count; k++)
-    carried(self, history, k)->entries = portion_restrict(run_portion(self), targets[k]);
+    carried(self, history, k)->entries = subdomain_restrict(run_subdomain(self), targets[k]);
   return team_agree(status);
 }
 
@@ -98,12 +98,13 @@ rothe_status run_carry_to(run *self, const mesh *grid) {
   g_autoptr(space) from = (space *)space_ref(run_space(self));
   g_autoptr(GArray) history = host_history(self->host);
   g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
-  g_autofree double *moments = portion_gather(run_portion(self), run_moments(self));
+  g_autofree double *moments = subdomain_gather(run_subdomain(self), run_moments(self));
   if (self->system == &self->inner)
     drop_stale_surpluses(self);
   for (guint k = 0; k <= history->len; k++)
-    g_ptr_array_add(sources, portion_gather(run_portion(self),
-                                            g_steal_pointer(&carried(self, history, k)->entries)));
+    g_ptr_array_add(sources,
+                    subdomain_gather(run_subdomain(self),
+                                     g_steal_pointer(&carried(self, history, k)->entries)));
   run_set_mesh(self, grid);
   ROTHE_TRY(transfer(self, history,
                      (rothe_move){.size = sizeof(rothe_move),

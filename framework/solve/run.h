@@ -87,12 +87,14 @@ static inline double run_span(const run *self) {
   return self->weak->stated->end - self->weak->stated->start;
 }
 
-static inline const portion *run_portion(const run *self) { return self->core.discrete->mine; }
+static inline const subdomain *run_subdomain(const run *self) {
+  return self->core.discrete->own_part;
+}
 
-/* The whole space. Vectors belong to that of the portion. */
-static inline const space *run_space(const run *self) { return run_portion(self)->whole; }
+/* The whole space. Vectors belong to that of the subdomain. */
+static inline const space *run_space(const run *self) { return run_subdomain(self)->whole; }
 
-static inline const space *run_local_space(const run *self) { return run_portion(self)->local; }
+static inline const space *run_local_space(const run *self) { return run_subdomain(self)->local; }
 
 /* setup.c: opens the plugins and builds the system. Clear the run even if this fails. */
 rothe_status run_open(run *self, const problem *stated, settings *values, const solve_hooks *hooks,

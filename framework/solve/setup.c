@@ -1,5 +1,5 @@
 /* Chooses, checks and opens what a run needs, before its first step. */
-#include "host/failure.h"
+#include "base/failure.h"
 #include "host/kinds.h"
 #include "host/registry.h"
 #include "mesh/edit.h"

@@ -296,7 +296,7 @@ rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const do
   ROTHE_TRY(team_agree(status));
   for (int part = 0; part < parts; part++) {
     const constraints *dirichlet = self->discrete->dirichlet;
-    portion_update(self->discrete->mine, self->x + part * n);
+    subdomain_update(self->discrete->own_part, self->x + part * n);
     memcpy(x[part], self->x + part * n, n * sizeof(double));
     for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
       x[part][*row] = b[part][*row];

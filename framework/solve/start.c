@@ -34,7 +34,7 @@ static rothe_status interpolate_initial(run *self) {
   g_autofree double *whole = g_new(double, space_enriched_unknowns(run_space(self)));
   ROTHE_TRY(interpolate_fields(run_space(self), values, self->time, whole));
   g_free(self->solution->entries);
-  self->solution->entries = portion_restrict(run_portion(self), g_steal_pointer(&whole));
+  self->solution->entries = subdomain_restrict(run_subdomain(self), g_steal_pointer(&whole));
   return ROTHE_OK;
 }
 
@@ -56,14 +56,14 @@ static void defect_load(run *self, const rothe_vector *u, int functions, rothe_v
   input.last = functions;
   rothe_combine(load, 0, NULL, NULL);
   form_vector(integral, &input, load->entries);
-  portion_update(run_portion(self), load->entries);
+  subdomain_update(run_subdomain(self), load->entries);
 }
 
 /* Gives each field of the interpolant the amount that the data have. The hats sum to 1, so their
    loads sum to what is missing; it goes to the free ones in proportion to their loads. */
 static void match_amounts(run *self) {
   const rothe_space *view = &run_local_space(self)->view;
-  const int own = run_portion(self)->share.own_dofs;
+  const int own = run_subdomain(self)->share.own_dofs;
   const bool *constrained = self->core.discrete->dirichlet->constrained;
   double *load = self->work[0]->entries;
   g_autofree double *moments = run_moments(self);
@@ -82,7 +82,7 @@ static void match_amounts(run *self) {
     for (int at = f; total > 0 && isfinite(missing) && at < own * view->fields; at += view->fields)
       self->solution->entries[at] += missing * (load[at] / total);
   }
-  portion_update(run_portion(self), self->solution->entries);
+  subdomain_update(run_subdomain(self), self->solution->entries);
 }
 
 /* out = the L2 projection of the data, which the run's solution interpolates or, after a
@@ -181,7 +181,7 @@ static bool contradicts_boundary(run *self) {
   for (int f = 0; f < view->fields; f++) {
     double size = 0, miss = 0;
     for (int at = f; at < self->solution->count; at += view->fields)
-      if (portion_owns(run_portion(self), at / view->fields)) {
+      if (subdomain_owns(run_subdomain(self), at / view->fields)) {
         size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
         miss = MAX(miss, fabs(u[at] - met[at]));
       }

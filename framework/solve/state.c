@@ -1,7 +1,7 @@
 #include "solve/state.h"
 
+#include "base/failure.h"
 #include "fem/pullback.h"
-#include "host/failure.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>

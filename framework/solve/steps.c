@@ -192,7 +192,8 @@ state *run_state(run *self) {
   self->stats.factorizations = self->counts.factorizations;
   self->stats.linear_iterations = self->counts.iterations;
   return state_new(self->weak, run_space(self), self->time,
-                   portion_whole_copy(run_portion(self), self->solution->entries), &self->stats);
+                   subdomain_whole_copy(run_subdomain(self), self->solution->entries),
+                   &self->stats);
 }
 
 static rothe_status report(run *self, const trial *current, bool *stop) {

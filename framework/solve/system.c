@@ -55,7 +55,7 @@ static void apply(const discretization *discrete, const double *values, const ro
                  out->entries);
   else
     rothe_add(out, NAN, x, 0, x);
-  portion_update(discrete->mine, out->entries);
+  subdomain_update(discrete->own_part, out->entries);
 }
 
 static void core_apply_mass(void *self, rothe_system *inner G_GNUC_UNUSED, const rothe_vector *x,

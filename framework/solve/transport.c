@@ -60,7 +60,7 @@ static void field(void *data, run *leader G_GNUC_UNUSED, const space *functions,
     out[row] = row < total->count ? total->entries[row] : 0;
 }
 
-static rothe_status exchange(void *data, run *leader, archive *store) {
+static rothe_status serialize(void *data, run *leader, archive *store) {
   transported *self = data;
   ROTHE_TRY(begin(self, leader, false));
   for (int part = 0; part < ERROR_PARTS; part++) {
@@ -72,8 +72,8 @@ static rothe_status exchange(void *data, run *leader, archive *store) {
 }
 
 rothe_status transport_new(run *leader, global_estimate *result) {
-  static const global_operations operations = {begin,    advance,          NULL, norms, field,
-                                               exchange, transported_free, NULL};
+  static const global_operations operations = {begin,     advance,          NULL, norms, field,
+                                               serialize, transported_free, NULL};
   transported *self = g_new0(transported, 1);
   *result = (global_estimate){&operations, self};
   g_autoptr(mesh) grid = NULL;

@@ -1,5 +1,5 @@
 /* The matrices P' A P, computed only in the rows that change. */
-#include "../../solvers/mirror.h"
+#include "../../common/mirror.h"
 #include "levels.h"
 
 /* Makes room for a row of up to `count` entries. */

@@ -1,6 +1,6 @@
 #include "levels.h"
 
-#include "../../solvers/invert.h"
+#include "../../common/invert.h"
 #include <glib.h>
 
 rothe_status hierarchy_create(hierarchy *self, rothe_context *context) {

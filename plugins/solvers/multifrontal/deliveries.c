@@ -1,5 +1,5 @@
 /* Each entry goes to the front that eliminates its row or its column, whichever is first. */
-#include "../mirror.h"
+#include "../../common/mirror.h"
 #include "factor.h"
 
 typedef struct listing {

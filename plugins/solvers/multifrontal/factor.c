@@ -1,7 +1,7 @@
 /* The multifrontal method (Duff and Reid 1983). Fronts are stored by rows, and only the upper
    triangle of a symmetric one counts. */
 #include "factor.h"
-#include "../invert.h"
+#include "../../common/invert.h"
 
 typedef struct dense_front {
   double *entries;

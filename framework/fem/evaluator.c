@@ -1,4 +1,4 @@
-#include "fem/feed.h"
+#include "fem/evaluator.h"
 
 #include <string.h>
 
@@ -53,8 +53,8 @@ static int by_coefficients(const void *first, const void *second) {
   return a->kind != b->kind ? (int)a->kind - (int)b->kind : a->index - b->index;
 }
 
-feed feed_new(const GQuark *names, int count, const expr *const *outputs, int points) {
-  feed self = {.code = program_compile(count, outputs, points)};
+evaluator evaluator_new(const GQuark *names, int count, const expr *const *outputs, int points) {
+  evaluator self = {.code = program_compile(count, outputs, points)};
   self.sources = g_new(source, self.code->input_count + 1);
   for (int i = 0; i < self.code->input_count; i++) {
     const variable v = self.code->inputs[i].node->variable;
@@ -71,7 +71,7 @@ feed feed_new(const GQuark *names, int count, const expr *const *outputs, int po
   return self;
 }
 
-void feed_clear(feed *self) {
+void evaluator_clear(evaluator *self) {
   program_free(self->code);
   g_free(self->sources);
 }
@@ -126,8 +126,8 @@ static void load_field(const source *wanted, const tabulation *table, const kern
   expand(wanted, table, first, entries ? last : first, scratch, out);
 }
 
-void feed_load(const feed *self, const tabulation *table, const kernel_input *input,
-               const int cells[LANES], double *scratch, double *memory) {
+void evaluator_load(const evaluator *self, const tabulation *table, const kernel_input *input,
+                    const int cells[LANES], double *scratch, double *memory) {
   for (const source *wanted = self->sources; wanted < self->sources + self->count; wanted++) {
     double *out = memory + wanted->target.offset;
     if (wanted->kind >= VAR_FIELD)

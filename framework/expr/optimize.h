@@ -1,6 +1,6 @@
 /* Rewritings that make expressions cheaper for a program. Each replaces the roots in place. */
-#ifndef EXPR_ECONOMY_H
-#define EXPR_ECONOMY_H
+#ifndef EXPR_OPTIMIZE_H
+#define EXPR_OPTIMIZE_H
 
 #include "expr/expr.h"
 

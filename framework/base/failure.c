@@ -1,5 +1,5 @@
 #define ROTHE_DEFINES_FAILURES
-#include "host/failure.h"
+#include "base/failure.h"
 
 #include <string.h>
 

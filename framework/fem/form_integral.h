@@ -1,6 +1,6 @@
-/* One compiled piece of a form: its integrand on the cells, or on one side of boundary cells. */
-#ifndef FEM_PIECE_H
-#define FEM_PIECE_H
+/* One compiled integral of a form: over the cells, or over one side of the boundary cells. */
+#ifndef FEM_FORM_INTEGRAL_H
+#define FEM_FORM_INTEGRAL_H
 
 #include "fem/form.h"
 
@@ -11,15 +11,15 @@ typedef struct term {
   double *reference; /* for a matrix term that is constant in a cell: the reference integrals */
 } term;
 
-typedef struct piece {
+typedef struct form_integral {
   kernel *evaluate;
   int term_count;
   term *terms;
-} piece;
+} form_integral;
 
 /* What a consumer of batches adds to. */
 typedef struct assembly {
-  const piece *part;
+  const form_integral *part;
   const space *functions;
   const pattern *shape;
   double *out;
@@ -30,9 +30,9 @@ typedef struct assembly {
 GArray *split_terms(const GQuark *names, const expr *e);
 
 /* The integrand must be pulled back, and hold the measure. */
-piece *piece_new(const GQuark *names, const space *functions, const rothe_quadrature *rule,
-                 const expr *e);
-void piece_free(piece *self);
+form_integral *form_integral_new(const GQuark *names, const space *functions,
+                                 const rothe_quadrature *rule, const expr *e);
+void form_integral_free(form_integral *self);
 
 batch_consumer add_to_vector, add_to_matrix, add_to_cells;
 

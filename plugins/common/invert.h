@@ -1,6 +1,6 @@
 /* The inverse of a small dense matrix. */
-#ifndef SOLVERS_INVERT_H
-#define SOLVERS_INVERT_H
+#ifndef COMMON_INVERT_H
+#define COMMON_INVERT_H
 
 #include <math.h>
 #include <stdbool.h>

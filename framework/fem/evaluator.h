@@ -1,6 +1,6 @@
 /* Writes the inputs of a program for a batch of cells: geometry and fields at the points. */
-#ifndef FEM_FEED_H
-#define FEM_FEED_H
+#ifndef FEM_EVALUATOR_H
+#define FEM_EVALUATOR_H
 
 #include "expr/program.h"
 #include "fem/space.h"
@@ -33,18 +33,18 @@ kernel_input solution_input(const space *functions, double time, const double *f
 int field_index(const GQuark *names, GQuark name);
 
 /* A program, with what its inputs need. Steady ones are left to the caller. */
-typedef struct feed {
+typedef struct evaluator {
   program *code;
   int count;
   struct source *sources;
-} feed;
+} evaluator;
 
 /* `names` holds the quark of each field and ends with 0. */
-feed feed_new(const GQuark *names, int count, const expr *const *outputs, int points);
-void feed_clear(feed *self);
+evaluator evaluator_new(const GQuark *names, int count, const expr *const *outputs, int points);
+void evaluator_clear(evaluator *self);
 
 /* `scratch` has a row for each basis function. */
-void feed_load(const feed *self, const tabulation *table, const kernel_input *input,
-               const int cells[LANES], double *scratch, double *memory);
+void evaluator_load(const evaluator *self, const tabulation *table, const kernel_input *input,
+                    const int cells[LANES], double *scratch, double *memory);
 
 #endif

@@ -461,7 +461,7 @@ static const double tetrahedron_10[] = {
 };
 // clang-format on
 
-const lean_rule lean_rules[] = {
+const simplex_rule simplex_rules[] = {
     {2, 2, 3, triangle_2},     {2, 4, 6, triangle_4},       {2, 6, 12, triangle_6},
     {2, 8, 16, triangle_8},    {2, 10, 25, triangle_10},    {2, 12, 33, triangle_12},
     {2, 14, 42, triangle_14},  {2, 16, 55, triangle_16},    {2, 18, 67, triangle_18},

@@ -1,6 +1,6 @@
 /* Failures that point at a word of the user's, with the nearest valid names. */
-#ifndef HOST_FAILURE_H
-#define HOST_FAILURE_H
+#ifndef BASE_FAILURE_H
+#define BASE_FAILURE_H
 
 #include <glib.h>
 #include <rothe/status.h>

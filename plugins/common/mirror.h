@@ -1,5 +1,5 @@
-#ifndef SOLVERS_MIRROR_H
-#define SOLVERS_MIRROR_H
+#ifndef COMMON_MIRROR_H
+#define COMMON_MIRROR_H
 
 #include <glib.h>
 #include <rothe/matrix.h>

@@ -1,4 +1,4 @@
-#include "fem/portion.h"
+#include "fem/subdomain.h"
 
 #include "mesh/partition.h"
 #include "ranks/team.h"
@@ -27,7 +27,7 @@ static void accumulate(int *start) {
 /* Numbers the held functions among [first, last) from `base`: the own ones, and then the copies by
    owner, each group in the whole space's order. Fills in where each owner's copies start, and
    returns how many are own. */
-static int number_locally(portion *self, const int *owners, int first, int last, int base,
+static int number_locally(subdomain *self, const int *owners, int first, int last, int base,
                           int *copy_start) {
   const int rank = team_rank();
   int own = 0;
@@ -44,7 +44,7 @@ static int number_locally(portion *self, const int *owners, int first, int last,
   return own;
 }
 
-static void build_local_space(portion *self, const int *owners, int cell_count) {
+static void build_local_space(subdomain *self, const int *owners, int cell_count) {
   const rothe_space *view = &self->whole->view;
   g_autofree int *surplus_start = g_new0(int, team_size() + 1);
   self->local_dofs = memset(g_new(int, view->enriched_dofs), -1, view->enriched_dofs * sizeof(int));
@@ -64,7 +64,7 @@ static void build_local_space(portion *self, const int *owners, int cell_count) 
   self->local = space_part(self->whole, grid, self->cells, self->local_dofs, &self->share);
 }
 
-static int *solver_numbers(const portion *self, const int *owners) {
+static int *solver_numbers(const subdomain *self, const int *owners) {
   g_autofree int *next = g_new0(int, team_size() + 1);
   int *numbers = g_new(int, self->local->view.dofs);
   for (int dof = 0; dof < self->whole->view.dofs; dof++)
@@ -77,7 +77,7 @@ static int *solver_numbers(const portion *self, const int *owners) {
 }
 
 /* Tells each owner which of its functions have copies here. */
-static void plan_updates(portion *self) {
+static void plan_updates(subdomain *self) {
   const int ranks = team_size(), fields = self->whole->view.fields;
   g_autofree int *counts = g_new(int, ranks);
   for (int rank = 0; rank < ranks; rank++)
@@ -133,7 +133,7 @@ static void order_axes(const model *weak, int axes[3]) {
   }
 }
 
-static void divide(portion *self, const model *weak) {
+static void divide(subdomain *self, const model *weak) {
   int axes[3] = {0};
   order_axes(weak, axes);
   const rothe_mesh *view = self->whole->view.mesh;
@@ -149,16 +149,16 @@ static void divide(portion *self, const model *weak) {
   plan_updates(self);
 }
 
-portion *portion_new(const model *weak, const space *whole) {
+subdomain *subdomain_new(const model *weak, const space *whole) {
   const rothe_space *view = &whole->view;
-  portion *self = g_new(portion, 1);
-  *self = (portion){.share = {.size = sizeof self->share,
-                              .communicator = team_communicator(),
-                              .own_cells = view->mesh->cell_count,
-                              .own_dofs = view->dofs,
-                              .all_dofs = view->dofs},
-                    .whole = space_ref(whole),
-                    .own_surplus = view->enriched_dofs - view->dofs};
+  subdomain *self = g_new(subdomain, 1);
+  *self = (subdomain){.share = {.size = sizeof self->share,
+                                .communicator = team_communicator(),
+                                .own_cells = view->mesh->cell_count,
+                                .own_dofs = view->dofs,
+                                .all_dofs = view->dofs},
+                      .whole = space_ref(whole),
+                      .own_surplus = view->enriched_dofs - view->dofs};
   if (team_size() > 1)
     divide(self, weak);
   else
@@ -166,7 +166,7 @@ portion *portion_new(const model *weak, const space *whole) {
   return self;
 }
 
-void portion_free(portion *self) {
+void subdomain_free(subdomain *self) {
   if (!self)
     return;
   space_unref(self->whole);
@@ -178,7 +178,7 @@ void portion_free(portion *self) {
     g_free((void *)blocks[i]);
 }
 
-GArray *portion_rim(const portion *self) {
+GArray *subdomain_rim(const subdomain *self) {
   const rothe_space *view = &self->local->view;
   GArray *rows = g_array_new(FALSE, FALSE, sizeof(int));
   if (!self->cells)
@@ -192,7 +192,7 @@ GArray *portion_rim(const portion *self) {
   return rows;
 }
 
-void portion_update(const portion *self, double *entries) {
+void subdomain_update(const subdomain *self, double *entries) {
   const size_t fields = self->whole->view.fields;
   if (!self->cells)
     return;
@@ -203,13 +203,13 @@ void portion_update(const portion *self, double *entries) {
 }
 
 /* Each entry is zero on all ranks but one, so the sum is exact. */
-double *portion_gather(const portion *self, double *local_entries) {
+double *subdomain_gather(const subdomain *self, double *local_entries) {
   const size_t fields = self->whole->view.fields, count = space_enriched_unknowns(self->whole);
   if (!self->cells)
     return local_entries;
   double *whole = g_new0(double, count);
   for (int dof = 0; dof < self->local->view.enriched_dofs; dof++)
-    if (portion_owns(self, dof))
+    if (subdomain_owns(self, dof))
       memcpy(whole + self->dofs[dof] * fields, local_entries + dof * fields,
              fields * sizeof *whole);
   g_free(local_entries);
@@ -217,12 +217,12 @@ double *portion_gather(const portion *self, double *local_entries) {
   return whole;
 }
 
-double *portion_whole_copy(const portion *self, const double *local_entries) {
-  return portion_gather(
+double *subdomain_whole_copy(const subdomain *self, const double *local_entries) {
+  return subdomain_gather(
       self, g_memdup2(local_entries, space_enriched_unknowns(self->local) * sizeof(double)));
 }
 
-double *portion_restrict(const portion *self, double *whole_entries) {
+double *subdomain_restrict(const subdomain *self, double *whole_entries) {
   const size_t fields = self->whole->view.fields;
   if (!self->cells)
     return whole_entries;
@@ -233,7 +233,7 @@ double *portion_restrict(const portion *self, double *whole_entries) {
   return local;
 }
 
-double *portion_gather_cells(const portion *self, double *local_values) {
+double *subdomain_gather_cells(const subdomain *self, double *local_values) {
   const size_t fields = self->whole->view.fields;
   const size_t count = fields * self->whole->view.mesh->cell_count;
   if (!self->cells)
@@ -249,7 +249,7 @@ double *portion_gather_cells(const portion *self, double *local_values) {
 
 void rothe_share_update(const rothe_share *share, double *entries) {
   if (share)
-    portion_update((const portion *)share, entries);
+    subdomain_update((const subdomain *)share, entries);
 }
 
 void rothe_share_sum(const rothe_share *share, int count, double *values) {

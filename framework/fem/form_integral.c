@@ -1,4 +1,4 @@
-#include "fem/piece.h"
+#include "fem/form_integral.h"
 
 #include "expr/calculus.h"
 #include <string.h>
@@ -57,11 +57,11 @@ static double *reference_integrals(const tabulation *table, const rothe_space *v
   return integrals;
 }
 
-piece *piece_new(const GQuark *names, const space *functions, const rothe_quadrature *rule,
-                 const expr *e) {
+form_integral *form_integral_new(const GQuark *names, const space *functions,
+                                 const rothe_quadrature *rule, const expr *e) {
   const bool matrix = e->uses & USES_TRIAL;
   GArray *terms = split_terms(names, e);
-  piece *self = g_new(piece, 1);
+  form_integral *self = g_new(form_integral, 1);
   self->term_count = (int)terms->len;
   self->terms = (term *)g_array_free(terms, FALSE);
   g_autoptr(GPtrArray) factors = g_ptr_array_new();
@@ -79,7 +79,7 @@ piece *piece_new(const GQuark *names, const space *functions, const rothe_quadra
   return self;
 }
 
-void piece_free(piece *self) {
+void form_integral_free(form_integral *self) {
   if (!self)
     return;
   for (int k = 0; k < self->term_count; k++)
@@ -90,7 +90,7 @@ void piece_free(piece *self) {
 }
 
 /* The end of the run of terms from `first` that couple the same fields. */
-static int block_end(const piece *part, int first) {
+static int block_end(const form_integral *part, int first) {
   const term *terms = part->terms;
   int last = first;
   while (last < part->term_count && terms[last].test_field == terms[first].test_field &&

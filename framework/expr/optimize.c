@@ -1,4 +1,4 @@
-#include "expr/economy.h"
+#include "expr/optimize.h"
 
 #include "expr/calculus.h"
 #include <string.h>

@@ -1,0 +1,1 @@
+framework_sources += files('failure.c', 'home.c', )

@@ -1,0 +1,10 @@
+framework_sources += files(
+  'bounds.c',
+  'calculus.c',
+  'compile.c',
+  'expr.c',
+  'optimize.c',
+  'run.c',
+  'sampler.c',
+  'scalar.c',
+)

@@ -1,0 +1,9 @@
+framework_sources += files(
+  'archive.c',
+  'history.c',
+  'host.c',
+  'kinds.c',
+  'registry.c',
+  'services.c',
+  'settings.c',
+)

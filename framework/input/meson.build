@@ -1,0 +1,7 @@
+framework_sources += files(
+  'gmsh.c',
+  'gmsh_sections.c',
+  'scanner.c',
+  'table.c',
+  'text.c',
+)

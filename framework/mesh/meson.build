@@ -1,0 +1,15 @@
+framework_sources += files(
+  'edit.c',
+  'entities.c',
+  'generate.c',
+  'geometry.c',
+  'locate.c',
+  'mesh.c',
+  'orient.c',
+  'partition.c',
+  'periodic.c',
+  'publish.c',
+  'regions.c',
+  'sketch.c',
+  'split.c',
+)

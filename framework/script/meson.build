@@ -1,0 +1,15 @@
+framework_sources += files(
+  'bind_expression.c',
+  'bind_files.c',
+  'bind_input.c',
+  'bind_mesh.c',
+  'bind_plugins.c',
+  'bind_problem.c',
+  'bind_process.c',
+  'bind_ranks.c',
+  'bind_solve.c',
+  'core.c',
+  'functions.c',
+  'interpreter.c',
+  'session.c',
+)
