@@ -19,8 +19,9 @@ endforeach
 framework = static_library('framework', framework_sources, c_args: framework_arguments,
   dependencies: framework_dependencies, gnu_symbol_visibility: 'hidden')
 
-lua_folders = [meson.current_source_dir() / 'script/lua', meson.current_source_dir() / 'cli/lua']
-foreach folder : lua_folders
+lua_folders = []
+foreach folder : ['script/lua', 'check/lua', 'cli/lua']
+  lua_folders += meson.current_source_dir() / folder
   install_subdir(folder, install_dir: home)
 endforeach
 configure_file(input: 'script/rothe.lua.in', output: 'rothe.lua', configuration: {'MODULES': home / 'lua'},
