@@ -119,4 +119,11 @@ check.test(
   function() check.contains(select(3, check.rothe "new marker bulk"), "'bulk' exists already") end
 )
 
+check.test("help lua names a folder with the annotations, and the plugins of that name", function()
+  local _, output = check.rothe "help lua"
+  local folder = output:match '"workspace.library": %["(.-)"%]'
+  check.contains(check.read(folder .. "/rothe/init.lua"), "---@class rothe")
+  check.contains(output, ".luarc.json", "controller lua:", "marker lua:")
+end)
+
 check.done()

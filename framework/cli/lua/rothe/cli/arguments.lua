@@ -62,7 +62,8 @@ arguments.commands = {
     operands = { 0, 1 },
     options = {},
     usage = "help [NAME]",
-    summary = "shows a plugin's options and limits; `help method` shows the keys of --set",
+    summary = "shows a plugin's options and limits; `help method` the keys of --set, and\n"
+      .. "      `help lua` how an editor finds the Lua annotations",
   },
 }
 

@@ -2,6 +2,7 @@
 local arguments = require "rothe.cli.arguments"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local json = require "rothe.cli.json"
 
 local function print_options(prefix, options)
   for _, option in ipairs(options) do
@@ -21,6 +22,15 @@ local function print_plugin(plugin)
   print_options(prefix .. ".", plugin.options)
 end
 
+local editor_help = [[
+The Lua modules carry annotations, from which an editor completes and checks a script. For any editor
+with the Lua language server (LuaLS), save this as .luarc.json in the folder of your scripts:
+
+  { "runtime.version": "Lua 5.4", "workspace.library": [%s] }
+
+The manual's page lua.md describes the functions. These plugins are also called lua:
+]]
+
 ---@param options table
 return function(options)
   local name = options[1]
@@ -32,6 +42,7 @@ return function(options)
     print "Besides a plugin of each kind (see `rothe list`), a method may set:"
     return print_options("", core.method_keys())
   end
+  if name == "lua" then print(editor_help:format(json.encode(core.home_path "lua"))) end
   local names, found = { "method" }, false
   for _, plugin in ipairs((core.plugins())) do
     names[#names + 1] = plugin.name
