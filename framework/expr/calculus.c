@@ -178,7 +178,8 @@ static const expr *derive_node(const expr *node, const expr *const *derivatives,
   case OP_WHERE:
     return expr_where(node->operands[0], derivatives[1], derivatives[2]);
   case OP_REGIONS:
-    return expr_build(OP_REGIONS, node->count, derivatives, node->payload);
+  case OP_EXPLICIT:
+    return expr_build(node->op, node->count, derivatives, node->payload);
   case OP_CALL:
     return derive_call(node, derivatives);
   default:
@@ -229,16 +230,48 @@ const expr *expr_linearize(const expr *e, variable_kind kind) {
   return expr_derive(e, 1U << kind, seed_trial, NULL);
 }
 
-static const expr *keep_field_free(const expr *node, const expr *const *kept,
-                                   const void *data G_GNUC_UNUSED) {
-  const unsigned fields = USES_FIELD | USES_RATE;
-  if (!(node->uses & fields))
-    return node;
-  const bool distributes = node->op == OP_ADD || node->op == OP_SUBTRACT || node->op == OP_NEGATE ||
-                           node->op == OP_MULTIPLY || node->op == OP_REGIONS ||
-                           (node->op == OP_DIVIDE && !(node->operands[1]->uses & fields)) ||
-                           (node->op == OP_WHERE && !(node->operands[0]->uses & fields));
-  return distributes ? expr_build(node->op, node->count, kept, node->payload) : expr_constant(0);
+/* Whether the node is linear in each operand that may hold one of `uses`. */
+static bool distributes(const expr *node, unsigned uses) {
+  return node->op == OP_ADD || node->op == OP_SUBTRACT || node->op == OP_NEGATE ||
+         node->op == OP_MULTIPLY || node->op == OP_REGIONS ||
+         (node->op == OP_DIVIDE && !(node->operands[1]->uses & uses)) ||
+         (node->op == OP_WHERE && !(node->operands[0]->uses & uses));
 }
 
-const expr *expr_field_free_terms(const expr *e) { return map_nodes(e, keep_field_free, NULL); }
+static const expr *keep_without(const expr *node, const expr *const *kept, const void *data) {
+  const unsigned uses = *(const unsigned *)data;
+  if (!(node->uses & uses))
+    return node;
+  return distributes(node, uses) ? expr_build(node->op, node->count, kept, node->payload)
+                                 : expr_constant(0);
+}
+
+const expr *expr_terms_without(const expr *e, unsigned uses) {
+  return map_nodes(e, keep_without, &uses);
+}
+
+static const expr *keep_with(const expr *node, const expr *const *kept, const void *data) {
+  const unsigned uses = *(const unsigned *)data;
+  if (!(node->uses & uses))
+    return expr_constant(0);
+  if (!distributes(node, uses))
+    return node;
+  const expr *const *given = node->operands;
+  switch (node->op) {
+  case OP_MULTIPLY:
+    return expr_add(expr_multiply(kept[0], given[1]),
+                    expr_multiply(expr_terms_without(given[0], uses), kept[1]));
+  case OP_DIVIDE:
+    return expr_divide(kept[0], given[1]);
+  case OP_WHERE:
+    return expr_where(given[0], kept[1], kept[2]);
+  default:
+    return expr_build(node->op, node->count, kept, node->payload);
+  }
+}
+
+const expr *expr_terms_with(const expr *e, unsigned uses) { return map_nodes(e, keep_with, &uses); }
+
+const expr *expr_field_free_terms(const expr *e) {
+  return expr_terms_without(e, USES_FIELD | USES_RATE);
+}

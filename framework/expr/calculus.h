@@ -33,7 +33,11 @@ const expr *expr_in_time(const expr *e);
 /* The derivative by the variables of `kind`, in the direction of the trial functions. */
 const expr *expr_linearize(const expr *e, variable_kind kind);
 
-/* The terms of e, multiplied out, that do not depend on the fields. */
+/* The terms of e, multiplied out, that hold any of `uses`, and the others. They add up to e. */
+const expr *expr_terms_with(const expr *e, unsigned uses);
+const expr *expr_terms_without(const expr *e, unsigned uses);
+
+/* The terms of e that do not depend on the fields. */
 const expr *expr_field_free_terms(const expr *e);
 
 #endif

@@ -176,7 +176,7 @@ static const expr *fold(operation op, int count, const expr *const *operands, co
     values[MIN(i, 2)] = operands[i]->value;
     zeros &= operands[i]->value == 0;
   }
-  if (op == OP_REGIONS)
+  if (op == OP_REGIONS || op == OP_EXPLICIT)
     return zeros ? expr_constant(0) : NULL;
   return op == OP_CALL ? NULL : expr_constant(scalar_apply(op, values, payload));
 }
@@ -196,6 +196,8 @@ static unsigned own_uses(operation op) {
   case OP_MAX:
   case OP_ABS:
     return USES_KINK;
+  case OP_EXPLICIT:
+    return USES_EXPLICIT;
   default:
     return 0;
   }

@@ -47,7 +47,8 @@ typedef enum operation {
   OP_PRODUCT_PLUS_PRODUCT,
   OP_PRODUCT_MINUS,
   OP_MINUS_PRODUCT,
-  OP_PRODUCT_MINUS_PRODUCT
+  OP_PRODUCT_MINUS_PRODUCT,
+  OP_EXPLICIT /* its operand, marked by rothe.explicit; binding to a mesh removes the mark */
 } operation;
 
 typedef enum variable_kind {
@@ -89,6 +90,7 @@ enum {
   USES_REGIONS = 1 << 19,
   USES_JUMP = 1 << 20,
   USES_KINK = 1 << 21,
+  USES_EXPLICIT = 1 << 22,
   VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | 1 << VAR_STEADY_AT_POINTS
 };
 

@@ -14,6 +14,7 @@ framework_sources += files(
   'quadrature.c',
   'simplex_rules.c',
   'space.c',
+  'splitting.c',
   'subdomain.c',
   'supg.c',
   'traits.c',

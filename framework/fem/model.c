@@ -51,7 +51,7 @@ static const expr **new_face_terms(model *weak) {
 }
 
 /* Fills in the Dirichlet data, and returns the integrands of the inflow. */
-static const expr *const *boundary_terms(model *weak) {
+static const expr *const *boundary_terms(model *weak, term_choice choice) {
   const expr **inflow = new_face_terms(weak);
   g_autofree bool *open = g_new0(bool, weak->parts);
   for (int face = 0; face < weak->grid->face_count; face++)
@@ -61,7 +61,8 @@ static const expr *const *boundary_terms(model *weak) {
     const condition *c = condition_on(&weak->equations[f], weak->grid->face_parts->pdata[part]);
     if (!c || !open[part])
       continue;
-    const expr *value = c->value;
+    const expr *value =
+        c->dirichlet ? c->value : chosen_terms(&weak->equations[f], choice, c->value);
     bind_terms(weak->stated, 1, &value);
     if (c->dirichlet)
       weak->dirichlet[at] = (dirichlet_data){value, strcmp(c->boundary, "all") == 0 ? 0 : part + 1};
@@ -83,8 +84,10 @@ static const expr *diffusion_entry(const equation *eq, int a, int b) {
 
 /* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
    itself, or its trial function when they are frozen, in which case nothing else is included. */
-static const expr *cell_terms(const model *weak, int field, variable_kind operand) {
-  const equation *eq = &weak->equations[field];
+static const expr *cell_terms(const model *weak, int field, variable_kind operand,
+                              term_choice choice) {
+  equation chosen = weak->equations[field], *eq = &chosen;
+  choose_terms(weak->stated, field, choice, eq);
   const int dimension = weak->grid->view.dimension;
   const expr *zero = expr_constant(0), *flow[3] = {zero, zero, zero}, *sum = zero;
   const expr *source = expr_subtract(
@@ -105,10 +108,10 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
   return expr_multiply(weak->weight, sum);
 }
 
-static const expr *all_cell_terms(const model *weak, variable_kind operand) {
+static const expr *all_cell_terms(const model *weak, variable_kind operand, term_choice choice) {
   const expr *sum = expr_constant(0);
   for (int f = 0; f < weak->fields; f++)
-    sum = expr_add(sum, cell_terms(weak, f, operand));
+    sum = expr_add(sum, cell_terms(weak, f, operand, choice));
   return sum;
 }
 
@@ -124,24 +127,41 @@ static const expr *by_fields(const expr *e) { return expr_linearize(e, VAR_FIELD
 static const expr *by_rates(const expr *e) { return expr_scale(-1, expr_linearize(e, VAR_RATE)); }
 static const expr *by_time(const expr *e) { return expr_partial(e, expr_variable(VAR_TIME, 0, 0)); }
 
+static integrand weak_form(model *weak, term_choice choice) {
+  return (integrand){all_cell_terms(weak, VAR_FIELD, choice), boundary_terms(weak, choice)};
+}
+
 /* Diffusion and velocity are frozen whole, so that nonlinear diffusion stays implicit. Of the rest
-   of the Jacobian, only the terms that are free of the fields are kept. */
+   of the Jacobian, only the terms that are free of the fields are kept. Marked terms are left out.
+ */
 static integrand linear_part(model *weak) {
-  const expr *frozen = all_cell_terms(weak, VAR_TRIAL);
-  integrand part = map_terms(weak, weak->jacobian, expr_field_free_terms);
+  const term_choice choice = problem_has_marks(weak->stated) ? IMPLICIT_TERMS : ALL_TERMS;
+  const expr *frozen = all_cell_terms(weak, VAR_TRIAL, choice);
+  const integrand jacobian = map_terms(weak, weak_form(weak, choice), by_fields);
+  integrand part = map_terms(weak, jacobian, expr_field_free_terms);
   if (frozen->uses & USES_FIELD)
     part.cells = expr_add(part.cells, expr_subtract(frozen, expr_field_free_terms(frozen)));
   return part;
 }
 
+/* The explicit part has no terms for a field with capacity 0. These keep its solves regular. */
+static const expr *holding_terms(const model *weak) {
+  g_autofree const expr **held = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++)
+    held[f] =
+        expr_scale(-expr_is(weak->equations[f].capacity, 0), model_symbol(weak, VAR_TRIAL, f, 0));
+  return model_tested(weak, held).cells;
+}
+
 static void derive_forms(model *weak) {
-  weak->residual = (integrand){all_cell_terms(weak, VAR_FIELD), boundary_terms(weak)};
+  weak->residual = weak_form(weak, weak->options.terms);
   weak->load = map_terms(weak, weak->residual, without_rates);
   weak->mass = map_terms(weak, weak->residual, by_rates);
   weak->time_derivative = map_terms(weak, weak->load, by_time);
-  weak->jacobian = map_terms(weak, weak->residual, by_fields);
-  if (weak->options.linear_part)
-    weak->jacobian = linear_part(weak);
+  weak->jacobian =
+      weak->options.linear_part ? linear_part(weak) : map_terms(weak, weak->residual, by_fields);
+  if (weak->options.terms == EXPLICIT_TERMS)
+    weak->jacobian.cells = expr_add(weak->jacobian.cells, holding_terms(weak));
 }
 
 static const expr *volume_element(coordinate_system coordinates) {

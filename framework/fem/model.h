@@ -3,14 +3,15 @@
 #define FEM_MODEL_H
 
 #include "fem/form.h"
-#include "fem/problem.h"
+#include "fem/splitting.h"
 
 typedef struct model_options {
   int degree;
   bool supg;
   double supg_delta; /* delta = supg_delta h; 0 chooses delta from the Peclet number */
   bool lumping;
-  bool linear_part; /* in place of the Jacobian */
+  bool linear_part;  /* in place of the Jacobian */
+  term_choice terms; /* that the forms hold; the coefficients are always those of the whole */
 } model_options;
 
 /* The condition of one field on one part of the boundary. */

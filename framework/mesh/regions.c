@@ -38,7 +38,7 @@ static const expr *bind_node(const expr *node, const void *data) {
   if (node->op == OP_VARIABLE && v.kind == VAR_POSITION && (int)v.index >= grid->view.dimension)
     return expr_constant(0);
   if (node->op != OP_REGIONS)
-    return node;
+    return node->op == OP_EXPLICIT ? node->operands[0] : node;
   g_auto(GStrv) listed = g_strsplit(node->payload, "\n", -1);
   const expr *chosen = NULL;
   for (guint part = 0; part < grid->cell_parts->len; part++) {

@@ -58,6 +58,10 @@ static int surplus(lua_State *lua) {
   return push_expr(lua, expr_variable(VAR_SURPLUS, e->variable.index, e->variable.slot));
 }
 
+static int mark_explicit(lua_State *lua) {
+  return push_expr(lua, expr_unary(OP_EXPLICIT, check_expr(lua, 1)));
+}
+
 static int diff(lua_State *lua) {
   const expr *e = check_expr(lua, 1), *by = check_expr(lua, 2);
   const variable v = by->variable;
@@ -142,8 +146,14 @@ static int same(lua_State *lua) {
   return 1;
 }
 
-const luaL_Reg expression_bindings[] = {{"operation", build}, {"coordinate", coordinate},
-                                        {"field", field},     {"diff", diff},
-                                        {"regions", regions}, {"table", table},
-                                        {"call", call},       {"same", same},
-                                        {"surplus", surplus}, {0}};
+const luaL_Reg expression_bindings[] = {{"operation", build},
+                                        {"coordinate", coordinate},
+                                        {"field", field},
+                                        {"diff", diff},
+                                        {"regions", regions},
+                                        {"table", table},
+                                        {"call", call},
+                                        {"same", same},
+                                        {"surplus", surplus},
+                                        {"explicit", mark_explicit},
+                                        {0}};

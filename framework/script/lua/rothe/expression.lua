@@ -106,6 +106,13 @@ function expression.surplus(field)
   return (errors.check(core.surplus(checked(field, "the argument of rothe.surplus"))))
 end
 
+---e itself, marked as a term that splitting and IMEX methods treat apart from the others.
+---@param e rothe.Value
+---@return rothe.Value
+function expression.explicit(e)
+  return (errors.check(core.explicit(checked(e, "the argument of rothe.explicit"))))
+end
+
 ---The fields with these names.
 ---@param ... string
 ---@return rothe.Expression ...
