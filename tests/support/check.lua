@@ -21,7 +21,8 @@ function check.done()
   for _, folder in ipairs(folders) do
     os.execute(("rm -rf '%s'"):format(folder))
   end
-  if failures > 0 then os.exit(1, true) end
+  if count == 0 then io.stderr:write "no test has run\n" end
+  if failures > 0 or count == 0 then os.exit(1, true) end
 end
 
 local function expect(holds, what, ...)

@@ -18,6 +18,8 @@ def rothe(*arguments):
 def main(namespace):
     """Each test gets a fresh folder as its argument."""
     tests = [f for name, f in namespace.items() if name.startswith("test_") and inspect.isfunction(f)]
+    if not tests:
+        sys.exit("no test has run")
     print(f"1..{len(tests)}")
     failed = False
     for number, test in enumerate(tests, 1):
