@@ -17,7 +17,6 @@ if get_option('b_sanitize') != 'none'
 endif
 
 maths = cc.find_library('m')
-glib = dependency('glib-2.0', version: '>=2.72', include_type: 'system')
 openmp = dependency('openmp')
 mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
 petsc = dependency('PETSc', 'petsc', required: get_option('mpi'), include_type: 'system')
@@ -25,6 +24,7 @@ with_mpi = mpi.found() and petsc.found()
 home = get_option('libdir') / 'rothe'
 
 subdir('sdk')
+subdir('sdk/glib')
 subdir('framework')
 
 # These are built at the top, where the library finds plugins/ and lua/ beside itself.

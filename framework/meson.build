@@ -1,10 +1,13 @@
 framework_headers = include_directories('.')
 lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system')
+locks = declare_dependency(link_args: ['-Wl,--wrap=g_mutex_lock', '-Wl,--wrap=g_mutex_unlock',
+  '-Wl,--wrap=g_once_init_enter', '-Wl,--wrap=g_once_init_leave']) # see base/memory.c
 framework_dependencies = [
   sdk, glib, maths, openmp,
   cc.find_library('ltdl'),
   dependency('dl'),
   lua,
+  locks,
 ]
 framework_arguments = []
 if cc.has_function('_ZGVdN4v_erfc', dependencies: maths)

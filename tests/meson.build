@@ -6,7 +6,8 @@ c_tests = {}      # name: {'sources', 'uses'}; linked with the framework's inter
 fixtures = []     # targets that tests need
 
 foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
-                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments', 'ranks']
+                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments', 'ranks',
+                  'memory', 'structure']
   subdir(folder)
 endforeach
 
@@ -41,11 +42,13 @@ foreach file : python_tests
   test(fs.stem(file), find_program('/usr/bin/python3', required: false, disabler: true),
     args: file, env: environment, kwargs: common)
 endforeach
+expect_tests = find_program('support/expect-tests')
 foreach name, needs : c_tests
   program = executable(name, needs['sources'], link_whole: framework, export_dynamic: true,
     include_directories: [framework_headers, 'support'], build_by_default: false,
     dependencies: [framework_dependencies, needs.get('uses', [])])
-  test(name, program, args: '--seed=R02S0123456789abcdef0123456789abcdef', kwargs: common,
+  test(name, expect_tests, args: [program, '--seed=R02S0123456789abcdef0123456789abcdef'], kwargs: common,
     env: (name in starts_mpi ? mpi_environment : environment)
-      + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins'})
+      + {'ROTHE_PLUGIN_PATH': meson.project_build_root() / 'plugins',
+         'LUA_PATH': '@0@/lua/?.lua;@0@/lua/?/init.lua'.format(meson.project_build_root())})
 endforeach

@@ -1,5 +1,6 @@
 #include "algebra/simd.h"
 
+#include "base/memory.h"
 #include <glib.h>
 
 enum { BLOCK = 6 }; /* rows at a time: 12 sums, 2 operands and a scalar fit 16 registers */
@@ -61,7 +62,7 @@ VECTORIZED void lanes_scale(int rows, const double *scalars, size_t step, lane_r
 }
 
 double *lanes_new(size_t rows) {
-  return g_aligned_alloc0(MAX(rows, 1), LANES * sizeof(double), LANES * sizeof(double));
+  return memory_aligned(LANES * sizeof(double), MAX(rows, 1) * LANES * sizeof(double));
 }
 
-void lanes_free(double *rows) { g_aligned_free(rows); }
+void lanes_free(double *rows) { rothe_release(rows); }

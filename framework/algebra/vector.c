@@ -1,6 +1,7 @@
 #include "algebra/vector.h"
 
 #include "algebra/simd.h"
+#include "base/memory.h"
 #include "ranks/team.h"
 #include <glib.h>
 #include <rothe/threads.h>
@@ -25,6 +26,7 @@ void vector_free(rothe_vector *vector) {
 }
 
 void vector_reset(rothe_vector *vector, int count) {
+  BUILDING("a vector");
   g_free(vector->entries);
   vector->entries = rothe_advise_large(g_new0(double, MAX(count, 1)), count * sizeof(double));
   vector->count = count;

@@ -35,6 +35,12 @@ rothe_status fail_at(const char *word, const char *format, ...) {
 
 const char *rothe_last_error(void) { return last_message; }
 
+int exit_status_of(rothe_status status) {
+  static const int exit_statuses[] = {
+      [ROTHE_RETRY] = 1, [ROTHE_FAILED] = 1, [ROTHE_INVALID] = 2, [ROTHE_INTERRUPTED] = 130};
+  return (unsigned)status < G_N_ELEMENTS(exit_statuses) ? exit_statuses[status] : 1;
+}
+
 const char *failure_word(void) { return last_word; }
 
 const char *const *names_of(GPtrArray *names) {

@@ -19,6 +19,9 @@ rothe_status fail_unknown(const char *what, const char *word, const char *const 
 #define fail_unknown(...) (fail_unknown(__VA_ARGS__), ROTHE_INVALID)
 #endif
 
+/* Of the program: 0 done, 1 the solve failed, 2 bad usage or input, 130 interrupted. */
+int exit_status_of(rothe_status status);
+
 /* The word that the last failure on this thread points at, or an empty string. */
 const char *failure_word(void);
 

@@ -1,1 +1,1 @@
-framework_sources += files('failure.c', 'home.c', )
+framework_sources += files('failure.c', 'home.c', 'memory.c')

@@ -2,6 +2,7 @@
 
 #include "algebra/sparse.h"
 #include "algebra/vector.h"
+#include "base/memory.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>
@@ -55,6 +56,7 @@ void discretization_free(discretization *self) {
 }
 
 void discretization_set_space(discretization *self, const space *whole) {
+  BUILDING("the vectors of a space");
   subdomain *own_part = subdomain_new(self->weak, whole);
   const space *functions = own_part->local;
   const rothe_space *view = &functions->view;
@@ -139,6 +141,7 @@ static rothe_status update_mass(discretization *self, const kernel_input *input)
 
 rothe_status discretization_linearize(discretization *self, double time, const double *u,
                                       const double *rate) {
+  BUILDING("the mass matrix and the Jacobian");
   const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
   if (self->linearized && !(self->weak->traits & changing))
     return ROTHE_OK;

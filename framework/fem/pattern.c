@@ -1,6 +1,7 @@
 #include "fem/pattern.h"
 
 #include "algebra/vector.h"
+#include "base/memory.h"
 #include <rothe/threads.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -117,6 +118,7 @@ static void fill_columns(void *data, int first, int last, int thread G_GNUC_UNUS
 }
 
 rothe_status pattern_new(const space *functions, const bool *coupled, pattern **result) {
+  BUILDING("the pattern of the matrices");
   static atomic_ulong serials;
   const rothe_space *view = &functions->view;
   const size_t places = (size_t)view->mesh->cell_count * view->enriched_functions;

@@ -1,6 +1,7 @@
 #include "fem/space.h"
 
 #include "algebra/simd.h"
+#include "base/memory.h"
 #include "mesh/entities.h"
 #include <stdatomic.h>
 #include <string.h>
@@ -101,6 +102,7 @@ static void schedule_chunks(space *functions) {
 }
 
 const space *space_new(const mesh *grid, int fields, int degree, bool enriched) {
+  BUILDING("a finite element space");
   space *functions = g_atomic_rc_box_new0(space);
   const element *basis = element_get(grid->view.shape, grid->view.dimension, degree + enriched);
   int *cell_dofs = g_new(int, (size_t)grid->view.cell_count * basis->count);

@@ -10,6 +10,7 @@ typedef struct plugin_host plugin_host;
 
 typedef struct host_array {
   rothe_array view;
+  const rothe_plugin *owner;
   size_t element_size, capacity;
   bool history;
 } host_array;

@@ -13,8 +13,11 @@
 #include <string.h>
 
 const char *const kind_names[KIND_COUNT + 1] = {
-    "integrator", "controller", "estimator",      "marker", "refiner",
-    "transfer",   "solver",     "preconditioner", "output", NULL};
+    [ROTHE_INTEGRATOR] = "integrator", [ROTHE_CONTROLLER] = "controller",
+    [ROTHE_ESTIMATOR] = "estimator",   [ROTHE_MARKER] = "marker",
+    [ROTHE_REFINER] = "refiner",       [ROTHE_TRANSFER] = "transfer",
+    [ROTHE_SOLVER] = "solver",         [ROTHE_PRECONDITIONER] = "preconditioner",
+    [ROTHE_OUTPUT] = "output",         [KIND_COUNT] = NULL};
 
 typedef struct required_operation {
   const char *name;
@@ -28,37 +31,41 @@ static const struct {
   size_t size;
   required_operation required[2];
 } kinds[KIND_COUNT] = {
-    {sizeof(rothe_integrator), {REQUIRED(rothe_integrator, attempt)}},
-    {sizeof(rothe_controller), {REQUIRED(rothe_controller, propose)}},
-    {sizeof(rothe_estimator), {REQUIRED(rothe_estimator, estimate)}},
-    {sizeof(rothe_marker), {REQUIRED(rothe_marker, mark)}},
-    {sizeof(rothe_refiner), {REQUIRED(rothe_refiner, start), REQUIRED(rothe_refiner, adapt)}},
-    {sizeof(rothe_transfer), {REQUIRED(rothe_transfer, transfer)}},
-    {sizeof(rothe_solver), {REQUIRED(rothe_solver, prepare), REQUIRED(rothe_solver, solve)}},
-    {sizeof(rothe_preconditioner),
-     {REQUIRED(rothe_preconditioner, prepare), REQUIRED(rothe_preconditioner, apply)}},
-    {sizeof(rothe_output), {{0}}}};
+    [ROTHE_INTEGRATOR] = {sizeof(rothe_integrator), {REQUIRED(rothe_integrator, attempt)}},
+    [ROTHE_CONTROLLER] = {sizeof(rothe_controller), {REQUIRED(rothe_controller, propose)}},
+    [ROTHE_ESTIMATOR] = {sizeof(rothe_estimator), {REQUIRED(rothe_estimator, estimate)}},
+    [ROTHE_MARKER] = {sizeof(rothe_marker), {REQUIRED(rothe_marker, mark)}},
+    [ROTHE_REFINER] = {sizeof(rothe_refiner),
+                       {REQUIRED(rothe_refiner, start), REQUIRED(rothe_refiner, adapt)}},
+    [ROTHE_TRANSFER] = {sizeof(rothe_transfer), {REQUIRED(rothe_transfer, transfer)}},
+    [ROTHE_SOLVER] = {sizeof(rothe_solver),
+                      {REQUIRED(rothe_solver, prepare), REQUIRED(rothe_solver, solve)}},
+    [ROTHE_PRECONDITIONER] = {sizeof(rothe_preconditioner),
+                              {REQUIRED(rothe_preconditioner, prepare),
+                               REQUIRED(rothe_preconditioner, apply)}},
+    [ROTHE_OUTPUT] = {sizeof(rothe_output), {{0}}}};
 
-/* In the order of enum rothe_trait. */
-static const char *const trait_words[] = {
-    "nonlinear problems",
-    "coefficients that vary in time",
-    "data that vary in time",
-    "a mass matrix that varies with time or with the fields",
-    "equations with capacity 0",
-    "unsymmetric systems",
-    "the complex shifts of this integrator",
-    "an integrator that treats only the linear part implicitly",
-    "1D meshes",
-    "2D meshes",
-    "3D meshes",
-    "several fields",
-    "periodic boundaries",
-    "degrees above 1",
-    "quadrilaterals and hexahedra",
-    "equations without diffusion",
-    "locally refined meshes",
-    "runs on several MPI ranks"};
+static const struct {
+  unsigned trait;
+  const char *words;
+} trait_words[] = {{ROTHE_NONLINEAR, "nonlinear problems"},
+                   {ROTHE_VARYING_OPERATOR, "coefficients that vary in time"},
+                   {ROTHE_VARYING_DATA, "data that vary in time"},
+                   {ROTHE_VARYING_MASS, "a mass matrix that varies with time or with the fields"},
+                   {ROTHE_SINGULAR_MASS, "equations with capacity 0"},
+                   {ROTHE_UNSYMMETRIC, "unsymmetric systems"},
+                   {ROTHE_COMPLEX_SHIFTS, "the complex shifts of this integrator"},
+                   {ROTHE_LINEAR_PART, "an integrator that treats only the linear part implicitly"},
+                   {ROTHE_1D, "1D meshes"},
+                   {ROTHE_2D, "2D meshes"},
+                   {ROTHE_3D, "3D meshes"},
+                   {ROTHE_SEVERAL_FIELDS, "several fields"},
+                   {ROTHE_PERIODIC, "periodic boundaries"},
+                   {ROTHE_HIGH_DEGREE, "degrees above 1"},
+                   {ROTHE_TENSOR_CELLS, "quadrilaterals and hexahedra"},
+                   {ROTHE_NO_DIFFUSION, "equations without diffusion"},
+                   {ROTHE_LOCAL_REFINEMENT, "locally refined meshes"},
+                   {ROTHE_DISTRIBUTED, "runs on several MPI ranks"}};
 
 size_t kind_descriptor_size(rothe_kind kind) { return kinds[kind].size; }
 
@@ -98,8 +105,8 @@ unsigned plugin_refusals(const rothe_plugin *plugin) {
 
 char *describe_traits(unsigned traits) {
   GString *words = g_string_new(NULL);
-  for (size_t bit = 0; bit < G_N_ELEMENTS(trait_words); bit++)
-    if (traits >> bit & 1)
-      g_string_append_printf(words, "%s%s", words->len ? " or " : "", trait_words[bit]);
+  for (size_t k = 0; k < G_N_ELEMENTS(trait_words); k++)
+    if (traits & trait_words[k].trait)
+      g_string_append_printf(words, "%s%s", words->len ? " or " : "", trait_words[k].words);
   return g_string_free(words, FALSE);
 }

@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "base/home.h"
+#include "base/memory.h"
 #include "host/kinds.h"
 #include <dlfcn.h>
 #include <ltdl.h>
@@ -24,6 +25,16 @@ static GPtrArray *search_path(void) {
   return folders;
 }
 
+/* The loader tells a lack of memory from other faults only by its words. */
+static rothe_status refuse_unloaded(const char *path) {
+  enum { LARGEST_LIBRARIES = 256 << 20 }; /* more than SuiteSparse maps, with its BLAS */
+  g_autofree char *cause = g_strdup(dlerror());
+  g_autofree char *what = g_strconcat("the libraries of ", path, NULL);
+  if ((strstr(cause, "map") || strstr(cause, "allocate")) && !memory_has_room(LARGEST_LIBRARIES))
+    return memory_lacking(what, 0);
+  return rothe_fail(ROTHE_INVALID, "%s is not a plugin: %s", path, cause);
+}
+
 static rothe_status open_entry(const char *path, const rothe_plugin **entry) {
   if (!plugin_at) {
     lt_dlinit();
@@ -35,7 +46,7 @@ static rothe_status open_entry(const char *path, const rothe_plugin **entry) {
   /* libltdl binds lazily and calls every fault "file not found", so the loader is asked first. */
   void *probe = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   if (!probe)
-    return rothe_fail(ROTHE_INVALID, "%s is not a plugin: %s", path, dlerror());
+    return refuse_unloaded(path);
   lt_dlhandle handle = lt_dlopen(path);
   dlclose(probe);
   *entry = handle ? lt_dlsym(handle, "rothe_plugin_entry") : NULL;
@@ -190,7 +201,10 @@ rothe_status registry_find(rothe_kind kind, const char *name, const rothe_plugin
     g_autofree char *path = g_strdup_printf("%s/%s.so", folder, name);
     if (!g_file_test(path, G_FILE_TEST_EXISTS))
       continue;
-    if (registry_load(path, plugin) != ROTHE_OK)
+    const rothe_status status = registry_load(path, plugin);
+    if (status == ROTHE_FAILED)
+      return status;
+    if (status != ROTHE_OK)
       refusal = refusal ? refusal : g_strdup(rothe_last_error());
     else if ((*plugin)->kind == kind && strcmp((*plugin)->name, name) == 0)
       return ROTHE_OK;

@@ -1,6 +1,7 @@
 /* The services that plugin.h and system.h offer through a context. */
 #include "host/host.h"
 #include "host/kinds.h"
+#include <rothe/memory.h>
 #include <string.h>
 
 unsigned rothe_traits(const rothe_context *context) { return context->host->traits; }
@@ -19,7 +20,7 @@ void rothe_history_scalars(rothe_context *context, void *scalars, size_t bytes) 
 
 static rothe_array *add_array(rothe_context *context, size_t element_size, bool history) {
   host_array *array = g_new(host_array, 1);
-  *array = (host_array){.element_size = element_size, .history = history};
+  *array = (host_array){.owner = context->plugin, .element_size = element_size, .history = history};
   g_ptr_array_add(context->arrays, array);
   return &array->view;
 }
@@ -36,7 +37,10 @@ void *rothe_array_resize(rothe_array *view, size_t count) {
   host_array *array = (host_array *)view;
   if (count > array->capacity || !view->data) {
     array->capacity = MAX(count + 1, array->capacity + array->capacity / 2);
-    view->data = g_realloc_n(view->data, array->capacity, array->element_size);
+    size_t bytes = 0;
+    if (!g_size_checked_mul(&bytes, array->capacity, array->element_size))
+      bytes = G_MAXSIZE;
+    view->data = rothe_reallocate(array->owner, view->data, bytes);
     rothe_advise_large(view->data, count * array->element_size);
   }
   if (count > view->count)

@@ -55,8 +55,12 @@ rothe_status rothe_call(rothe_function *function, const rothe_argument *argument
 }
 
 char *option_domain(const rothe_option *option) {
-  static const char *const nouns[] = {"a number", "an integer", "true or false",
-                                      "one of",   "text",       "a function"};
+  static const char *const nouns[] = {[ROTHE_NUMBER] = "a number",
+                                      [ROTHE_INTEGER] = "an integer",
+                                      [ROTHE_BOOLEAN] = "true or false",
+                                      [ROTHE_CHOICE] = "one of",
+                                      [ROTHE_TEXT] = "text",
+                                      [ROTHE_FUNCTION] = "a function"};
   const char *noun = nouns[option->type];
   if (option->type == ROTHE_CHOICE)
     return g_strdup_printf("%s: %s", noun, option->choices);

@@ -1,4 +1,5 @@
 /* Intervals, rectangles and boxes. */
+#include "base/memory.h"
 #include "mesh/edit.h"
 #include "mesh/entities.h"
 #include "mesh/sketch.h"
@@ -59,6 +60,7 @@ static void add_point(sketch *draft, const grid_request *request, const int cell
 }
 
 rothe_status mesh_generate(const grid_request *request, const mesh **result) {
+  BUILDING("a mesh");
   int cells[3] = {0}, at[3];
   ROTHE_TRY(count_cells(request, cells));
   g_autoptr(sketch) draft = sketch_new(request->dimension);

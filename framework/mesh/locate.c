@@ -1,5 +1,6 @@
 /* Finds the cell that holds a point. A mesh that is searched often gets a tree of bounding boxes.
  */
+#include "base/memory.h"
 #include "mesh/mesh.h"
 #include <math.h>
 #include <stdlib.h>
@@ -63,6 +64,7 @@ static void build_node(const rothe_mesh *view, box_tree *tree, size_t node, int 
 
 /* One block, so that the mesh can free it. */
 static box_tree *tree_new(const rothe_mesh *view) {
+  BUILDING(A_CACHE);
   const size_t nodes = 4 * (size_t)view->cell_count / LEAF_CELLS + 4;
   box_tree *tree =
       g_malloc(sizeof *tree + nodes * sizeof(bounding_box) + view->cell_count * sizeof(int));

@@ -1,4 +1,5 @@
 /* Turns a refiner's draft into a mesh. */
+#include "base/memory.h"
 #include "mesh/entities.h"
 #include "mesh/mesh.h"
 #include <string.h>
@@ -139,6 +140,7 @@ static void relate(const rothe_draft *draft, const rothe_mesh *old, rothe_mesh *
 
 rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_draft *draft,
                           const mesh **published) {
+  BUILDING("a mesh");
   if (!is_sound(&root->view, previous, draft))
     return rothe_fail(ROTHE_FAILED,
                       "the refiner's mesh refers to vertices or cells that do not exist");

@@ -1,5 +1,6 @@
 #include "mesh/sketch.h"
 
+#include "base/memory.h"
 #include "mesh/entities.h"
 #include <math.h>
 #include <string.h>
@@ -19,6 +20,7 @@ sketch *sketch_new(int dimension) {
 }
 
 sketch *sketch_of(const mesh *grid) {
+  BUILDING("a mesh");
   const rothe_mesh *view = &grid->view;
   sketch *draft = sketch_new(view->dimension);
   g_array_append_vals(draft->points, view->coordinates, view->vertex_count);
@@ -223,6 +225,7 @@ static rothe_status find_boundary(const sketch *draft, const int *number, mesh *
 }
 
 rothe_status sketch_finish(sketch *draft, const mesh **finished) {
+  BUILDING("a mesh");
   if (draft->cells->len == 0)
     return rothe_fail(ROTHE_INVALID, "the mesh has no cells");
   const bool simplices = item_at(draft->cells, 0)->count == draft->dimension + 1;

@@ -79,8 +79,9 @@ bool team_any(bool condition) {
   return value > 0;
 }
 
-/* Why a rank meets the others. If the occasions differ, the last in this list explains it. */
-typedef enum occasion { AGREEMENT, ENDING, FAILURE } occasion;
+/* Why a rank meets the others. If the occasions differ, the one of the highest value explains it.
+ */
+typedef enum occasion { AGREEMENT = 0, ENDING = 1, FAILURE = 2 } occasion;
 
 static void end_all(const char *message, int exit_status) {
   g_printerr("rothe: on rank %d: %s\n", team.rank, message);
@@ -93,14 +94,15 @@ static double meet(occasion own, double key, const char *failure, int exit_statu
   double values[3] = {key, own, -(double)own};
   if (!team.mpi->meet(values, failure ? patience : G_MAXDOUBLE))
     end_all(failure, exit_status);
-  if (values[1] == -values[2])
-    return values[0];
-  if (own != values[1])
+  const double largest_key = values[0], highest = values[1], lowest = -values[2];
+  if (highest == lowest)
+    return largest_key;
+  if (own != highest)
     g_usleep((gulong)(patience * G_USEC_PER_SEC));
   end_all(failure ? failure
                   : "the script has ended while other ranks solve; all must make the same calls of "
                     "rothe.solve",
-          exit_status ? exit_status : 2);
+          exit_status ? exit_status : exit_status_of(ROTHE_INVALID));
   return key;
 }
 
@@ -115,14 +117,25 @@ static void share_cause(rothe_status status, int culprit) {
   team.blamed = culprit == team.rank && status != ROTHE_RETRY;
 }
 
-/* Statuses ascend with their gravity, and the lowest rank wins a tie. */
+static const rothe_status by_gravity[] = {ROTHE_OK, ROTHE_RETRY, ROTHE_FAILED, ROTHE_INVALID,
+                                          ROTHE_INTERRUPTED};
+
+static int gravity_of(rothe_status status) {
+  int gravity = G_N_ELEMENTS(by_gravity) - 1;
+  while (gravity > 0 && by_gravity[gravity] != status)
+    gravity--;
+  return gravity;
+}
+
+/* The lowest rank wins a tie. */
 rothe_status team_agree(rothe_status status) {
   if (!team_network())
     return status;
   const bool fatal = status == ROTHE_FAILED || status == ROTHE_INVALID;
-  const double key = meet(AGREEMENT, (double)status * team.size + (team.size - 1 - team.rank),
-                          fatal ? rothe_last_error() : NULL, status == ROTHE_INVALID ? 2 : 1);
-  const rothe_status agreed = (rothe_status)((int)key / team.size);
+  const double key =
+      meet(AGREEMENT, (double)gravity_of(status) * team.size + (team.size - 1 - team.rank),
+           fatal ? rothe_last_error() : NULL, exit_status_of(status));
+  const rothe_status agreed = by_gravity[(int)key / team.size];
   if (agreed != ROTHE_OK)
     share_cause(agreed, team.size - 1 - (int)key % team.size);
   return agreed;

@@ -68,10 +68,10 @@ static int plugins(lua_State *lua) {
 static rothe_status check_names(const settings *values) {
   method chosen;
   ROTHE_TRY(method_read(values, &chosen));
-  for (int kind = 0; kind < ROTHE_OUTPUT; kind++) {
+  for (int kind = 0; kind < KIND_COUNT; kind++) {
     const char *name = settings_get(values, kind_names[kind]);
     const rothe_plugin *plugin = NULL;
-    if (name)
+    if (name && kind != ROTHE_OUTPUT) /* that key holds the folder */
       ROTHE_TRY(registry_find(kind, name, &plugin));
   }
   return ROTHE_OK;

@@ -21,6 +21,9 @@ extern const luaL_Reg expression_bindings[], mesh_bindings[], problem_bindings[]
     plugin_bindings[], input_bindings[], process_bindings[], file_bindings[], check_bindings[],
     rank_bindings[];
 
+/* Adds them to the table on the stack. Each reports a lack of memory like any other failure. */
+void add_bindings(lua_State *lua, const luaL_Reg *bindings);
+
 /* The __gc of each type. */
 int collect_mesh(lua_State *lua), collect_problem(lua_State *lua), collect_state(lua_State *lua);
 

@@ -1,5 +1,6 @@
 /* Opens rothe.core, and holds what its bindings share. */
 #include "base/failure.h"
+#include "base/memory.h"
 #include "host/registry.h"
 #include "ranks/team.h"
 #include "script/bindings.h"
@@ -9,6 +10,7 @@
 const void **push_handle(lua_State *lua, const char *type) {
   const void **handle = lua_newuserdatauv(lua, sizeof *handle, 0);
   *handle = NULL;
+  memory_keep(); /* a state for on_step shares its mesh and space with the run */
   luaL_setmetatable(lua, type);
   return handle;
 }
@@ -40,15 +42,13 @@ settings *read_settings(lua_State *lua, int index) {
 }
 
 int return_status(lua_State *lua, rothe_status status, int results) {
-  static const int exit_status[] = {
-      [ROTHE_RETRY] = 1, [ROTHE_FAILED] = 1, [ROTHE_INVALID] = 2, [ROTHE_INTERRUPTED] = 130};
   const rothe_status callback = take_callback_failure();
   status = callback == ROTHE_OK ? status : callback;
   if (status == ROTHE_OK)
     return results;
   lua_pushnil(lua);
   lua_pushstring(lua, rothe_last_error());
-  lua_pushinteger(lua, exit_status[status]);
+  lua_pushinteger(lua, exit_status_of(status));
   lua_pushstring(lua, failure_word());
   return 4;
 }
@@ -141,7 +141,7 @@ int luaopen_rothe_core(lua_State *lua) {
                                     rank_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
-    luaL_setfuncs(lua, groups[i], 0);
+    add_bindings(lua, groups[i]);
   add_type(lua, EXPRESSION_TYPE, "Expression", NULL);
   add_type(lua, MESH_TYPE, "Mesh", collect_mesh);
   add_type(lua, PROBLEM_TYPE, "Problem", collect_problem);

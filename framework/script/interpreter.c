@@ -1,6 +1,7 @@
 /* Runs the commands of the program, which are Lua modules under rothe.cli. */
 #include "script/interpreter.h"
 
+#include "base/failure.h"
 #include "base/home.h"
 #include "script/bindings.h"
 #include <lualib.h>
@@ -68,10 +69,10 @@ int rothe_main(int count, char *const *arguments) {
   lua_State *lua = NULL;
   const bool ran = open_interpreter("rothe.cli", &lua) == ROTHE_OK &&
                    run_command(lua, count, arguments) == ROTHE_OK;
-  const int status = ran ? (int)lua_tointeger(lua, -1) : 2;
+  const int status = ran ? (int)lua_tointeger(lua, -1) : exit_status_of(ROTHE_INVALID);
   if (!ran)
     g_printerr("rothe: %s\n", rothe_last_error());
   if (lua)
     lua_close(lua);
-  return script_interrupted && status != 0 ? 130 : status;
+  return script_interrupted && status != 0 ? exit_status_of(ROTHE_INTERRUPTED) : status;
 }

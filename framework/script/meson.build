@@ -10,6 +10,7 @@ framework_sources += files(
   'bind_solve.c',
   'core.c',
   'functions.c',
+  'guard.c',
   'interpreter.c',
   'session.c',
 )

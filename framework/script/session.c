@@ -1,4 +1,5 @@
 /* The functions of rothe/rothe.h, each a protected call of the module rothe.embed. */
+#include "base/failure.h"
 #include "script/bindings.h"
 #include <rothe/rothe.h>
 
@@ -31,8 +32,9 @@ static rothe_status ask(rothe_session *session, request call, double *value) {
   if (lua_pcall(lua, 2, 3, 0) != LUA_OK)
     status = rothe_fail(ROTHE_FAILED, "%s", lua_tostring(lua, -1));
   else if (lua_isnil(lua, 2))
-    status = rothe_fail(lua_tointeger(lua, 4) == 2 ? ROTHE_INVALID : ROTHE_FAILED, "%s",
-                        lua_tostring(lua, 3));
+    status = rothe_fail(lua_tointeger(lua, 4) == exit_status_of(ROTHE_INVALID) ? ROTHE_INVALID
+                                                                               : ROTHE_FAILED,
+                        "%s", lua_tostring(lua, 3));
   else if (value)
     *value = lua_tonumber(lua, 2);
   lua_settop(lua, 1);

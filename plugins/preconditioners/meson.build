@@ -1,5 +1,5 @@
 # The linker takes from it only what a plugin uses.
-shared_parts = static_library('preconditioning', 'blocks.c', 'incomplete.c', 'levels/additive.c',
+shared_parts = static_library('preconditioning', '../common/blocks.c', 'incomplete.c', 'levels/additive.c',
   'levels/coarsen.c', 'levels/coarsest.c', 'levels/galerkin.c', 'levels/levels.c', 'slabs.c',
   dependencies: [plugin_base, glib, openmp], gnu_symbol_visibility: 'hidden')
 

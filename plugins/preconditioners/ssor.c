@@ -1,4 +1,4 @@
-#include "blocks.h"
+#include "../common/blocks.h"
 #include <rothe/preconditioner.h>
 #include <string.h>
 

@@ -1,19 +1,36 @@
 /* Lists the ways to solve with a matrix, best first, and moves on when one fails. Each plugin is
    opened only when it is needed. The limits come from the measurements in the manual. */
+#include "../common/survey.h"
 #include "krylov/krylov.h"
-#include "survey.h"
 #include <math.h>
 #include <string.h>
 
 typedef enum way { BAND, DIRECT, PIVOTING, CHOSEN, ONE_LEVEL, MULTILEVEL, WAYS } way;
 
-static const char *const names[WAYS] = {"band", "multifrontal", "umfpack",
-                                        NULL,   "ilu",          "multigrid"};
+static const char *const names[WAYS] = {[BAND] = "band",
+                                        [DIRECT] = "multifrontal",
+                                        [PIVOTING] = "umfpack",
+                                        [ONE_LEVEL] = "ilu",
+                                        [MULTILEVEL] = "multigrid"};
 
 /* In numbers stored: a factor that is welcome, and one that is still better than no solution. */
 static const double modest_factor = 4e7, largest_factor = 4e8;
 
-enum { SKIPS = 20 };
+/* In 3D, so few coupled unknowns are factorised at once. For more, a factorisation costs about one
+   iteration for each hundred of them. */
+static const double few_unknowns = 6000, unknowns_per_iteration = 100;
+
+enum {
+  SKIPS = 20,         /* matrices for which an iteration that has stalled is passed over */
+  NARROW_BAND = 8,    /* degree times coupled fields, up to which a band beats fronts in 1D */
+  RESTART = 40,       /* of GMRES */
+  MANY_ROWS = 500000, /* beyond which fewer earlier solutions are kept for the first guess */
+  GUESSES = 8,
+  FEWER_GUESSES = 4
+};
+
+/* The user's own preconditioner is given up last, and the costlier iteration first. */
+static const int most_iterations[WAYS] = {[CHOSEN] = 2000, [ONE_LEVEL] = 400, [MULTILEVEL] = 200};
 
 typedef struct chooser {
   krylov iterative;
@@ -30,13 +47,15 @@ typedef struct chooser {
 static rothe_status create(void *state, rothe_context *context) {
   chooser *self = state;
   self->context = context;
-  self->iterative = (krylov){.restart = 40};
+  self->iterative = (krylov){.restart = RESTART};
   krylov_init(&self->iterative, context);
 
   return ROTHE_OK;
 }
 
-static bool iterates(way chosen) { return chosen >= CHOSEN; }
+static bool iterates_by_default(way chosen) { return chosen == ONE_LEVEL || chosen == MULTILEVEL; }
+
+static bool iterates(way chosen) { return chosen == CHOSEN || iterates_by_default(chosen); }
 
 static double shift_of(const rothe_matrix *a) { return hypot(a->alpha[0], a->alpha[1]); }
 
@@ -49,7 +68,8 @@ static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
   const double size = factor_size(a), unknowns = a->space->dofs * coupled_unknowns(a);
   if (a->space->mesh->dimension < 3)
     return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
-  return size <= modest_factor && (unknowns <= 6000 || self->iterations > unknowns / 100);
+  return size <= modest_factor &&
+         (unknowns <= few_unknowns || self->iterations > unknowns / unknowns_per_iteration);
 }
 
 static void offer(chooser *self, way next) { self->ways[self->count++] = next; }
@@ -59,7 +79,7 @@ static void list_ways(chooser *self, const rothe_matrix *a) {
   self->count = self->current = 0;
   if (name_of(self, CHOSEN))
     offer(self, CHOSEN);
-  if (line && a->space->degree * coupled_unknowns(a) <= 8) {
+  if (line && a->space->degree * coupled_unknowns(a) <= NARROW_BAND) {
     offer(self, BAND);
     return;
   }
@@ -83,8 +103,8 @@ static rothe_status prepare_way(chooser *self, way chosen, const rothe_matrix *m
   if (!iterates(chosen))
     return ((const rothe_solver *)plugin->descriptor)->prepare(plugin->self, matrix);
   self->iterative.preconditioner = *plugin;
-  self->iterative.memory = matrix->rows > 500000 ? 4 : 8;
-  self->iterative.max_iterations = chosen == CHOSEN ? 2000 : chosen == ONE_LEVEL ? 400 : 200;
+  self->iterative.memory = matrix->rows > MANY_ROWS ? FEWER_GUESSES : GUESSES;
+  self->iterative.max_iterations = most_iterations[chosen];
   return krylov_prepare(&self->iterative, matrix);
 }
 
@@ -138,7 +158,8 @@ static rothe_status iterate(chooser *self, const rothe_matrix *matrix,
 
 static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_problem *problem) {
   chooser *self = state;
-  if (!self->ready || (self->ways[self->current] > CHOSEN && repays_factorizing(self, matrix))) {
+  if (!self->ready ||
+      (iterates_by_default(self->ways[self->current]) && repays_factorizing(self, matrix))) {
     list_ways(self, matrix);
     ROTHE_TRY(prepare_next(self, matrix));
   }

@@ -1,8 +1,11 @@
 /* Sparse Cholesky factorisation. A step so long that the matrix is not positive definite is
  * retried. */
+#include "../common/suitesparse.h"
 #include <cholmod.h>
 #include <rothe/solver.h>
 #include <string.h>
+
+extern const rothe_solver rothe_plugin_entry;
 
 typedef struct cholesky {
   cholmod_common common;
@@ -33,6 +36,13 @@ static void destroy(void *state) {
   cholmod_finish(&self->common);
 }
 
+static rothe_status lack_room(const cholesky *self) {
+  if (self->common.status == CHOLMOD_TOO_LARGE)
+    return rothe_fail(ROTHE_FAILED, "the factor has more entries than CHOLMOD can count");
+  return rothe_lack_memory(&rothe_plugin_entry.plugin,
+                           self->factor ? self->common.lnz * sizeof(double) : 0);
+}
+
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   cholesky *self = state;
   cholmod_sparse view = {.nrow = matrix->rows,
@@ -49,13 +59,16 @@ static rothe_status prepare(void *state, const rothe_matrix *matrix) {
                          .packed = true};
   if (!matrix->symmetric || matrix->imaginary)
     return rothe_fail(ROTHE_FAILED, "cholmod needs a real symmetric matrix");
+  const library_call call = enter_library(&rothe_plugin_entry.plugin);
   if (self->pattern != matrix->pattern) {
     cholmod_free_factor(&self->factor, &self->common);
     self->factor = cholmod_analyze(&view, &self->common);
     self->pattern = self->factor ? matrix->pattern : 0;
   }
-  if (!self->factor || !cholmod_factorize(&view, self->factor, &self->common))
-    return rothe_fail(ROTHE_FAILED, "CHOLMOD has too little memory for %d unknowns", matrix->rows);
+  const bool factorized = self->factor && cholmod_factorize(&view, self->factor, &self->common);
+  leave_library(&call);
+  if (!factorized)
+    return lack_room(self);
   return self->factor->minor < self->factor->n
              ? rothe_fail(ROTHE_RETRY, "the matrix is not positive definite")
              : ROTHE_OK;
@@ -72,7 +85,7 @@ static rothe_status solve(void *state, const rothe_matrix *matrix, rothe_linear_
                          .dtype = CHOLMOD_DOUBLE};
   if (!cholmod_solve2(CHOLMOD_A, self->factor, &right, NULL, &self->solution, NULL, &self->work[0],
                       &self->work[1], &self->common))
-    return rothe_fail(ROTHE_FAILED, "CHOLMOD has too little memory for %d unknowns", matrix->rows);
+    return rothe_lack_memory(&rothe_plugin_entry.plugin, 3.0 * matrix->rows * sizeof(double));
   memcpy(problem->x, self->solution->x, matrix->rows * sizeof(double));
   return ROTHE_OK;
 }

@@ -1,8 +1,11 @@
 /* KLU reads our rows as columns, so it factorises the transpose and solves with that transposed. */
 #include "interleave.h"
 #include <klu.h>
+#include <rothe/memory.h>
 #include <rothe/solver.h>
 #include <string.h>
+
+extern const rothe_solver rothe_plugin_entry;
 
 typedef struct klu {
   klu_common common;
@@ -45,6 +48,11 @@ static bool refactorize(klu *self, int *starts, int *indices, double *values) {
          pivot_ratio(self) > 1e-2 * self->pivot_ratio;
 }
 
+static double factor_bytes(const klu *self) {
+  return (self->symbolic->lnz + self->symbolic->unz) *
+         (sizeof(int) + (self->is_complex ? 2 : 1) * sizeof(double));
+}
+
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   klu *self = state;
   int *starts = (int *)matrix->row_start, *indices = (int *)matrix->column;
@@ -66,7 +74,7 @@ static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   if (!self->numeric && self->common.status == KLU_SINGULAR)
     return rothe_fail(ROTHE_RETRY, "the matrix is singular");
   if (!self->numeric)
-    return rothe_fail(ROTHE_FAILED, "KLU has too little memory for %d unknowns", matrix->rows);
+    return rothe_lack_memory(&rothe_plugin_entry.plugin, self->symbolic ? factor_bytes(self) : 0);
   self->pivot_ratio = pivot_ratio(self);
   return ROTHE_OK;
 }

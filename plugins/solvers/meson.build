@@ -7,11 +7,11 @@ krylov = declare_dependency(dependencies: openmp, link_with: static_library('kry
   dependencies: [plugin_base, openmp], gnu_symbol_visibility: 'hidden'))
 
 foreach name, needs : {
-  'auto': {'sources': 'survey.c', 'uses': krylov},
+  'auto': {'sources': '../common/survey.c', 'uses': krylov},
   'band': {},
   'bicgstab': {'uses': krylov},
   'cg': {'uses': krylov},
-  'cholmod': {'uses': [suitesparse, cc.find_library('cholmod')]},
+  'cholmod': {'uses': [suitesparse, openmp, dependency('dl'), cc.find_library('cholmod')]},
   'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
@@ -20,14 +20,14 @@ foreach name, needs : {
                      'multifrontal/substitute.c', 'multifrontal/tree.c'),
     'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
   },
-  'umfpack': {'uses': [suitesparse, cc.find_library('umfpack')]},
+  'umfpack': {'uses': [suitesparse, openmp, dependency('dl'), cc.find_library('umfpack')]},
 }
   plugins += shared_module(name, name + '.c', needs.get('sources', []), kwargs: plugin_defaults,
     dependencies: [plugin_base, needs.get('uses', [])], install_dir: home / 'plugins/solvers')
 endforeach
 
 petsc_engine_sources = files('petsc/engine.c', 'petsc/iteration.c', 'petsc/library.c', 'petsc/rows.c',
-  'petsc/weighted.c', 'survey.c')
+  'petsc/weighted.c', '../common/survey.c')
 if with_mpi
   plugins += shared_module('petsc', 'petsc.c', kwargs: plugin_defaults,
     dependencies: [plugin_base, glib, dependency('dl')], install_dir: home / 'plugins/solvers')

@@ -92,12 +92,12 @@ static bool allocate_bench(multifrontal *self, int part, size_t count) {
   if (largest == 0 || largest * stride_for(largest) > G_MAXINT)
     return largest == 0;
   bench *work = &self->work.benches[part];
-  *work = (bench){.front = g_try_new0(double, (largest + 4) * stride_for(largest)),
-                  .stack = g_try_new(double, stack + SLACK),
+  *work = (bench){.front = g_new0(double, (largest + 4) * stride_for(largest)),
+                  .stack = g_new(double, stack + SLACK),
                   .panels = g_new0(double, stride_for(largest) * 2 * PANEL),
                   .local = g_new(int, count),
                   .places = g_new(int, largest)};
-  return work->front && work->stack;
+  return true;
 }
 
 static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
@@ -215,26 +215,20 @@ static bool passes_trial(const multifrontal *self, const rothe_matrix *a) {
   return true;
 }
 
-static rothe_status lack_memory(const rothe_matrix *a) {
-  return rothe_fail(ROTHE_FAILED, "too little memory to factorise %d unknowns", a->rows);
-}
-
 static rothe_status prepare(void *state, const rothe_matrix *a) {
   multifrontal *self = state;
   const bool known = self->pattern == a->pattern && self->symmetric == a->symmetric &&
                      self->is_complex == (a->imaginary != NULL);
   if (!known && !analyze(self, a))
-    return lack_memory(a);
+    return rothe_fail(ROTHE_FAILED, "too little memory to factorise %d unknowns", a->rows);
   for (group *fields = self->groups; fields < self->groups + self->group_count; fields++) {
     fields->factor = equal_factor(self, a, fields);
     if (fields->factor)
       continue;
     const size_t bytes = factor_entries(fields->order, a->symmetric) * sizeof(double);
     if (!fields->owned)
-      fields->owned = rothe_advise_large(g_try_malloc(bytes), bytes);
+      fields->owned = rothe_advise_large(g_malloc(bytes), bytes);
     fields->factor = fields->owned;
-    if (!fields->owned)
-      return lack_memory(a);
     if (!fields->delivery_ranges)
       list_deliveries(a, &self->work, fields);
     if (!factorize(a, fields, &self->work))

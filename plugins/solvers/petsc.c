@@ -1,7 +1,14 @@
 /* Opens the engine on first use, and passes everything on to it. */
+#include "../common/blas.h"
 #include "petsc/engine.h"
 #include <dlfcn.h>
 #include <glib.h>
+#include <rothe/memory.h>
+
+extern const rothe_solver rothe_plugin_entry;
+
+/* More than PETSc, MPI and their libraries map when they start, which they cannot do in part. */
+enum { ROOM_TO_START = 256 << 20 };
 
 typedef struct petsc {
   petsc_choices choices;
@@ -26,10 +33,13 @@ static rothe_status create(void *state, rothe_context *context) {
   dladdr(options, &plugin);
   g_autofree char *folder = g_path_get_dirname(plugin.dli_fname);
   g_autofree char *path = g_build_filename(folder, "..", "..", "petsc-engine.so", NULL);
+  if (!dlsym(RTLD_DEFAULT, "rothe_petsc_engine"))
+    rothe_expect_memory(&rothe_plugin_entry.plugin, ROOM_TO_START);
   void *module = dlopen(path, RTLD_LAZY | RTLD_GLOBAL); /* MPI's components need its symbols */
   self->operations = module ? dlsym(module, "rothe_petsc_engine") : NULL;
   if (!self->operations)
     return rothe_fail(ROTHE_INVALID, "the solver 'petsc' cannot load PETSc: %s", dlerror());
+  claim_blas_buffer(&rothe_plugin_entry.plugin);
   return self->operations->create(&self->choices, context, &self->inner);
 }
 

@@ -2,8 +2,12 @@
    since an iteration would not apply quite the same map to every right-hand side. */
 #include "mass.h"
 
+#include "../common/suitesparse.h"
 #include <cholmod.h>
 #include <glib.h>
+#include <rothe/transfer.h>
+
+extern const rothe_transfer rothe_plugin_entry;
 
 static double *reference_mass(const rothe_space *space) {
   const int count = space->enriched_functions;
@@ -49,9 +53,11 @@ static cholmod_factor *factorize(const rothe_space *space, const bool *fixed,
   list_entries(space, fixed, entries);
   cholmod_sparse *matrix = cholmod_triplet_to_sparse(entries, 0, common);
   cholmod_free_triplet(&entries, common);
+  const library_call call = enter_library(&rothe_plugin_entry.plugin);
   cholmod_factor *factor = matrix ? cholmod_analyze(matrix, common) : NULL;
   if (factor && (!cholmod_factorize(matrix, factor, common) || factor->minor < rows))
     cholmod_free_factor(&factor, common);
+  leave_library(&call);
   cholmod_free_sparse(&matrix, common);
   return factor;
 }
@@ -73,9 +79,13 @@ rothe_status mass_solve(const rothe_space *space, const bool *fixed, int count, 
   const bool solved = solution != NULL;
   for (size_t at = 0; solved && at < rows * count; at++)
     columns[at] = fixed[at % rows * space->fields] ? 0 : ((const double *)solution->x)[at];
+  const bool exhausted = common.status == CHOLMOD_OUT_OF_MEMORY;
+  const double needed = common.lnz * sizeof(double);
   cholmod_free_dense(&solution, &common);
   cholmod_free_factor(&factor, &common);
   cholmod_finish(&common);
+  if (exhausted)
+    return rothe_lack_memory(&rothe_plugin_entry.plugin, needed);
   return solved ? ROTHE_OK
                 : rothe_fail(ROTHE_FAILED,
                              "CHOLMOD cannot factorise the mass matrix of %zu unknowns for the "

@@ -13,7 +13,7 @@
 
 /* A host loads plugins of its own version, and of its own or an earlier revision. */
 #define ROTHE_SDK_VERSION 1
-#define ROTHE_SDK_REVISION 0 /* rises with each release that adds to the interface */
+#define ROTHE_SDK_REVISION 1 /* rises with each release that adds to the interface */
 
 typedef enum rothe_kind {
   ROTHE_INTEGRATOR,

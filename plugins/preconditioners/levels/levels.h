@@ -6,7 +6,7 @@
 #ifndef LEVELS_LEVELS_H
 #define LEVELS_LEVELS_H
 
-#include "../blocks.h"
+#include "../../common/blocks.h"
 #include <rothe/solver.h>
 
 /* A run of entries. */

@@ -1,7 +1,7 @@
 /* Chooses PETSc's preconditioner for a matrix, and moves on to the next when one fails. */
 #include "engine.h"
 
-#include "../survey.h"
+#include "../../common/survey.h"
 #include "iteration.h"
 #include "library.h"
 #include "rows.h"

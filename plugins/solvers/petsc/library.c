@@ -19,6 +19,8 @@ rothe_status library_status(PetscErrorCode code) {
                        code == PETSC_ERR_ARG_OUTOFRANGE || code == PETSC_ERR_USER;
   if (code == 0)
     return ROTHE_OK;
+  if (code == PETSC_ERR_MEM)
+    return rothe_fail(ROTHE_FAILED, "out of memory for the factors of PETSc: %s", cause);
   return rothe_fail(of_user ? ROTHE_INVALID : ROTHE_FAILED, "PETSc: %s (error %d)", cause,
                     (int)code);
 }

@@ -75,6 +75,7 @@ end
 ---@param message string
 ---@return integer
 function errors.status(message)
+  if message:find "not enough memory$" then return 1 end -- Lua's own words
   return last.message ~= "" and message:find(last.message, 1, true) and last.status or 2
 end
 

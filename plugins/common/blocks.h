@@ -1,7 +1,7 @@
 /* The diagonal blocks that couple the fields of one basis function. Solving with them as a whole
    copes with stiff reactions and with equations of capacity 0. */
-#ifndef PRECONDITIONERS_BLOCKS_H
-#define PRECONDITIONERS_BLOCKS_H
+#ifndef COMMON_BLOCKS_H
+#define COMMON_BLOCKS_H
 
 #include <rothe/matrix.h>
 #include <rothe/plugin.h>

@@ -1,6 +1,6 @@
 /* What can be told cheaply about a matrix, for choosing its solver. */
-#ifndef SOLVERS_SURVEY_H
-#define SOLVERS_SURVEY_H
+#ifndef COMMON_SURVEY_H
+#define COMMON_SURVEY_H
 
 #include <rothe/matrix.h>
 

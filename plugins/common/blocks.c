@@ -1,6 +1,6 @@
 #include "blocks.h"
 
-#include "../common/invert.h"
+#include "invert.h"
 
 void blocks_create(diagonal_blocks *self, rothe_context *context) {
   self->inverses = rothe_work_array(context, sizeof(double));
