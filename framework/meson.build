@@ -16,7 +16,9 @@ endif
 
 # Each folder adds its sources, and includes only from the folders before it.
 framework_sources = []
-foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'fem', 'host', 'solve', 'script', 'check']
+foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'fem', 'host',
+                  'results', 'system', 'stepping', 'adaptation', 'starting', 'global', 'recording', 'solve',
+                  'script', 'check']
   subdir(folder)
 endforeach
 framework = static_library('framework', framework_sources, c_args: framework_arguments,

@@ -1,7 +1,7 @@
 /* Opening a bench, and its vectors and mesh. */
 #include "check/bench.h"
 
-#include "solve/adaptation.h"
+#include "adaptation/remesh.h"
 #include <string.h>
 
 #define BENCH_TYPE "rothe.bench"
@@ -31,7 +31,8 @@ void push_list(lua_State *lua, const double *values, int count) {
 static rothe_vector *named_vector(lua_State *lua) {
   static const char *const names[] = {"solution", "end", "first", "second", NULL};
   const bench *self = bench_of(lua);
-  rothe_vector *const vectors[] = {self->trial.solution, self->trial.next, self->carried[0],
+  rothe_vector *const vectors[] = {stepper_solution(self->trial.steps),
+                                   stepper_candidate(self->trial.steps), self->carried[0],
                                    self->carried[1]};
   return vectors[luaL_checkoption(lua, 2, "solution", names)];
 }
@@ -53,7 +54,7 @@ static int set_vector(lua_State *lua) {
 /* history(): a digest of every history vector. */
 static int digest_history(lua_State *lua) {
   const run *trial = &bench_of(lua)->trial;
-  GArray *history = host_history(trial->host);
+  GArray *history = host_history(trial->setup.host);
   GChecksum *sum = g_checksum_new(G_CHECKSUM_MD5);
   for (guint k = 0; k < history->len; k++) {
     const rothe_vector *vector = g_array_index(history, host_vector, k).vector;
@@ -69,7 +70,7 @@ static int digest_history(lua_State *lua) {
 
 /* centres(): the first coordinate of each cell's centre. */
 static int cell_centres(lua_State *lua) {
-  const rothe_mesh *view = run_space(&bench_of(lua)->trial)->view.mesh;
+  const rothe_mesh *view = stepper_space(bench_of(lua)->trial.steps)->view.mesh;
   double *firsts = push_scratch(lua, view->cell_count * sizeof *firsts), centre[3];
   for (int cell = 0; cell < view->cell_count; cell++) {
     mesh_centre(view, cell, ~0U, centre);
@@ -80,13 +81,13 @@ static int cell_centres(lua_State *lua) {
 }
 
 /* remesh(marks): also carries the vectors over. */
-static int remesh(lua_State *lua) {
+static int change_mesh(lua_State *lua) {
   run *trial = &bench_of(lua)->trial;
-  const int cells = run_space(trial)->view.mesh->cell_count;
+  const int cells = stepper_space(trial->steps)->view.mesh->cell_count;
   int *marks = push_scratch(lua, cells * sizeof *marks);
   for (int cell = 0; cell < cells; cell++)
     marks[cell] = (int)number_at(lua, 2, cell + 1);
-  const rothe_status status = run_remesh(trial, marks, true);
+  const rothe_status status = remesh(trial->steps, marks, CARRY_SOLUTION);
   lua_pushboolean(lua, true);
   return return_status(lua, status, 1);
 }
@@ -96,6 +97,7 @@ static int collect(lua_State *lua) {
   if (!self)
     return 0;
   run_clear(&self->trial);
+  control_free(self->control);
   g_hash_table_unref(self->values);
   g_free(self->entries);
   g_free(self);
@@ -107,7 +109,7 @@ static void define_type(lua_State *lua) {
                                  {"set", set_vector},
                                  {"history", digest_history},
                                  {"centres", cell_centres},
-                                 {"remesh", remesh},
+                                 {"remesh", change_mesh},
                                  {"__gc", collect},
                                  {0}};
   if (luaL_newmetatable(lua, BENCH_TYPE)) {
@@ -122,10 +124,11 @@ static void define_type(lua_State *lua) {
 
 static rothe_status start(bench *self, const problem *stated) {
   static const solve_hooks no_hooks;
-  const run_role role = {.number = 1, .time_factor = 1, .space_factor = 1};
-  ROTHE_TRY(run_open(&self->trial, stated, self->values, &no_hooks, role));
+  ROTHE_TRY(control_new(self->values, &self->control));
+  ROTHE_TRY(run_open(&self->trial, stated, self->values, &no_hooks, self->control));
   for (size_t k = 0; k < G_N_ELEMENTS(self->carried); k++)
-    self->carried[k] = rothe_history_vector(self->trial.host->contexts->pdata[0], ROTHE_INCREMENT);
+    self->carried[k] =
+        rothe_history_vector(self->trial.setup.host->contexts->pdata[0], ROTHE_INCREMENT);
   return run_start(&self->trial);
 }
 

@@ -9,6 +9,7 @@
 
 typedef struct bench {
   run trial;
+  global_control *control;
   settings *values;
   rothe_step step;          /* the last attempt */
   rothe_vector *carried[2]; /* more history, for a transfer to move */

@@ -26,8 +26,9 @@ static void fill_row(const rothe_matrix *matrix, int row, double *real, double *
 
 static rothe_status build_matrix(bench *self, double real, double imaginary) {
   run *trial = &self->trial;
-  ROTHE_TRY(rothe_linearize(&trial->inner, trial->time, trial->solution, NULL));
-  const rothe_blocks *frozen = rothe_system_blocks(&trial->inner);
+  ROTHE_TRY(rothe_linearize(stepper_innermost(trial->steps), stepper_time(trial->steps),
+                            stepper_solution(trial->steps), NULL));
+  const rothe_blocks *frozen = rothe_system_blocks(stepper_innermost(trial->steps));
   const size_t count = frozen->row_start[frozen->unknowns];
   g_free(self->entries);
   self->entries = g_new0(double, 2 * count);
@@ -37,9 +38,9 @@ static rothe_status build_matrix(bench *self, double real, double imaginary) {
                                 frozen->column,
                                 self->entries,
                                 imaginary != 0 ? self->entries + count : NULL,
-                                !(trial->host->traits & ROTHE_UNSYMMETRIC),
-                                trial->core.discrete->shape->serial,
-                                &run_space(trial)->view,
+                                !(trial->setup.host->traits & ROTHE_UNSYMMETRIC),
+                                stepper_discretization(trial->steps)->shape->serial,
+                                &stepper_space(trial->steps)->view,
                                 frozen->constrained,
                                 {real, imaginary},
                                 frozen->mass,
@@ -75,9 +76,9 @@ static int multiply(lua_State *lua) {
 static int open_linear(lua_State *lua) {
   bench *self = bench_of(lua);
   const int kind = luaL_checkoption(lua, 2, NULL, kind_names);
-  self->trial.host->traits |= lua_toboolean(lua, 3) ? ROTHE_COMPLEX_SHIFTS : 0;
+  self->trial.setup.host->traits |= lua_toboolean(lua, 3) ? ROTHE_COMPLEX_SHIFTS : 0;
   const char *name = settings_get(self->values, kind_names[kind]);
-  const rothe_status status = host_open(self->trial.host, kind, name, &self->linear);
+  const rothe_status status = host_open(self->trial.setup.host, kind, name, &self->linear);
   lua_pushboolean(lua, true);
   return return_status(lua, status, 1);
 }

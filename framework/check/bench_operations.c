@@ -2,6 +2,7 @@
 #include "check/bench.h"
 
 #include <math.h>
+#include <rothe/controller.h>
 #include <rothe/marker.h>
 
 /* The step as the plugin left it. Unless its length is fixed, asking for a shorter one is no
@@ -23,36 +24,36 @@ static int attempt(lua_State *lua) {
   bench *self = bench_of(lua);
   self->step.length = luaL_checknumber(lua, 2);
   self->step.fixed = lua_toboolean(lua, 3);
-  self->trial.rejections = (int)luaL_optinteger(lua, 4, 0);
-  return return_step(lua, run_attempt(&self->trial, &self->step), &self->step);
+  stepper_set_rejections(self->trial.steps, (int)luaL_optinteger(lua, 4, 0));
+  return return_step(lua, stepper_attempt(self->trial.steps, &self->step), &self->step);
 }
 
 static int accept(lua_State *lua) {
   bench *self = bench_of(lua);
   const double time = self->step.time + self->step.length;
-  return return_step(lua, run_accept(&self->trial, &self->step, time), &self->step);
+  return return_step(lua, stepper_accept(self->trial.steps, &self->step, time), &self->step);
 }
 
 /* state(theta): the solution at this part of the last attempt; without theta, the run's. */
 static int state_at(lua_State *lua) {
   bench *self = bench_of(lua);
-  run *trial = &self->trial;
+  stepper *steps = self->trial.steps;
   const double theta = luaL_optnumber(lua, 2, 0);
-  const rothe_vector *u = theta == 0 ? trial->solution : theta == 1 ? trial->next : trial->work[0];
+  const double time = stepper_time(steps) + theta * self->step.length;
+  rothe_vector *inside = stepper_scratch(steps, 0);
+  const rothe_vector *u = theta == 0   ? stepper_solution(steps)
+                          : theta == 1 ? stepper_candidate(steps)
+                                       : inside;
   const void **handle = push_handle(lua, STATE_TYPE);
-  rothe_status status = ROTHE_OK;
-  if (u == trial->work[0])
-    status = OPERATIONS(rothe_integrator, trial->integrator)
-                 ->interpolate(trial->integrator.self, trial->system, &self->step, theta,
-                               trial->work[0]);
-  *handle = state_new(trial->weak, run_space(trial), trial->time + theta * self->step.length,
-                      subdomain_whole_copy(run_subdomain(trial), u->entries), &trial->stats);
+  const rothe_status status =
+      u == inside ? stepper_interpolate(steps, &self->step, time, inside) : ROTHE_OK;
+  *handle = stepper_state(steps, u, time);
   return return_status(lua, status, 1);
 }
 
 /* propose(length, error, error_order, first, rejections) */
 static int propose(lua_State *lua) {
-  const rothe_instance controller = bench_of(lua)->trial.controller;
+  const rothe_instance controller = bench_of(lua)->trial.setup.plugins[ROTHE_CONTROLLER];
   const rothe_outcome outcome = {.size = sizeof outcome,
                                  .length = luaL_checknumber(lua, 2),
                                  .error = luaL_checknumber(lua, 3),
@@ -69,15 +70,17 @@ static int estimate(lua_State *lua) {
   bench *self = bench_of(lua);
   run *trial = &self->trial;
   const bool initial = lua_toboolean(lua, 2);
-  const int count = run_space(trial)->view.mesh->cell_count * trial->weak->fields;
+  const int count = stepper_space(trial->steps)->view.mesh->cell_count * trial->setup.weak->fields;
   const rothe_estimate request = {.size = sizeof request,
-                                  .time = trial->time,
+                                  .time = stepper_time(trial->steps),
                                   .length = initial ? 0 : self->step.length,
-                                  .start = trial->solution,
-                                  .end = initial ? trial->solution : trial->next,
+                                  .start = stepper_solution(trial->steps),
+                                  .end = initial ? stepper_solution(trial->steps)
+                                                 : stepper_candidate(trial->steps),
                                   .squares = push_scratch(lua, count * sizeof(double))};
-  const rothe_status status = OPERATIONS(rothe_estimator, trial->estimator)
-                                  ->estimate(trial->estimator.self, &trial->inner, &request);
+  const rothe_status status = OPERATIONS(rothe_estimator, trial->setup.plugins[ROTHE_ESTIMATOR])
+                                  ->estimate(trial->setup.plugins[ROTHE_ESTIMATOR].self,
+                                             stepper_innermost(trial->steps), &request);
   push_list(lua, request.squares, count);
   return return_status(lua, status, 1);
 }
@@ -85,7 +88,7 @@ static int estimate(lua_State *lua) {
 /* mark(indicators, target, parent indicators), for linear elements. Parents are one halving up. */
 static int mark(lua_State *lua) {
   const run *trial = &bench_of(lua)->trial;
-  const rothe_mesh *view = run_space(trial)->view.mesh;
+  const rothe_mesh *view = stepper_space(trial->steps)->view.mesh;
   const int cells = view->cell_count;
   int *marks = push_scratch(lua, 2 * sizeof(int) * cells), *halvings = marks + cells;
   double *parents = read_list(lua, 4, cells), *results = push_scratch(lua, cells * sizeof(double));
@@ -98,8 +101,8 @@ static int mark(lua_State *lua) {
                                  .reduction = pow(0.25, 2.0 / view->dimension),
                                  .parent_indicators = parents,
                                  .parent_halvings = halvings};
-  const rothe_status status =
-      OPERATIONS(rothe_marker, trial->marker)->mark(trial->marker.self, &marking, marks);
+  const rothe_status status = OPERATIONS(rothe_marker, trial->setup.plugins[ROTHE_MARKER])
+                                  ->mark(trial->setup.plugins[ROTHE_MARKER].self, &marking, marks);
   for (int cell = 0; cell < cells; cell++)
     results[cell] = marks[cell];
   push_list(lua, results, cells);

@@ -11,6 +11,16 @@ static form *compile(const discretization *self, integrand terms) {
   return form_new(self->weak->names, self->weak->grid, terms, self->rule_degree);
 }
 
+/* A capacity that changes gives no fixed amount, so then the field itself counts. */
+static integrand moment_terms(const model *weak) {
+  g_autofree const expr **capacities = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *capacity = weak->equations[f].capacity;
+    capacities[f] = capacity->uses & (USES_TIME | USES_FIELD) ? expr_constant(1) : capacity;
+  }
+  return model_tested(weak, capacities);
+}
+
 discretization *discretization_new(const model *weak, bool enriched) {
   discretization *self = g_new(discretization, 1);
   /* Exact for the mass matrix of the enriched space, with the radius in the volume element. */
@@ -27,6 +37,7 @@ discretization *discretization_new(const model *weak, bool enriched) {
   self->jacobian_form = compile(self, weak->jacobian);
   self->time_derivative = compile(self, weak->time_derivative);
   self->squares = compile(self, model_tested(weak, squares));
+  self->moments = compile(self, moment_terms(weak));
   return self;
 }
 
@@ -48,7 +59,8 @@ void discretization_free(discretization *self) {
     return;
   release_space(self);
   form *forms[] = {self->load,          self->residual,        self->mass_form,
-                   self->jacobian_form, self->time_derivative, self->squares};
+                   self->jacobian_form, self->time_derivative, self->squares,
+                   self->moments};
   for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
     form_free(forms[i]);
   model_unref(self->weak);
@@ -223,6 +235,13 @@ void discretization_impose(discretization *self, double time, double *u) {
       constraints_values(self->dirichlet, discretization_time(self, time), false);
   for (int k = 0; k < self->dirichlet->count; k++)
     u[self->dirichlet->rows[k]] = values[k];
+}
+
+double *discretization_moments(discretization *self, double time) {
+  double *moments = g_new0(double, space_enriched_unknowns(self->functions));
+  const kernel_input input = solution_input(self->functions, time, NULL, NULL);
+  form_vector(self->moments, &input, moments);
+  return moments;
 }
 
 void discretization_cell_squares(discretization *self, const double *u, rothe_part part,

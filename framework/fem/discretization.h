@@ -8,7 +8,7 @@
 typedef struct discretization {
   const model *weak;
   int rule_degree;
-  form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares;
+  form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares, *moments;
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];
 
@@ -43,6 +43,9 @@ rothe_status discretization_linearize(discretization *self, double time, const d
 
 /* Writes the Dirichlet values into u. */
 void discretization_impose(discretization *self, double time, double *u);
+
+/* The moments of rothe_move, on this rank's subdomain. The caller frees them. */
+double *discretization_moments(discretization *self, double time);
 
 /* See rothe_cell_squares. */
 void discretization_cell_squares(discretization *self, const double *u, rothe_part part,

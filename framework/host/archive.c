@@ -122,6 +122,10 @@ GBytes *archive_find(const archive *self, const char *key) {
   return g_hash_table_lookup(self->blocks, path);
 }
 
+bool archive_lacks(const archive *self, const char *key) {
+  return self->reading && !archive_find(self, key);
+}
+
 void archive_bytes(archive *self, const char *key, void *data, size_t bytes) {
   if (!self->reading) {
     g_hash_table_insert(self->blocks, g_strconcat(self->prefix->str, key, NULL),

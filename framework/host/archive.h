@@ -33,6 +33,11 @@ void archive_leave(archive *self);
 void archive_bytes(archive *self, const char *key, void *data, size_t bytes);
 #define ARCHIVE_VALUE(self, key, value) archive_bytes(self, key, &(value), sizeof(value))
 
+/* For a value that earlier releases did not save. If it is missing, it stays as it is. */
+#define ARCHIVE_OPTIONAL(self, key, value)                                                         \
+  (archive_lacks(self, key) ? (void)0 : ARCHIVE_VALUE(self, key, value))
+bool archive_lacks(const archive *self, const char *key);
+
 static inline void archive_doubles(archive *self, const char *key, double *data, size_t count) {
   archive_bytes(self, key, data, count * sizeof *data);
 }

@@ -11,7 +11,7 @@ static void serialize_array(host_array *array, archive *store) {
 
 /* Only history is numbered, so a plugin may change its work vectors between versions. */
 static void serialize_plugin(const rothe_context *context, archive *store,
-                             vector_serialize *serialize, const void *data) {
+                             vector_serializer *serialize, const void *data) {
   for (guint k = 0, number = 0; k < context->vectors->len; k++) {
     const host_vector *held = &g_array_index(context->vectors, host_vector, k);
     archive_enter(store, "vector%u", number);
@@ -38,7 +38,7 @@ static void serialize_plugin(const rothe_context *context, archive *store,
 
 /* Solvers and preconditioners come and go with the matrices, and hold nothing that cannot be
    computed again. */
-void host_serialize(const plugin_host *host, archive *store, vector_serialize *serialize,
+void host_serialize(const plugin_host *host, archive *store, vector_serializer *serialize,
                     const void *data) {
   for (guint i = 0; i < host->contexts->len; i++) {
     const rothe_context *context = host->contexts->pdata[i];

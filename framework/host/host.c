@@ -116,8 +116,8 @@ void host_notice(plugin_host *host, const char *format, ...) {
   va_start(arguments, format);
   char *text = g_strdup_vprintf(format, arguments);
   va_end(arguments);
-  if (g_hash_table_add(host->noticed, text) && host->notice)
-    host->notice(host->notice_data, text);
+  if (g_hash_table_add(host->noticed, text) && host->audience.notice)
+    host->audience.notice(host->audience.data, text);
 }
 
 GArray *host_history(const plugin_host *host) {

@@ -4,6 +4,7 @@
 
 #include "algebra/vector.h"
 #include "host/archive.h"
+#include "host/listener.h"
 #include "host/settings.h"
 
 typedef struct plugin_host plugin_host;
@@ -39,8 +40,7 @@ struct plugin_host {
   unsigned traits;
   int vector_size;
   GPtrArray *contexts; /* in the order of opening */
-  void (*notice)(void *data, const char *text);
-  void *notice_data;
+  listener audience;
   GHashTable *noticed;
 };
 
@@ -64,10 +64,10 @@ void host_notice(plugin_host *host, const char *format, ...) ROTHE_PRINTF(2, 3);
 GArray *host_history(const plugin_host *host);
 
 /* Writes the entries of one vector under a key, or reads them back. */
-typedef void vector_serialize(const void *data, archive *store, const char *key, double *entries);
+typedef void vector_serializer(const void *data, archive *store, const char *key, double *entries);
 
 /* Writes the history of the plugins to an archive, or reads it back. */
-void host_serialize(const plugin_host *host, archive *store, vector_serialize *serialize,
+void host_serialize(const plugin_host *host, archive *store, vector_serializer *serialize,
                     const void *data);
 
 /* Gives every registered vector a new size, and zeros. */

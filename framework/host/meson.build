@@ -3,6 +3,7 @@ framework_sources += files(
   'history.c',
   'host.c',
   'kinds.c',
+  'listener.c',
   'registry.c',
   'services.c',
   'settings.c',

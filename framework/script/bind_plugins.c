@@ -2,7 +2,7 @@
 #include "host/kinds.h"
 #include "host/registry.h"
 #include "script/bindings.h"
-#include "solve/method.h"
+#include "stepping/method.h"
 #include <rothe/integrator.h>
 
 static void set_text(lua_State *lua, const char *key, const char *text) {

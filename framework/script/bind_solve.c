@@ -1,6 +1,6 @@
 #include "script/bindings.h"
 #include "script/functions.h"
-#include "solve/checkpoint.h"
+#include "solve/solve.h"
 #include <math.h>
 
 volatile sig_atomic_t script_interrupted, script_solving;
@@ -86,6 +86,10 @@ static void notice(void *lua, const char *text) {
   call_hook(lua, &(hook_call){.name = "notice", .push = push_text, .text = text});
 }
 
+static void trace(void *lua, const char *line) {
+  call_hook(lua, &(hook_call){.name = "trace", .push = push_text, .text = line});
+}
+
 static rothe_status poll(void *lua) {
   ROTHE_TRY(functions_status(lua, FUNCTIONS));
   return script_interrupted ? rothe_fail(ROTHE_INTERRUPTED, "interrupted")
@@ -108,15 +112,14 @@ static int bind_solve(lua_State *lua) {
   lua_getfield(lua, HOOKS, "command");
   const char *command = lua_tolstring(lua, -1, &command_size);
   const solve_hooks hooks = {.data = lua,
-                             .script = lua_tostring(lua, -2),
-                             .command = command,
-                             .command_size = command_size,
+                             .origin = {lua_tostring(lua, -2), command, command_size},
                              .resume = has_hook(lua, "resume"),
                              .on_step = has_hook(lua, "on_step") ? on_step : NULL,
                              .step_length = has_hook(lua, "step") ? step_length : NULL,
                              .poll = poll,
                              .progress = has_hook(lua, "progress") ? progress : NULL,
-                             .notice = has_hook(lua, "notice") ? notice : NULL};
+                             .notice = has_hook(lua, "notice") ? notice : NULL,
+                             .trace = has_hook(lua, "trace") ? trace : NULL};
   state **result = (state **)push_handle(lua, STATE_TYPE);
   settings *values = read_settings(lua, 2);
   functions_enter(lua, FUNCTIONS, values);
@@ -228,7 +231,7 @@ static int push_command(lua_State *lua) {
 /* checkpoint_command(folder): what the hook `command` was when the checkpoint was written. */
 static int bind_command(lua_State *lua) {
   archive *store = NULL;
-  const rothe_status status = checkpoint_open(luaL_checkstring(lua, 1), &store, NULL);
+  const rothe_status status = checkpoint_open(luaL_checkstring(lua, 1), &store);
   lua_pushcfunction(lua, push_command);
   lua_pushlightuserdata(lua, store);
   const int outcome = status == ROTHE_OK ? lua_pcall(lua, 1, 1, 0) : LUA_OK;

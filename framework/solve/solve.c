@@ -1,84 +1,89 @@
 /* Runs a problem once, or again and again until its global error is small enough. */
-#include "host/registry.h"
-#include "solve/checkpoint.h"
-#include "solve/control.h"
-#include "solve/recorder.h"
+#include "solve/solve.h"
+
+#include "ranks/team.h"
+#include "recording/fingerprint.h"
+#include "solve/time_loop.h"
+#include "stepping/explain.h"
 
 typedef struct request {
   const problem *stated;
   settings *values;
   const solve_hooks *hooks;
-  archive *resumed;   /* the checkpoint that the first run goes on from, or null */
-  control_rule *rule; /* null if the error is not controlled */
+  global_control *control;
+  archive *resumed; /* the checkpoint that the first run goes on from, or null */
 } request;
 
-static rothe_status run_to_end(run *self, request *job) {
-  ROTHE_TRY(job->resumed ? checkpoint_restore(self, job->resumed) : checkpoint_claim_folder(self));
-  if (!self->resumed)
-    ROTHE_TRY(run_start(self));
-  return run_steps(self);
+static rothe_status go_through(run *self, const request *job) {
+  const run_plan *plan = control_plan(job->control);
+  TRACE(&self->setup.host->audience, "run", FIGURE("time_factor", plan->time_factor),
+        FIGURE("space_factor", plan->space_factor),
+        WORDS("reason", job->resumed        ? "it is resumed"
+                        : plan->number == 1 ? "it is the first"
+                        : plan->kept        ? "the run that is kept is repeated for its output"
+                                            : "the last run did not meet the tolerance"));
+  ROTHE_TRY(job->resumed ? run_resume(self, job->resumed) : run_start(self));
+  return run_to_end(self);
 }
 
-/* With `watched`, on_step sees the run. */
-static rothe_status run_once(request *job, run_role role, bool watched, outcome *result) {
+static void take_outcome(run *self, run_outcome *result) {
+  state_free(result->solution);
+  *result = (run_outcome){.solution = run_state(self),
+                          .chosen = self->setup.chosen,
+                          .fixed = {[TIME_ERROR] = step_control_is_fixed(self->lengths),
+                                    [SPACE_ERROR] = !self->setup.chosen.adapt}};
+  global_error_measure(self->error, &result->solution->stats, result->ratios);
+  result->solution->finer = global_error_finer(self->error);
+  if (self->error)
+    TRACE(&self->setup.host->audience, "outcome", FIGURE("error", result->ratios[TOTAL_ERROR]),
+          FIGURE("time_error", result->ratios[TIME_ERROR]),
+          FIGURE("space_error", result->ratios[SPACE_ERROR]));
+}
+
+/* on_step must only see a run that is known to be kept. */
+static rothe_status run_once(request *job, run_outcome *result) {
   solve_hooks hooks = *job->hooks;
-  hooks.on_step = watched ? hooks.on_step : NULL;
+  hooks.on_step = control_plan(job->control)->kept ? hooks.on_step : NULL;
   run self;
-  rothe_status status = run_open(&self, job->stated, job->values, &hooks, role);
-  if (status == ROTHE_OK)
-    status = run_to_end(&self, job);
+  rothe_status status = run_open(&self, job->stated, job->values, &hooks, job->control);
+  const bool opened = status == ROTHE_OK;
+  if (opened)
+    status = go_through(&self, job);
   if (status != ROTHE_OK)
     team_confirm_failure(rothe_last_error(), status == ROTHE_INVALID ? 2 : 1);
-  if (status == ROTHE_RETRY)
-    status = run_explain(&self, self.time, "cannot go on");
+  if (status == ROTHE_RETRY && opened)
+    status =
+        explain_failure(self.steps, stepper_time(self.steps), "cannot go on", rothe_last_error());
   status = recorder_finish(self.files, status);
-  if (status == ROTHE_OK) {
-    state_free(result->solution);
-    global_measure(&self, result->ratios);
-    result->solution = run_state(&self);
-    if (self.global.self && self.global.operations->finest)
-      result->solution->finer = run_state(self.global.operations->finest(self.global.self));
-    result->chosen = self.chosen;
-    result->steps_are_given = self.chosen.step > 0 || hooks.step_length;
-  }
+  if (status == ROTHE_OK)
+    take_outcome(&self, result);
   run_clear(&self);
   g_clear_pointer(&job->resumed, archive_free);
   return status;
 }
 
-/* on_step must only see the run that is kept, which is not known before its end. Runs repeat
-   exactly, so that one is made again with the hook, as it is after a control run. */
-static rothe_status control_error(request *job, run_role role, outcome *last) {
-  while (!role.kept) {
-    ROTHE_TRY(run_once(job, role, false, last));
-    ROTHE_TRY(job->rule(last, &role));
-    last->solution->stats.observed_order = role.observed_order;
-    if (role.kept && !role.checking && !job->hooks->on_step)
+/* Which run is kept is not known before its end. Runs repeat exactly, so that one is made again for
+   on_step, as it is when a later run has overwritten its files. */
+static rothe_status run_until_kept(request *job, run_outcome *last) {
+  while (!control_plan(job->control)->kept) {
+    bool done = false;
+    ROTHE_TRY(run_once(job, last));
+    ROTHE_TRY(control_judge(job->control, last, &done));
+    if (done && !job->hooks->on_step)
       return ROTHE_OK;
-    role.number += !role.kept;
   }
-  return run_once(job, role, true, last);
+  return run_once(job, last);
 }
 
-/* An estimator that transports the error has no other use than to control it. */
-static rothe_status choose_rule(request *job, run_role *role) {
+static rothe_status plan_solve(request *job) {
   method chosen;
-  const rothe_plugin *estimator = NULL;
-  const char *name = settings_get(job->values, "estimator");
-  if (name)
-    ROTHE_TRY(registry_find(ROTHE_ESTIMATOR, name, &estimator));
-  const bool transports = estimator && ((const rothe_estimator *)estimator)->transport;
+  ROTHE_TRY(control_new(job->values, &job->control));
   ROTHE_TRY(method_read(job->values, &chosen));
-  if (transports && chosen.control == CONTROL_LOCAL)
-    settings_set(job->values, "control", chosen.adapt ? "global" : "estimate");
-  ROTHE_TRY(method_read(job->values, &chosen));
-  if (chosen.control == CONTROL_GLOBAL)
-    job->rule = transports ? control_uniform : control_adaptive;
-  if (job->rule == control_adaptive) /* a margin that lets most first runs be kept */
-    role->time_factor = role->space_factor = 0.7;
-  return job->hooks->resume && chosen.directory
-             ? checkpoint_open(chosen.directory, &job->resumed, role)
-             : ROTHE_OK;
+  if (!job->hooks->resume || !chosen.directory)
+    return ROTHE_OK;
+  ROTHE_TRY(checkpoint_open(chosen.directory, &job->resumed));
+  control_serialize(job->control, job->resumed);
+  return archive_status(job->resumed);
 }
 
 static rothe_status check_ranks(const problem *stated) {
@@ -89,15 +94,14 @@ static rothe_status check_ranks(const problem *stated) {
 rothe_status solve(const problem *stated, settings *values, const solve_hooks *hooks,
                    state **result) {
   request job = {.stated = stated, .values = values, .hooks = hooks};
-  run_role role = {
-      .number = 1, .started = g_get_monotonic_time(), .time_factor = 1, .space_factor = 1};
-  outcome last = {0};
-  rothe_status status = team_agree(choose_rule(&job, &role));
+  run_outcome last = {0};
+  rothe_status status = team_agree(plan_solve(&job));
   if (status == ROTHE_OK)
     status = check_ranks(stated);
   if (status == ROTHE_OK)
-    status = job.rule ? control_error(&job, role, &last) : run_once(&job, role, true, &last);
+    status = run_until_kept(&job, &last);
   archive_free(job.resumed);
+  control_free(job.control);
   if (status == ROTHE_OK)
     *result = last.solution;
   else

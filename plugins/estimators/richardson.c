@@ -7,13 +7,17 @@
    width. */
 #include <rothe/estimator.h>
 
+enum { HERMITE_ORDER = 3 };
+
 typedef struct richardson {
   int nodal;
+  rothe_context *context;
   rothe_vector *slope[2], *middle, *rate, *defect, *right;
 } richardson;
 
 static rothe_status create(void *state, rothe_context *context) {
   richardson *self = state;
+  self->context = context;
   rothe_vector **vectors[] = {&self->slope[0], &self->slope[1], &self->middle,
                               &self->rate,     &self->defect,   &self->right};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -108,6 +112,10 @@ static void add_interpolation_error(const rothe_space *space, const double *u, d
 
 static rothe_status transport(void *state, rothe_system *system, const rothe_transport *step) {
   richardson *self = state;
+  if (step->order > HERMITE_ORDER)
+    rothe_notice(self->context,
+                 "this estimator overrates the error in time of integrators above order 3, "
+                 "such as this one; ros3p is the one it was made for");
   ROTHE_TRY(rothe_linearize(system, step->time, step->start, NULL));
   ROTHE_TRY(hermite_defect(self, system, step));
   ROTHE_TRY(advance(self, system, step->length, 2.0 / 3, step->time_error));

@@ -59,6 +59,7 @@ typedef struct rothe_transport {
   rothe_vector *const *coarse_work; /* three vectors of that system */
   /* The true less the computed solution, in two parts: given at the start, wanted at the end. */
   rothe_vector *time_error, *space_error;
+  int order; /* of the integrator in this step */
 } rothe_transport;
 
 typedef struct rothe_estimator {

@@ -4,3 +4,4 @@ foreach name : ['no_entry', 'other_version', 'unresolved', 'incomplete', 'standa
 endforeach
 lua_tests += files('test_commands.lua', 'test_resume.lua', 'test_compare.lua',
   'test_manual.lua')
+python_tests += files('test_trace.py')

@@ -1,7 +1,7 @@
 /* Jacobians against differences, and the estimator's efficiency index. */
 #include "expr/calculus.h"
 #include "mesh/edit.h"
-#include "solve/run.h"
+#include "solve/time_loop.h"
 #include <math.h>
 
 static const expr *number(double value) { return expr_constant(value); }
@@ -55,9 +55,9 @@ static problem *tangled_problem(int dimension, rothe_shape shape) {
 static const solve_hooks no_hooks;
 
 static void start_run(run *self, const problem *stated, settings *values) {
-  g_assert_cmpint(
-      run_open(self, stated, values, &no_hooks, (run_role){.time_factor = 1, .space_factor = 1}),
-      ==, ROTHE_OK);
+  global_control *control = NULL;
+  g_assert_cmpint(control_new(values, &control), ==, ROTHE_OK);
+  g_assert_cmpint(run_open(self, stated, values, &no_hooks, control), ==, ROTHE_OK);
   g_assert_cmpint(run_start(self), ==, ROTHE_OK);
 }
 
@@ -104,19 +104,22 @@ static void test_jacobians(const void *data) {
   start_run(&self, stated, values);
   rothe_vector *v[VECTORS];
   for (int k = 0; k < VECTORS; k++) {
-    v[k] = vector_new(self.solution->count);
+    v[k] = vector_new(stepper_solution(self.steps)->count);
     for (int row = 0; row < v[k]->count; row++)
       v[k]->entries[row] = g_test_rand_double_range(-0.1, 0.1);
   }
-  g_assert_cmpint(rothe_linearize(self.system, 0.5, v[STATE], v[RATE]), ==, ROTHE_OK);
-  rothe_apply_jacobian(self.system, v[DIRECTION], v[PRODUCT]);
-  expect_derivative(self.system, v, STATE, 1);
-  rothe_apply_mass(self.system, v[DIRECTION], v[PRODUCT]);
-  expect_derivative(self.system, v, RATE, -1);
-  g_assert_cmpint(rothe_time_derivative(self.system, 0.5, v[STATE], v[PRODUCT]), ==, ROTHE_OK);
-  expect_derivative(self.system, v, VECTORS, 1);
+  g_assert_cmpint(rothe_linearize(stepper_system(self.steps), 0.5, v[STATE], v[RATE]), ==,
+                  ROTHE_OK);
+  rothe_apply_jacobian(stepper_system(self.steps), v[DIRECTION], v[PRODUCT]);
+  expect_derivative(stepper_system(self.steps), v, STATE, 1);
+  rothe_apply_mass(stepper_system(self.steps), v[DIRECTION], v[PRODUCT]);
+  expect_derivative(stepper_system(self.steps), v, RATE, -1);
+  g_assert_cmpint(rothe_time_derivative(stepper_system(self.steps), 0.5, v[STATE], v[PRODUCT]), ==,
+                  ROTHE_OK);
+  expect_derivative(stepper_system(self.steps), v, VECTORS, 1);
   for (int k = 0; k < VECTORS; k++)
     vector_free(v[k]);
+  control_free(self.control);
   run_clear(&self);
   g_hash_table_unref(values);
   problem_unref(stated);
@@ -151,15 +154,15 @@ static double tau_square(const run *self, const expr *minus, double tau, int fir
   const expr *v = expr_subtract(minus, field("u", 0));
   const expr *density =
       expr_add(expr_unary(OP_SQUARE, v), expr_scale(tau, expr_unary(OP_SQUARE, expr_along(v, 0))));
-  g_autoptr(form) integral =
-      form_new(self->weak->names, self->weak->grid, model_tested(self->weak, &density), 10);
-  g_autofree double *cellwise = g_new0(double, self->weak->grid->view.cell_count);
-  form_cellwise(
-      integral,
-      &(kernel_input){run_space(self), self->time, self->solution->entries, NULL, first, last},
-      cellwise);
+  g_autoptr(form) integral = form_new(self->setup.weak->names, self->setup.weak->grid,
+                                      model_tested(self->setup.weak, &density), 10);
+  g_autofree double *cellwise = g_new0(double, self->setup.weak->grid->view.cell_count);
+  form_cellwise(integral,
+                &(kernel_input){stepper_space(self->steps), stepper_time(self->steps),
+                                stepper_solution(self->steps)->entries, NULL, first, last},
+                cellwise);
   double sum = 0;
-  for (int cell = 0; cell < self->weak->grid->view.cell_count; cell++)
+  for (int cell = 0; cell < self->setup.weak->grid->view.cell_count; cell++)
     sum += cellwise[cell];
   return sum;
 }
@@ -176,11 +179,12 @@ static void test_efficiency_table(const void *integrator) {
                                      "step", "1", "integrator", integrator, NULL});
     run self;
     start_run(&self, stated, values);
-    g_assert_cmpint(run_steps(&self), ==, ROTHE_OK);
+    g_assert_cmpint(run_to_end(&self), ==, ROTHE_OK);
     const double index = sqrt(tau_square(&self, number(0), tau, 2, 3) /
-                              tau_square(&self, self.weak->equations[0].exact, tau, 0, 2));
+                              tau_square(&self, self.setup.weak->equations[0].exact, tau, 0, 2));
     lowest = MIN(lowest, index);
     highest = MAX(highest, index);
+    control_free(self.control);
     run_clear(&self);
     g_hash_table_unref(values);
     problem_unref(stated);

@@ -14,6 +14,8 @@ local solve = {
   command = nil,
   ---@type { output: string, folder: string }?  the solve with this output goes on from that folder
   resumed = nil,
+  ---@type fun(line: string)?  gets a line of JSON for each decision
+  trace = nil,
 }
 
 -- An error of the user's hook is kept as it is, and raised again once the core has cleaned up.
@@ -27,7 +29,7 @@ local function guard(caught)
 end
 
 local function hooks_for(settings, guarded)
-  local hooks = { notice = console.notice, progress = console.progress() }
+  local hooks = { notice = console.notice, progress = console.progress(), trace = solve.trace }
   if type(settings.on_step) == "function" then
     function hooks.on_step(handle)
       console.clear()

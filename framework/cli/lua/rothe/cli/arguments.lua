@@ -11,6 +11,7 @@ local kinds = {
   vary = "pairs in order",
   jobs = "count",
   output = "value",
+  trace = "value",
   threads = "count",
   json = "switch",
   markdown = "switch",
@@ -22,9 +23,9 @@ local kinds = {
 arguments.commands = {
   run = {
     operands = { 1, 1 },
-    options = { "set", "param", "output", "threads", "json", "quiet" },
+    options = { "set", "param", "output", "threads", "trace", "json", "quiet" },
     usage = "run FILE.lua [--set KEY=VALUE]... [--param NAME=VALUE]... [--output DIR]\n"
-      .. "            [--threads N] [--json] [--quiet]",
+      .. "            [--threads N] [--trace FILE] [--json] [--quiet]",
     summary = "runs a script, and solves the problem that it returns",
   },
   compare = {
@@ -36,8 +37,8 @@ arguments.commands = {
   },
   resume = {
     operands = { 1, 1 },
-    options = { "threads", "json", "quiet" },
-    usage = "resume DIR [--threads N] [--json] [--quiet]",
+    options = { "threads", "trace", "json", "quiet" },
+    usage = "resume DIR [--threads N] [--trace FILE] [--json] [--quiet]",
     summary = "goes on from the last checkpoint in an output folder",
   },
   list = {

@@ -5,6 +5,7 @@ local errors = require "rothe.errors"
 local method = require "rothe.method"
 local script = require "rothe.cli.script"
 local solve = require "rothe.solve"
+local trace = require "rothe.cli.trace"
 
 local function print_summary(state, quiet)
   local stats = state.stats
@@ -71,6 +72,8 @@ return function(options)
   console.quiet, console.shows_progress = options.quiet, core.on_terminal()
   if options.threads then core.set_threads(options.threads) end
   if options.json then script.divert_prints() end
+  local traced <close> = options.trace and trace.open(options.trace)
+  solve.trace = traced and traced.write
   options.text = options.text or script.read(options[1])
   solve.command = require("rothe.cli.record").pack(options)
   local stated = script.run(options[1], options.param, options.text)

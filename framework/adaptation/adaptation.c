@@ -1,0 +1,308 @@
+/* Changing the mesh costs about as much as a step, so it is refined for the errors that are
+   expected some steps ahead, and then kept. See indicators.h for the unit of the errors. */
+#include "adaptation/adaptation.h"
+
+#include "adaptation/anchors.h"
+#include "adaptation/indicators.h"
+#include "adaptation/remesh.h"
+#include "base/invariant.h"
+#include <math.h>
+#include <rothe/marker.h>
+
+/* A value for a mesh that serves one step, and one for a mesh that needs a reserve because it is to
+   be kept. The setting look_ahead chooses between them. */
+typedef struct by_lifetime {
+  double one_step, kept;
+} by_lifetime;
+
+/* The sum of the indicators that refinement aims at. It is below 1, since the marker's forecast of
+   what a halving gains is rough, and a miss costs another mesh. */
+static const by_lifetime target_sum = {0.7, 0.4};
+/* What coarsening may add to that sum if every cell reaches the limit of mark_coarsening, which few
+   do. */
+static const by_lifetime coarsening_room = {1.5, 0.1};
+
+/* A new mesh is to last about this many steps. An indicator that grows is extrapolated that far,
+   but by no more than a halving or two make up for, since a front moves on before it gets there. */
+static const double steps_ahead = 3, most_foreseen_growth = 30;
+
+/* The share of the cells that must be marked for coarsening to pay for a new mesh. Each mark
+   removes about half a cell. */
+static const double coarsening_worth = 0.25;
+
+/* Cells are blocked by neighbours that are needed. Once the sum of the indicators has fallen by
+   this factor, those may have become spare too. */
+static const double unblocking_fall = 10;
+
+enum { MAX_SEARCHES = 6 }; /* for features, at one time; each finds one more in every cell */
+enum { NOT_COUNTED = -1 };
+
+struct adaptation {
+  stepper *steps;
+  const configuration *setup;
+  mesh_observer observer;
+  growth *magnified;
+  anchor_set *anchors;
+  double reduction;   /* see rothe_marking */
+  double share_scale; /* the mesh's tolerance over that of the steps */
+  double share;       /* that, times what the integrator left for the last estimate */
+
+  /* For each cell. */
+  GArray *indicators; /* from the last estimate */
+  GArray *earlier;    /* of the stepper's solution; empty if not known */
+  GArray *parents, *parent_halvings;
+
+  /* A refiner merges cells only together with their neighbours, so some that are marked stay. They
+     are counted after a coarsening that did not pay, and do not count towards the next one. */
+  struct {
+    int cells;  /* or NOT_COUNTED */
+    double sum; /* of all indicators when they were counted */
+  } blocked;
+};
+
+static double *doubles(const GArray *array) { return (double *)array->data; }
+
+static const rothe_mesh *current_mesh(const adaptation *self) {
+  return stepper_space(self->steps)->view.mesh;
+}
+
+/* From 0 for a mesh that serves one step to 1 for one that is kept. */
+static double keeping(const adaptation *self) { return MIN(self->setup->chosen.look_ahead, 1); }
+
+static double for_this_run(const adaptation *self, by_lifetime values) {
+  return (1 - keeping(self)) * values.one_step + keeping(self) * values.kept;
+}
+
+adaptation *adaptation_new(stepper *steps, double space_factor, mesh_observer observer) {
+  const configuration *setup = stepper_setup(steps);
+  const method *chosen = &setup->chosen;
+  INVARIANT(setup->plugins[ROTHE_ESTIMATOR].self);
+  adaptation *self = g_new(adaptation, 1);
+  *self = (adaptation){
+      .steps = steps,
+      .setup = setup,
+      .observer = observer,
+      .magnified = chosen->adapt && chosen->weigh_growth ? growth_new(setup->weak) : NULL,
+      .anchors = anchors_new(steps, space_factor),
+      /* The squared error goes like h^(2 degree + 2), and a halving takes 2^(-1/dimension) of h. */
+      .reduction = pow(0.25, (chosen->degree + 1.0) / setup->weak->grid->view.dimension),
+      .share_scale = chosen->space_share * space_factor / stepper_factor(steps),
+      .indicators = g_array_new(FALSE, TRUE, sizeof(double)),
+      .earlier = g_array_new(FALSE, TRUE, sizeof(double)),
+      .parents = g_array_new(FALSE, TRUE, sizeof(double)),
+      .parent_halvings = g_array_new(FALSE, TRUE, sizeof(int))};
+  return self;
+}
+
+void adaptation_free(adaptation *self) {
+  if (!self)
+    return;
+  growth_free(self->magnified);
+  anchors_free(self->anchors);
+  g_array_unref(self->indicators);
+  g_array_unref(self->earlier);
+  g_array_unref(self->parents);
+  g_array_unref(self->parent_halvings);
+  g_free(self);
+}
+
+void adaptation_serialize(adaptation *self, archive *store) {
+  archive_array(store, "earlier indicators", self->earlier);
+  archive_array(store, "parent indicators", self->parents);
+  archive_array(store, "parent halvings", self->parent_halvings);
+  anchors_serialize(self->anchors, store);
+  ARCHIVE_VALUE(store, "space share", self->share);
+  ARCHIVE_VALUE(store, "stuck cells", self->blocked.cells);
+  ARCHIVE_OPTIONAL(store, "stuck sum", self->blocked.sum);
+  if (self->earlier->len != (guint)current_mesh(self)->cell_count)
+    g_array_set_size(self->earlier, 0);
+}
+
+static double sum_of(const double *values, int count) {
+  double sum = 0;
+  for (int i = 0; i < count; i++)
+    sum += values[i];
+  return sum;
+}
+
+static rothe_status indicate(adaptation *self, const rothe_vector *end, double length,
+                             GArray *indicators) {
+  return find_indicators(
+      self->steps, (indicator_request){end, length, self->share, self->magnified}, indicators);
+}
+
+rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, double length,
+                                 double share, double *error) {
+  share *= self->share_scale;
+  /* A smaller share must not look like an error that grows. */
+  for (guint cell = 0; share != self->share && cell < self->earlier->len; cell++)
+    doubles(self->earlier)[cell] *= pow(self->share / share, 2);
+  self->share = share;
+  ROTHE_TRY(indicate(self, end, length, self->indicators));
+  *error = sqrt(sum_of(doubles(self->indicators), current_mesh(self)->cell_count));
+  TRACE(&self->setup->host->audience, "estimate",
+        FIGURE("time", stepper_time(self->steps) + length), FIGURE("error", *error),
+        FIGURE("cells", current_mesh(self)->cell_count));
+  return ROTHE_OK;
+}
+
+/* The indicators after `steps` more steps, if those that grew go on growing as they did. */
+static double *foresee(const adaptation *self, double steps) {
+  INVARIANT(self->indicators->len == (guint)current_mesh(self)->cell_count);
+  INVARIANT(self->earlier->len == 0 || self->earlier->len == self->indicators->len);
+  const double *now = doubles(self->indicators), *earlier = doubles(self->earlier);
+  double *foreseen = g_memdup2(now, self->indicators->len * sizeof *now);
+  for (guint cell = 0; cell < self->earlier->len; cell++)
+    if (now[cell] > earlier[cell])
+      foreseen[cell] *= MIN(pow(now[cell] / earlier[cell], steps), most_foreseen_growth);
+  return foreseen;
+}
+
+/* Marks the cells whose ancestors would stay below an equal share of the room; returns how many. */
+static int mark_coarsening(const adaptation *self, const double *indicators, int *marks) {
+  const rothe_mesh *view = current_mesh(self);
+  const double limit = 2 * for_this_run(self, coarsening_room) / view->cell_count;
+  const double rise = 2 / self->reduction; /* from one of two cells to their parent */
+  int count = 0;
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const double earlier = self->earlier->len ? doubles(self->earlier)[cell] : 0;
+    double indicator = rise * MAX(indicators[cell], earlier);
+    for (; marks[cell] <= 0 && -marks[cell] < MIN(view->cell_level[cell], view->dimension) &&
+           indicator < limit;
+         marks[cell]--)
+      indicator *= rise;
+    count += marks[cell] < 0;
+  }
+  return count;
+}
+
+static rothe_status mark_refinement(adaptation *self, const double *indicators, int *marks) {
+  const rothe_instance marker = self->setup->plugins[ROTHE_MARKER];
+  const rothe_mesh *view = current_mesh(self);
+  const double target = for_this_run(self, target_sum);
+  if (sum_of(indicators, view->cell_count) <= target)
+    return ROTHE_OK;
+  g_array_set_size(self->parents, view->cell_count);
+  g_array_set_size(self->parent_halvings, view->cell_count);
+  const rothe_marking marking = {.size = sizeof marking,
+                                 .mesh = view,
+                                 .indicators = indicators,
+                                 .target = target,
+                                 .reduction = self->reduction,
+                                 .parent_indicators = doubles(self->parents),
+                                 .parent_halvings = (const int *)self->parent_halvings->data};
+  ROTHE_TRY(OPERATIONS(rothe_marker, marker)->mark(marker.self, &marking, marks));
+  /* Markers count on the other cells staying coarse. If all follow the worst, go level by level. */
+  for (int cell = 0; cell < view->cell_count; cell++)
+    if (!(self->setup->host->traits & ROTHE_LOCAL_REFINEMENT))
+      marks[cell] = MIN(marks[cell], 1);
+  for (int cell = 0; cell < view->cell_count; cell++)
+    if (marks[cell] > 0)
+      return ROTHE_OK;
+  return rothe_fail(ROTHE_FAILED, "the marker chose no cell, although the error is too large");
+}
+
+/* A refined cell remembers the indicator of the old one, and an unchanged cell what it knew. */
+static void inherit_parents(adaptation *self, const rothe_mesh *old) {
+  const rothe_mesh *view = current_mesh(self);
+  g_autoptr(GArray) parents = g_array_set_size(g_array_copy(self->parents), old->cell_count);
+  g_autoptr(GArray) halvings =
+      g_array_set_size(g_array_copy(self->parent_halvings), old->cell_count);
+  g_array_set_size(self->parents, view->cell_count);
+  g_array_set_size(self->parent_halvings, view->cell_count);
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const int twin = view->cell_twin[cell], holder = view->overlaps[view->overlap_start[cell]];
+    const int deeper = MAX(view->cell_level[cell] - old->cell_level[holder], 0);
+    doubles(self->parents)[cell] = twin >= 0 ? doubles(parents)[twin]
+                                   : deeper  ? doubles(self->indicators)[holder]
+                                             : 0;
+    g_array_index(self->parent_halvings, int, cell) =
+        twin >= 0 ? g_array_index(halvings, int, twin) : deeper;
+  }
+}
+
+static int count_marks(const int *marks, int cells, int sign) {
+  int count = 0;
+  for (int cell = 0; cell < cells; cell++)
+    count += marks[cell] * sign > 0;
+  return count;
+}
+
+static rothe_status apply_marks(adaptation *self, const int *marks, carried what,
+                                const char *reason) {
+  const int cells = current_mesh(self)->cell_count;
+  ROTHE_TRY(remesh(self->steps, marks, what));
+  g_array_set_size(self->earlier, 0);
+  TRACE(&self->setup->host->audience, "mesh", FIGURE("time", stepper_time(self->steps)),
+        WORDS("reason", reason), FIGURE("to_refine", count_marks(marks, cells, 1)),
+        FIGURE("to_coarsen", count_marks(marks, cells, -1)), FIGURE("former_cells", cells),
+        FIGURE("cells", current_mesh(self)->cell_count),
+        FIGURE("unknowns", space_unknowns(stepper_space(self->steps))));
+  return what == CARRY_NOTHING ? ROTHE_OK : self->observer.moved(self->observer.data, what);
+}
+
+/* One cell may hide several features, so the search goes on while it finds any. */
+rothe_status adaptation_uncover(adaptation *self, double next_stop) {
+  const carried what = stepper_at_start(self->steps) ? CARRY_NOTHING : CARRY_SOLUTION;
+  for (int round = 0; round < MAX_SEARCHES && anchors_search(self->anchors, next_stop, round > 0);
+       round++)
+    for (;;) {
+      g_autofree int *marks = g_new0(int, current_mesh(self)->cell_count);
+      if (!anchors_mark(self->anchors, marks))
+        break;
+      ROTHE_TRY(apply_marks(self, marks, what, "the data have a feature between the nodes"));
+      g_array_set_size(self->parents, 0);
+      g_array_set_size(self->parent_halvings, 0);
+    }
+  return ROTHE_OK;
+}
+
+static rothe_status change_mesh(adaptation *self, bool coarsen, carried what, const char *reason) {
+  g_autoptr(mesh) old = (mesh *)mesh_ref(stepper_space(self->steps)->grid);
+  g_autofree double *foreseen = foresee(self, steps_ahead * self->setup->chosen.look_ahead);
+  g_autofree int *marks = g_new0(int, old->view.cell_count);
+  ROTHE_TRY(mark_refinement(self, foreseen, marks));
+  if (coarsen)
+    mark_coarsening(self, foreseen, marks);
+  anchors_mark(self->anchors, marks);
+  ROTHE_TRY(apply_marks(self, marks, what, reason));
+  inherit_parents(self, &old->view);
+  return what == CARRY_NOTHING ? ROTHE_OK
+                               : indicate(self, stepper_solution(self->steps), 0, self->earlier);
+}
+
+/* Nothing is coarsened here, so that repeated attempts at one step come to an end. */
+rothe_status adaptation_refine(adaptation *self, carried what) {
+  return change_mesh(self, false, what, "the error in space exceeds the tolerance");
+}
+
+/* Of `spare` cells that could be coarser, those that a refiner would probably merge. */
+static int count_unblocked(adaptation *self, int spare, double sum) {
+  if (self->blocked.cells == NOT_COUNTED) {
+    self->blocked.cells = spare;
+    self->blocked.sum = sum;
+  } else if (sum < self->blocked.sum / unblocking_fall) {
+    self->blocked.cells = 0;
+  }
+  self->blocked.cells = MIN(self->blocked.cells, spare);
+  return spare - self->blocked.cells;
+}
+
+rothe_status adaptation_advance(adaptation *self) {
+  const int cells = current_mesh(self)->cell_count;
+  g_autofree double *next = foresee(self, keeping(self));
+  g_autofree int *marks = g_new0(int, cells);
+  const double sum = sum_of(next, cells);
+  const int spare = count_unblocked(self, mark_coarsening(self, next, marks), sum);
+  if (!(sum > 1) && spare <= keeping(self) * coarsening_worth * cells) {
+    g_array_append_vals(g_array_set_size(self->earlier, 0), self->indicators->data, cells);
+    return ROTHE_OK;
+  }
+  ROTHE_TRY(change_mesh(self, true, CARRY_SOLUTION,
+                        sum > 1 ? "the next step would miss the tolerance in space"
+                                : "enough cells can be merged"));
+  /* One change merges a cell only so often. While that pays, what is left over is not blocked. */
+  const bool paid = current_mesh(self)->cell_count < (1 - coarsening_worth / 2) * cells;
+  self->blocked.cells = paid ? 0 : NOT_COUNTED;
+  return ROTHE_OK;
+}

@@ -1,0 +1,160 @@
+/* Interval bounds say where a feature could hide. A search by bisection then looks for a point that
+   proves it, so bounds that are too wide cost time but never cells. */
+#include "adaptation/features.h"
+
+#include "expr/bounds.h"
+#include "expr/calculus.h"
+#include "expr/sampler.h"
+#include <float.h>
+#include <math.h>
+
+enum {
+  MAX_DEPTH = 30,       /* halvings of each axis, which finds features of 1e-9 of a cell's width */
+  BOXES_PER_CELL = 400, /* a few descents to that depth in 3D */
+};
+
+/* Of the largest value anywhere: what is smaller than this is no feature. */
+static const double negligible = 1e-3;
+
+static void watch_parts(const expr *e, unsigned excluded, GHashTable *seen, GPtrArray *parts) {
+  if (!(e->uses & USES_POSITION) || e->count == 0 || !g_hash_table_add(seen, (void *)e))
+    return;
+  if (!(e->uses & excluded) && !g_ptr_array_find(parts, e, NULL))
+    g_ptr_array_add(parts, (void *)e);
+  for (int i = 0; e->uses & excluded && i < e->count; i++)
+    watch_parts(e->operands[i], excluded, seen, parts);
+}
+
+GPtrArray *features_to_watch(const model *weak) {
+  g_autoptr(GPtrArray) terms = model_coefficients(weak);
+  GPtrArray *parts = g_ptr_array_new();
+  for (int timeless = 0; timeless < 2; timeless++) {
+    g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+    for (guint k = 0; k < terms->len; k++)
+      watch_parts(terms->pdata[k], USES_FIELD | USES_CALL | (timeless ? USES_TIME : 0), seen,
+                  parts);
+  }
+  return parts;
+}
+
+typedef struct hunt {
+  const rothe_mesh *view;
+  int cell, boxes;
+  bounder *function;
+  interval usual; /* a value outside it is a feature */
+  box find;
+} hunt;
+
+static double excess(const hunt *self, const box *region) {
+  const interval range = bounder_run(self->function, region);
+  return MAX(range.high - self->usual.high, self->usual.low - range.low);
+}
+
+static box centre_of(box region, double point[3]) {
+  for (int axis = 0; axis < 3; axis++) {
+    point[axis] = (region.position[axis].low + region.position[axis].high) / 2;
+    region.position[axis] = (interval){point[axis], point[axis]};
+  }
+  return region;
+}
+
+/* Halves the axes in turn, and looks into the more promising half first. */
+static bool look_into(hunt *self, const box *region, int depth) {
+  const int axis = depth % self->view->dimension;
+  double point[3], reference[3];
+  self->find = centre_of(*region, point);
+  if (excess(self, &self->find) > 0 &&
+      rothe_mesh_to_reference(self->view, self->cell, point, reference) >= 0)
+    return true;
+  if (depth == MAX_DEPTH * self->view->dimension || --self->boxes < 0)
+    return false;
+  box halves[2] = {*region, *region};
+  halves[0].position[axis].high = halves[1].position[axis].low = point[axis];
+  const double promise[2] = {excess(self, &halves[0]), excess(self, &halves[1])};
+  const int first = promise[1] > promise[0];
+  return (promise[first] > 0 && look_into(self, &halves[first], depth + 1)) ||
+         (promise[!first] > 0 && look_into(self, &halves[!first], depth + 1));
+}
+
+/* Whether the feature is still at least half as high at this distance, to one side along each axis.
+ */
+static bool extends(const hunt *self, double distance) {
+  const double height = excess(self, &self->find);
+  for (int axis = 0; axis < self->view->dimension; axis++) {
+    box moved[2] = {self->find, self->find};
+    for (int side = 0; side < 2; side++) {
+      const double x = self->find.position[axis].low + (side ? distance : -distance);
+      moved[side].position[axis] = (interval){x, x};
+    }
+    if (!(MAX(excess(self, &moved[0]), excess(self, &moved[1])) >= height / 2))
+      return false;
+  }
+  return true;
+}
+
+static anchor anchor_of(const hunt *self, double until) {
+  const double diameter = rothe_mesh_diameter(self->view, self->cell);
+  anchor made = {.width = diameter / 2, .until = until};
+  centre_of(self->find, made.point);
+  while (made.width > ldexp(diameter, -MAX_DEPTH) && !extends(self, made.width / 2))
+    made.width /= 2;
+  return made;
+}
+
+static interval joined(interval a, interval b) {
+  return (interval){fmin(a.low, b.low), fmax(a.high, b.high)};
+}
+
+/* For each vertex, the range of e at the nodes of the cells around it. */
+static interval *ranges_seen(const space *functions, const expr *e, double time) {
+  const rothe_mesh *view = functions->view.mesh;
+  const int count = functions->view.enriched_functions;
+  g_autoptr(sampler) evaluate = sampler_new(e);
+  interval *ranges = g_new(interval, view->vertex_count);
+  for (int vertex = 0; vertex < view->vertex_count; vertex++)
+    ranges[vertex] = (interval){NAN, NAN};
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    sample_point points[ROTHE_MAX_FUNCTIONS];
+    double values[ROTHE_MAX_FUNCTIONS];
+    interval range = {NAN, NAN};
+    for (int node = 0; node < count; node++)
+      points[node] = space_node(functions, cell, node);
+    sampler_run(evaluate, time, count, points, values);
+    for (int node = 0; node < count; node++)
+      range = joined(range, (interval){values[node], values[node]});
+    for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++)
+      ranges[*v] = joined(ranges[*v], range);
+  }
+  return ranges;
+}
+
+void features_find(const space *functions, const expr *e, double time, double until,
+                   GArray *anchors) {
+  if (!(e->uses & USES_POSITION) || e->uses & USES_CALL)
+    return;
+  const rothe_mesh *view = functions->view.mesh;
+  g_autoptr(bounder) function = bounder_new(e);
+  g_autofree interval *ranges = ranges_seen(functions, e, time);
+  double largest = DBL_MIN;
+  for (int vertex = 0; vertex < view->vertex_count; vertex++)
+    largest = fmax(largest, fmax(-ranges[vertex].low, ranges[vertex].high));
+  for (int cell = 0; cell < view->cell_count && anchors->len < MAX_ANCHORS; cell++) {
+    box region = {
+        {{NAN, NAN}, {NAN, NAN}, {NAN, NAN}}, {time, time}, functions->grid->cell_part[cell]};
+    interval seen = {NAN, NAN};
+    for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++) {
+      seen = joined(seen, ranges[*v]);
+      for (int axis = 0; axis < 3; axis++)
+        region.position[axis] =
+            joined(region.position[axis],
+                   (interval){mesh_point(view, *v)[axis], mesh_point(view, *v)[axis]});
+    }
+    const double margin = MAX((seen.high - seen.low) / 2, negligible * largest);
+    hunt self = {view,  cell, BOXES_PER_CELL, function, {seen.low - margin, seen.high + margin},
+                 region};
+    if (excess(&self, &region) > 0 && look_into(&self, &region, 0)) {
+      const anchor made = anchor_of(&self, until);
+      g_array_append_val(anchors, made);
+    }
+  }
+}

@@ -1,0 +1,9 @@
+framework_sources += files(
+  'adaptation.c',
+  'anchors.c',
+  'features.c',
+  'growth.c',
+  'indicators.c',
+  'parity.c',
+  'remesh.c',
+)

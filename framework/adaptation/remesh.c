@@ -1,0 +1,107 @@
+#include "adaptation/remesh.h"
+
+#include "ranks/team.h"
+#include <math.h>
+
+/* A cell cannot be halved if it is only some hundred rounding errors wide, which no cell is before
+   FINE_LEVEL. At the origin rounding sets no such limit, so DEEPEST_LEVEL does. */
+static const double least_relative_width = 1e-13;
+enum { FINE_LEVEL = 20, DEEPEST_LEVEL = 200 };
+
+static rothe_status check_resolution(const stepper *steps, const int *marks) {
+  const space *functions = stepper_space(steps);
+  const rothe_mesh *view = functions->view.mesh;
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    double centre[3];
+    if (marks[cell] <= 0 || view->cell_level[cell] < FINE_LEVEL)
+      continue;
+    mesh_centre(view, cell, ~0U, centre);
+    const double size = MAX(MAX(fabs(centre[0]), fabs(centre[1])), fabs(centre[2]));
+    if (functions->diameters[cell] < least_relative_width * size ||
+        view->cell_level[cell] > DEEPEST_LEVEL)
+      return rothe_fail(ROTHE_FAILED,
+                        "at t = %.9g the mesh cannot be made fine enough near (%g, %g, %g); the "
+                        "solution seems to be singular there",
+                        stepper_time(steps), centre[0], centre[1], centre[2]);
+  }
+  return ROTHE_OK;
+}
+
+/* Checked before the space is built, from the unknowns that a cell has had so far. */
+static rothe_status check_size(const stepper *steps, int cells) {
+  const space *functions = stepper_space(steps);
+  const int present = functions->view.mesh->cell_count,
+            most = stepper_setup(steps)->chosen.max_dofs;
+  if (cells <= present || cells * ((double)space_unknowns(functions) / present) <= most)
+    return ROTHE_OK;
+  return rothe_fail(ROTHE_FAILED,
+                    "at t = %.9g the tolerance needs more than max_dofs = %d unknowns; raise that, "
+                    "the tolerance or the degree",
+                    stepper_time(steps), most);
+}
+
+rothe_status remesh(stepper *steps, const int *marks, carried what) {
+  const rothe_instance refiner = stepper_setup(steps)->plugins[ROTHE_REFINER];
+  const mesh *current = stepper_space(steps)->grid;
+  rothe_draft draft = {.size = sizeof draft};
+  ROTHE_TRY(check_resolution(steps, marks));
+  ROTHE_TRY(OPERATIONS(rothe_refiner, refiner)->adapt(refiner.self, &current->view, marks, &draft));
+  ROTHE_TRY(check_size(steps, draft.cell_count));
+  g_autofree char *size = g_strdup_printf("%d %d", draft.cell_count, draft.vertex_count);
+  ROTHE_TRY(team_compare(size, "the adapted mesh"));
+  g_autoptr(mesh) grid = NULL;
+  ROTHE_TRY(mesh_publish(stepper_model(steps)->grid, current, &draft, (const mesh **)&grid));
+  return carry_to(steps, grid, what);
+}
+
+static rothe_status start_on(stepper *steps, const mesh *grid) {
+  const rothe_instance refiner = stepper_setup(steps)->plugins[ROTHE_REFINER];
+  if (refiner.self)
+    ROTHE_TRY(
+        OPERATIONS(rothe_refiner, refiner)->start(refiner.self, &stepper_model(steps)->grid->view));
+  return carry_to(steps, grid, CARRY_NOTHING);
+}
+
+rothe_status remesh_start(stepper *steps) { return start_on(steps, stepper_model(steps)->grid); }
+
+static void write_mesh(const rothe_mesh *view, archive *store) {
+  const size_t per_cell = view->cell_count * sizeof(int);
+  archive_bytes(store, "parents", (int *)view->vertex_parents, view->vertex_count * sizeof(int[2]));
+  archive_bytes(store, "cells", (int *)view->cells, per_cell * view->corners);
+  archive_bytes(store, "levels", (int *)view->cell_level, per_cell);
+  archive_bytes(store, "roots", (int *)view->cell_root, per_cell);
+}
+
+static const int *ints_under(const archive *store, const char *key, size_t *count) {
+  GBytes *block = archive_find(store, key);
+  *count = block ? g_bytes_get_size(block) / sizeof(int) : 0;
+  return block ? g_bytes_get_data(block, NULL) : NULL;
+}
+
+static rothe_status read_mesh(stepper *steps, const archive *store) {
+  const mesh *root = stepper_model(steps)->grid;
+  size_t parents = 0, corners = 0, levels = 0, roots = 0;
+  rothe_draft draft = {.size = sizeof draft,
+                       .vertex_parents = ints_under(store, "parents", &parents),
+                       .cells = ints_under(store, "cells", &corners),
+                       .cell_level = ints_under(store, "levels", &levels),
+                       .cell_root = ints_under(store, "roots", &roots)};
+  draft.vertex_count = (int)(parents / 2);
+  draft.cell_count = (int)levels;
+  g_autoptr(mesh) grid = NULL;
+  if (roots != levels || corners != levels * root->view.corners ||
+      mesh_publish(root, NULL, &draft, (const mesh **)&grid) != ROTHE_OK)
+    return rothe_fail(ROTHE_INVALID,
+                      "the mesh in the checkpoint is not refined from the problem's");
+  return start_on(steps, grid);
+}
+
+/* A mesh that does not change is not saved. */
+rothe_status remesh_serialize(stepper *steps, archive *store) {
+  const bool changes = stepper_setup(steps)->adapts;
+  if (archive_is_reading(store))
+    return changes ? read_mesh(steps, store) : remesh_start(steps);
+  if (changes)
+    write_mesh(stepper_space(steps)->view.mesh, store);
+  return ROTHE_OK;
+}

@@ -1,0 +1,16 @@
+/* The refiner's part: from marks to a mesh. */
+#ifndef ADAPTATION_REMESH_H
+#define ADAPTATION_REMESH_H
+
+#include "stepping/carry.h"
+
+/* Applies marks (see refiner.h) to the stepper's mesh, and moves it to the new one. */
+rothe_status remesh(stepper *steps, const int *marks, carried what);
+
+/* Puts a new stepper on the problem's mesh, and starts the refiner if there is one. */
+rothe_status remesh_start(stepper *steps);
+
+/* Writes the stepper's mesh to an archive, or puts a new stepper on the saved one. */
+rothe_status remesh_serialize(stepper *steps, archive *store);
+
+#endif

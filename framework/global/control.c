@@ -1,0 +1,96 @@
+#include "global/control.h"
+
+#include "base/invariant.h"
+#include "host/registry.h"
+
+static const error_method by_followers = {&followers_estimate, &proportional_control, false};
+static const error_method by_transport = {&transported_estimate, &uniform_control, true};
+
+struct global_control {
+  const error_method *way;
+  error_control wanted;
+  run_plan plan;
+  gint64 started;
+  void *memory;
+};
+
+static rothe_status choose_way(const settings *values, const error_method **way) {
+  const rothe_plugin *estimator = NULL;
+  const char *name = settings_get(values, "estimator");
+  if (name)
+    ROTHE_TRY(registry_find(ROTHE_ESTIMATOR, name, &estimator));
+  *way =
+      estimator && ((const rothe_estimator *)estimator)->transport ? &by_transport : &by_followers;
+  return ROTHE_OK;
+}
+
+rothe_status control_new(settings *values, global_control **result) {
+  const error_method *way = NULL;
+  method chosen;
+  ROTHE_TRY(choose_way(values, &way));
+  ROTHE_TRY(method_read(values, &chosen));
+  if (way->always && chosen.control == CONTROL_LOCAL) {
+    settings_set(values, "control", chosen.adapt ? "global" : "estimate");
+    ROTHE_TRY(method_read(values, &chosen));
+  }
+  const bool reruns = chosen.control == CONTROL_GLOBAL;
+  const double factor = reruns ? way->control->first_factor : 1;
+  *result = g_new(global_control, 1);
+  **result = (global_control){
+      .way = way,
+      .wanted = chosen.control,
+      .plan = {.number = 1, .time_factor = factor, .space_factor = factor, .kept = !reruns},
+      .started = g_get_monotonic_time(),
+      .memory = g_malloc0(way->control->memory_size)};
+  return ROTHE_OK;
+}
+
+void control_free(global_control *self) {
+  if (self)
+    g_free(self->memory);
+  g_free(self);
+}
+
+void control_serialize(global_control *self, archive *store) {
+  gint64 elapsed = g_get_monotonic_time() - self->started;
+  archive_enter(store, "role");
+  ARCHIVE_VALUE(store, "elapsed", elapsed);
+  ARCHIVE_VALUE(store, "number", self->plan.number);
+  ARCHIVE_VALUE(store, "time_factor", self->plan.time_factor);
+  ARCHIVE_VALUE(store, "space_factor", self->plan.space_factor);
+  ARCHIVE_VALUE(store, "observed_order", self->plan.observed_order);
+  if (self->wanted == CONTROL_GLOBAL)
+    ARCHIVE_VALUE(store, "kept", self->plan.kept);
+  self->way->control->serialize(self->memory, store);
+  archive_leave(store);
+  self->started = g_get_monotonic_time() - elapsed;
+}
+
+const run_plan *control_plan(const global_control *self) { return &self->plan; }
+
+double control_seconds(const global_control *self) {
+  return (double)(g_get_monotonic_time() - self->started) / G_USEC_PER_SEC;
+}
+
+bool control_chooses_meshes(const global_control *self) { return self->way->control->mesh; }
+
+rothe_status control_mesh(const global_control *self, const problem *stated, const mesh **grid) {
+  return control_chooses_meshes(self) ? self->way->control->mesh(self->memory, stated, grid)
+                                      : ROTHE_OK;
+}
+
+rothe_status control_open_estimate(const global_control *self, stepper *leader,
+                                   global_error **result) {
+  return self->wanted == CONTROL_LOCAL ? ROTHE_OK
+                                       : global_error_new(self->way->estimate, leader, result);
+}
+
+rothe_status control_judge(global_control *self, const run_outcome *last, bool *done) {
+  INVARIANT(!self->plan.kept);
+  bool earlier = false;
+  ROTHE_TRY(self->way->control->judge(self->memory, last, &self->plan, &earlier));
+  last->solution->stats.observed_order = self->plan.observed_order;
+  self->plan.number += !self->plan.kept;
+  *done = self->plan.kept && !earlier;
+  return ROTHE_OK;
+}

@@ -1,0 +1,143 @@
+#include "global/follower.h"
+
+#include "base/invariant.h"
+#include "stepping/initial.h"
+#include <math.h>
+
+/* How often a follower halves its step, within one of the leader's, after a failure and after an
+   alarming error. */
+enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 6 };
+
+/* A follower's own estimate is about 1. Far above that, it is probably going unstable. The bound
+   rises with each halving, since no step is short enough for the jolt of a new mesh. */
+static const double alarming_error = 100, alarm_rise = 4;
+
+/* On the leader's tolerance until the first step, for the iterations of the start. */
+static const double starting_factor = 0.1;
+
+/* A count of steps this close to a whole number is that number but for rounding. */
+static const double count_slack = 1e-6;
+
+struct follower {
+  const stepper *leader;
+  settings *values;
+  configuration setup;
+  stepper *steps;
+};
+
+static gboolean starts_with(void *key, void *value G_GNUC_UNUSED, void *prefix) {
+  return g_str_has_prefix(key, prefix);
+}
+
+static void drop_settings(settings *values, const char *const *prefixes) {
+  for (; *prefixes; prefixes++)
+    g_hash_table_foreach_remove(values, starts_with, (void *)*prefixes);
+}
+
+static settings *follower_settings(const stepper *leader, int extra_degree) {
+  static const char *const leaders_own[] = {"output", "control", "marker", "refiner", NULL};
+  /* The leader's choices of these may not serve a higher degree, so the defaults apply. */
+  static const char *const for_its_degree[] = {"estimator",      "transfer", "solver",
+                                               "preconditioner", "lumping",  NULL};
+  settings *values = settings_copy(stepper_setup(leader)->host->values);
+  drop_settings(values, leaders_own);
+  if (extra_degree > 0)
+    drop_settings(values, for_its_degree);
+  return values;
+}
+
+rothe_status follower_new(const stepper *leader, int extra_degree, const char *name,
+                          follower **result) {
+  const configuration *led = stepper_setup(leader);
+  follower *self = *result = g_new0(follower, 1);
+  listener audience = led->host->audience;
+  audience.notice = NULL; /* the leader has said it all */
+  audience.follower = name;
+  self->leader = leader;
+  self->values = follower_settings(leader, extra_degree);
+  ROTHE_TRY(configuration_open(
+      &self->setup, (configuration_request){.stated = led->weak->stated,
+                                            .values = self->values,
+                                            .audience = audience,
+                                            .grid = led->weak->grid,
+                                            .is_led = true,
+                                            .degree = led->chosen.degree + extra_degree}));
+  return stepper_new(&self->setup, &self->steps);
+}
+
+void follower_free(follower *self) {
+  if (!self)
+    return;
+  stepper_free(self->steps);
+  configuration_clear(&self->setup);
+  g_hash_table_unref(self->values);
+  g_free(self);
+}
+
+stepper *follower_stepper(const follower *self) { return self->steps; }
+
+rothe_status follower_remesh(follower *self, carried what) {
+  return carry_to(self->steps, stepper_space(self->leader)->grid, what);
+}
+
+rothe_status follower_serialize(follower *self, archive *store) {
+  if (archive_is_reading(store))
+    ROTHE_TRY(follower_remesh(self, CARRY_NOTHING));
+  double factor = stepper_factor(self->steps);
+  ARCHIVE_OPTIONAL(store, "tolerance factor", factor);
+  stepper_set_factor(self->steps, factor);
+  return stepper_serialize(self->steps, store);
+}
+
+static void share_tolerance(follower *self, double factor) {
+  tolerance_copy_scales(stepper_tolerance(self->steps), stepper_tolerance(self->leader));
+  stepper_set_factor(self->steps, stepper_factor(self->leader) * factor);
+}
+
+rothe_status follower_begin(follower *self, bool rough) {
+  const segment *within = &stepper_now(self->leader)->within;
+  INVARIANT(stepper_time(self->steps) == within->start);
+  share_tolerance(self, starting_factor);
+  if (stepper_at_start(self->steps)) {
+    ROTHE_TRY(follower_remesh(self, CARRY_NOTHING));
+    ROTHE_TRY(initial_interpolate(self->steps));
+  }
+  stepper_begin_segment(self->steps, within->end);
+  stepper_set_layer_end(self->steps, within->layer_end);
+  return initial_settle(self->steps, rough);
+}
+
+/* Takes the follower to the leader's time, in steps of at most `length`. Their errors are hardly
+   looked at, but the integrator still gets a tolerance, for its order and its iterations. */
+static rothe_status catch_up(follower *self, double length, bool fixed) {
+  const double most_growth =
+      OPERATIONS(rothe_integrator, self->setup.plugins[ROTHE_INTEGRATOR])->max_growth;
+  const stepper_clock *now = stepper_now(self->steps);
+  const double goal = stepper_time(self->leader);
+  for (int failures = 0; now->time < goal;) {
+    const double longest =
+        most_growth > 0 && !now->first ? MIN(length, most_growth * now->last_length) : length;
+    const double count = ceil((goal - now->time) / longest * (1 - count_slack));
+    rothe_step step = {.length = (goal - now->time) / count, .fixed = fixed};
+    const rothe_status status = stepper_attempt(self->steps, &step);
+    const bool alarming =
+        status == ROTHE_OK && !fixed && step.error > alarming_error * pow(alarm_rise, failures);
+    if ((status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) ||
+        (alarming && ++failures <= MAX_REJECTIONS)) {
+      stepper_reject(self->steps, &step, alarming ? "it may be unstable" : rothe_last_error());
+      length = step.length / 2;
+      continue;
+    }
+    if (status != ROTHE_OK)
+      return rothe_fail(ROTHE_FAILED, "the global error cannot be estimated after t = %.9g: %s",
+                        now->time, rothe_last_error());
+    ROTHE_TRY(stepper_accept(self->steps, &step, count > 1 ? now->time + step.length : goal));
+  }
+  return ROTHE_OK;
+}
+
+/* The tolerance is the local error that the shorter steps will have. */
+rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
+  share_tolerance(self, pow(parts, -MAX(step->error_order, 2)));
+  return catch_up(self, step->length / parts, step->fixed);
+}

@@ -1,0 +1,25 @@
+/* A stepper that goes where another one leads: through its times and onto its meshes. */
+#ifndef GLOBAL_FOLLOWER_H
+#define GLOBAL_FOLLOWER_H
+
+#include "stepping/carry.h"
+
+typedef struct follower follower;
+
+/* `name` is for the trace. The leader must outlive the result. Free that even if this fails. */
+rothe_status follower_new(const stepper *leader, int extra_degree, const char *name,
+                          follower **result);
+void follower_free(follower *self);
+/* Reading must come after the leader's. */
+rothe_status follower_serialize(follower *self, archive *store);
+
+stepper *follower_stepper(const follower *self);
+
+/* The leader has its first solution, or has restarted at a breakpoint. */
+rothe_status follower_begin(follower *self, bool rough);
+/* The leader has accepted a step, which the follower takes in this many parts. */
+rothe_status follower_step(follower *self, const rothe_step *step, int parts);
+/* The leader has carried its solution to a new mesh. */
+rothe_status follower_remesh(follower *self, carried what);
+
+#endif

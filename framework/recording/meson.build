@@ -1,0 +1,5 @@
+framework_sources += files(
+  'checkpoint.c',
+  'fingerprint.c',
+  'recorder.c',
+)

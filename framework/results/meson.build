@@ -1,0 +1,3 @@
+framework_sources += files(
+  'state.c',
+)

@@ -1,0 +1,137 @@
+#include "solve/time_loop.h"
+
+#include "ranks/team.h"
+#include <math.h>
+
+enum { MAX_REFINEMENTS = 100 }; /* within one step; a cell can hardly be halved that often */
+
+/* One step in the making. */
+typedef struct trial {
+  rothe_step step;
+  double space_error; /* NaN if it was not estimated */
+  int refinements;
+  bool lands; /* on the next stop */
+} trial;
+
+static bool in_layer(const run *self, const rothe_step *step) {
+  return step->time + step->length < stepper_now(self->steps)->within.layer_end;
+}
+
+/* Whether the norms and the error in space are looked at after the step with this number. */
+static bool is_measured(const run *self, const trial *current, long number) {
+  return current->lands || number % self->setup.chosen.adapt_every == 0;
+}
+
+static bool is_good_in_time(const rothe_step *step) { return step->fixed || step->error <= 1; }
+
+static rothe_status attempt(run *self, trial *current) {
+  rothe_step *step = &current->step;
+  ROTHE_TRY(stepper_attempt(self->steps, step));
+  current->space_error = NAN;
+  if (self->meshes && is_good_in_time(step) && !in_layer(self, step) &&
+      is_measured(self, current, stepper_statistics(self->steps).steps + 1))
+    return adaptation_estimate(self->meshes, step->end, step->length, step->space_share,
+                               &current->space_error);
+  return ROTHE_OK;
+}
+
+/* Between two attempts the run can be saved, and it is when the user interrupts it. */
+static rothe_status pause_point(run *self) {
+  const double time = stepper_time(self->steps);
+  const rothe_status status =
+      team_agree(self->hooks->poll ? self->hooks->poll(self->hooks->data) : ROTHE_OK);
+  if (status == ROTHE_OK)
+    return self->saving && checkpoint_is_due(self->saving) ? run_save(self) : ROTHE_OK;
+  if (status != ROTHE_INTERRUPTED)
+    return status;
+  if (!self->saving)
+    return rothe_fail(status, "interrupted at t = %.9g", time);
+  ROTHE_TRY(run_save(self));
+  return rothe_fail(status, "interrupted at t = %.9g; `rothe resume %s` goes on from there", time,
+                    self->setup.chosen.directory);
+}
+
+/* Attempts, on shorter steps and finer meshes, until one meets the tolerance. */
+static rothe_status find_step(run *self, trial *current) {
+  for (;;) {
+    ROTHE_TRY(pause_point(self));
+    ROTHE_TRY(
+        step_control_choose(self->lengths, run_next_stop(self), &current->step, &current->lands));
+    const rothe_status status = attempt(self, current);
+    if (status != ROTHE_OK && status != ROTHE_RETRY)
+      return status;
+    if (status == ROTHE_RETRY || !is_good_in_time(&current->step)) {
+      g_autofree char *failure = status == ROTHE_RETRY ? g_strdup(rothe_last_error()) : NULL;
+      ROTHE_TRY(step_control_reject(self->lengths, &current->step, failure));
+      continue;
+    }
+    if (!self->setup.adapts || !(current->space_error > 1))
+      return ROTHE_OK;
+    if (++current->refinements > MAX_REFINEMENTS)
+      return rothe_fail(ROTHE_RETRY, "refining the mesh does not reduce the error");
+    ROTHE_TRY(adaptation_refine(self->meshes, CARRY_SOLUTION));
+  }
+}
+
+static rothe_status accept(run *self, trial *current) {
+  rothe_step *step = &current->step;
+  const double end = current->lands ? run_next_stop(self) : step->time + step->length;
+  ROTHE_TRY(stepper_accept(self->steps, step, end));
+  step_control_accept(self->lengths, step);
+  if (is_measured(self, current, stepper_statistics(self->steps).steps))
+    stepper_note_scales(self->steps);
+  ROTHE_TRY(global_error_step(self->error, step));
+  ROTHE_TRY(sign_check_step(self->signs));
+  return current->lands ? ROTHE_OK : step_control_check_progress(self->lengths);
+}
+
+static rothe_status call_on_step(run *self, const statistics *measured, bool *stop) {
+  state *now = run_state(self);
+  now->stats.estimated_error = measured->estimated_error;
+  now->stats.estimated_time_error = measured->estimated_time_error;
+  now->stats.estimated_space_error = measured->estimated_space_error;
+  ROTHE_TRY(team_agree(self->hooks->on_step(self->hooks->data, now, stop)));
+  *stop = team_any(*stop);
+  return ROTHE_OK;
+}
+
+static rothe_status report(run *self, const trial *current, bool *stop) {
+  const solve_hooks *hooks = self->hooks;
+  const double time = stepper_time(self->steps);
+  statistics stats = stepper_statistics(self->steps);
+  if (self->files || hooks->on_step)
+    global_error_measure(self->error, &stats, NULL);
+  if (hooks->progress)
+    hooks->progress(hooks->data, time,
+                    (time - self->setup.weak->stated->start) / time_span(&self->setup), &stats);
+  if (hooks->on_step)
+    ROTHE_TRY(call_on_step(self, &stats, stop));
+  return recorder_step(self->files, &current->step, current->space_error, stats.estimated_error,
+                       *stop);
+}
+
+static rothe_status prepare_next_step(run *self, const trial *last) {
+  const stepper_clock *now = stepper_now(self->steps);
+  if (now->time == now->within.end)
+    ROTHE_TRY(run_restart(self));
+  else if (self->setup.adapts && !isnan(last->space_error))
+    ROTHE_TRY(adaptation_advance(self->meshes));
+  return self->setup.adapts && last->lands ? adaptation_uncover(self->meshes, run_next_stop(self))
+                                           : ROTHE_OK;
+}
+
+rothe_status run_to_end(run *self) {
+  const stepper_clock *now = stepper_now(self->steps);
+  const double end = self->setup.weak->stated->end;
+  ROTHE_TRY(recorder_begin(self->files));
+  for (bool stop = false; !stop && now->time < end;) {
+    trial current = {0};
+    ROTHE_TRY(find_step(self, &current));
+    ROTHE_TRY(recorder_interpolate(self->files, &current.step));
+    ROTHE_TRY(accept(self, &current));
+    ROTHE_TRY(report(self, &current, &stop));
+    if (!stop && now->time < end)
+      ROTHE_TRY(prepare_next_step(self, &current));
+  }
+  return now->time < end ? ROTHE_OK : run_save(self);
+}

@@ -1,0 +1,10 @@
+/* The time loop. */
+#ifndef SOLVE_TIME_LOOP_H
+#define SOLVE_TIME_LOOP_H
+
+#include "solve/run.h"
+
+/* Takes a run that has started or resumed to its end, or to where on_step stops it. */
+rothe_status run_to_end(run *self);
+
+#endif

@@ -1,0 +1,4 @@
+framework_sources += files(
+  'pilot.c',
+  'start.c',
+)

@@ -1,0 +1,186 @@
+/* Smooth data are interpolated on a mesh that resolves them. Data that jump, or that contradict the
+   boundary values, cannot be resolved in L2 at any reasonable cost, and need not be: after an L2
+   projection, the error at time t is that of a mesh which resolves the solution at t (Thomee 2006,
+   chapter 3). So a few implicit Euler steps find the earliest time that can be resolved cheaply,
+   the end of the initial layer. The mesh for that time is kept until then, and the tolerance holds
+   from then on. */
+#include "starting/start.h"
+
+#include "ranks/team.h"
+#include "starting/pilot.h"
+#include "stepping/consistent.h"
+#include "stepping/initial.h"
+#include <math.h>
+
+enum {
+  CHEAP_UNKNOWNS = 3000, /* a step with these takes about a millisecond */
+  /* Data count as rough beyond these unknowns or rounds of refinement. At a jump the error falls
+     only like the root of h, so there is little to gain. A kink may well be resolved. */
+  JUMP_UNKNOWNS = CHEAP_UNKNOWNS / 2,
+  JUMP_ROUNDS = 8,
+  KINK_UNKNOWNS = 30000,
+  KINK_ROUNDS = 2,
+  /* How often the layer is shortened tenfold at the price of a finer mesh. Each decade of a front
+     whose diffusion depends on the fields costs many steps. */
+  LAYER_DECADES = 7,
+  COSTLY_DECADES = 3,
+  MAX_ROUNDS = 200 /* of refinement; no cell can be halved that often */
+};
+
+/* The layer is at most a part of the time span, of the segment, and of the time to the next frame,
+   so that it is over well before anybody looks. */
+static const double share_of_span = 1e-2, share_of_segment = 0.25, share_of_wait = 0.5;
+/* Its steps must stay far above the rounding of the time. */
+static const double least_of_span = 1e-11, least_of_time = 1e-9;
+
+/* Data contradict the boundary values if they miss them by this part of their size, and by this
+   many times the tolerance. A smaller miss is resolved like any other error. */
+static const double least_contradiction = 1e-3, contradiction_tolerances = 10;
+
+static long unknowns(const stepper *steps) { return space_unknowns(stepper_space(steps)); }
+
+/* Refines until the solution after `length` meets the tolerance. */
+static rothe_status resolve_layer(start_request request, double length) {
+  stepper *steps = request.steps;
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    double error = 0;
+    ROTHE_TRY(initial_project(steps, stepper_candidate(steps)));
+    ROTHE_TRY(pilot_advance(steps, length));
+    ROTHE_TRY(adaptation_estimate(request.meshes, stepper_candidate(steps), length, 1, &error));
+    if (error <= 1)
+      break;
+    ROTHE_TRY(
+        adaptation_refine(request.meshes, stepper_at_start(steps) ? CARRY_NOTHING : CARRY_DATA));
+    if (stepper_at_start(steps))
+      ROTHE_TRY(initial_interpolate(steps));
+  }
+  return ROTHE_OK;
+}
+
+static double longest_layer(start_request request) {
+  const stepper_clock *now = stepper_now(request.steps);
+  const double limit = MIN(share_of_span * time_span(stepper_setup(request.steps)),
+                           share_of_segment * (now->within.end - now->time));
+  return MIN(limit, share_of_wait * (request.next_frame - now->time));
+}
+
+static double shortest_layer(const stepper *steps) {
+  const configuration *setup = stepper_setup(steps);
+  return MAX(MAX(least_of_span * time_span(setup), least_of_time * fabs(stepper_time(steps))),
+             setup->chosen.step);
+}
+
+/* A layer that ends for its cost is long enough for the user to notice. */
+static void end_layer(stepper *steps, double length, bool for_cost) {
+  plugin_host *host = stepper_setup(steps)->host;
+  const double end = stepper_time(steps) + length;
+  stepper_set_layer_end(steps, end);
+  TRACE(&host->audience, "layer", FIGURE("time", stepper_time(steps)), FIGURE("end", end),
+        WORDS("reason", for_cost ? "a shorter one needs too many unknowns" : "it is short enough"));
+  if (for_cost && stepper_at_start(steps))
+    host_notice(host,
+                "the initial data are rough or contradict the boundary values; the tolerance "
+                "holds from t = %.6g on",
+                end);
+  else if (for_cost)
+    host_notice(
+        host,
+        "the boundary values jump in time; the tolerance holds again shortly after each jump");
+}
+
+/* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
+   which the mesh mattered. */
+static rothe_status find_layer(start_request request) {
+  stepper *steps = request.steps;
+  /* A mesh that is large already, at a restart or for a kink, has been paid for. */
+  const bool paid = !stepper_at_start(steps) || unknowns(steps) > KINK_UNKNOWNS;
+  const long cheap = CHEAP_UNKNOWNS + (paid ? unknowns(steps) : 0);
+  int decades = model_is_quasilinear(stepper_model(steps)) ? COSTLY_DECADES : LAYER_DECADES;
+  for (double length = longest_layer(request);; length /= 10) {
+    const long meshes = stepper_statistics(steps).meshes;
+    const rothe_status status = resolve_layer(request, length);
+    decades -= stepper_statistics(steps).meshes > meshes;
+    const bool last = length < shortest_layer(steps) || decades == 0;
+    if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
+      return status;
+    if (last || (status == ROTHE_OK && unknowns(steps) > cheap)) {
+      end_layer(steps, length, unknowns(steps) > cheap);
+      return ROTHE_OK;
+    }
+  }
+}
+
+/* Whether the solution misses the boundary values by more than the tolerance, as a maximum. */
+static bool contradicts_boundary(stepper *steps) {
+  const model *weak = stepper_model(steps);
+  const rothe_vector *solution = stepper_solution(steps);
+  const double *u = solution->entries, *met = stepper_candidate(steps)->entries;
+  const double allowed =
+      MAX(least_contradiction, contradiction_tolerances * stepper_tolerance(steps)->relative);
+  rothe_copy(stepper_candidate(steps), solution);
+  discretization_impose(stepper_discretization(steps), stepper_time(steps),
+                        stepper_candidate(steps)->entries);
+  for (int f = 0; f < weak->fields; f++) {
+    double size = 0, miss = 0;
+    for (int at = f; at < solution->count; at += weak->fields)
+      if (subdomain_owns(stepper_subdomain(steps), at / weak->fields)) {
+        size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
+        miss = MAX(miss, fabs(u[at] - met[at]));
+      }
+    team_maximum(1, &size);
+    team_maximum(1, &miss);
+    if (miss > allowed * size && !expr_is(weak->equations[f].capacity, 0))
+      return true;
+  }
+  return false;
+}
+
+/* Whether the data are too rough to go on resolving them. */
+static bool too_rough(const stepper *steps, int round) {
+  const model *weak = stepper_model(steps);
+  unsigned uses = 0;
+  for (int f = 0; f < weak->fields; f++)
+    uses |= weak->equations[f].initial->uses;
+  if (uses & USES_JUMP)
+    return unknowns(steps) > JUMP_UNKNOWNS || round > JUMP_ROUNDS;
+  return uses & USES_KINK && round > KINK_ROUNDS && unknowns(steps) > KINK_UNKNOWNS;
+}
+
+static rothe_status resolve_initial(start_request request, bool *rough) {
+  stepper *steps = request.steps;
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    double error = 0;
+    ROTHE_TRY(initial_interpolate(steps));
+    *rough = contradicts_boundary(steps);
+    if (*rough)
+      break;
+    ROTHE_TRY(make_consistent(steps, stepper_solution(steps)));
+    if (request.meshes)
+      ROTHE_TRY(adaptation_estimate(request.meshes, stepper_solution(steps), 0, 1, &error));
+    *rough = error > 1 && too_rough(steps, round);
+    if (error <= 1 || *rough)
+      break;
+    ROTHE_TRY(adaptation_refine(request.meshes, CARRY_NOTHING));
+  }
+  return ROTHE_OK;
+}
+
+rothe_status start_survey(start_request request, bool *rough) {
+  if (!stepper_at_start(request.steps)) {
+    *rough = contradicts_boundary(request.steps);
+    return ROTHE_OK;
+  }
+  ROTHE_TRY(resolve_initial(request, rough));
+  /* Coarse meshes may have overrated the data. */
+  tolerance_forget_provisional(stepper_tolerance(request.steps));
+  return ROTHE_OK;
+}
+
+rothe_status start_finish(start_request request, bool rough) {
+  if (rough && request.meshes)
+    ROTHE_TRY(find_layer(request));
+  ROTHE_TRY(initial_settle(request.steps, rough));
+  stepper_note_scales(request.steps);
+  pilot_find_scales(request.steps, longest_layer(request));
+  return ROTHE_OK;
+}

@@ -1,0 +1,142 @@
+#include "stepping/method.h"
+
+#include "base/failure.h"
+#include "host/kinds.h"
+#include <math.h>
+#include <string.h>
+
+#define AT(member) offsetof(method, member)
+
+const rothe_option method_options[] = {
+    {"degree", ROTHE_INTEGER, AT(degree), NULL, "of the elements", .least = 1, .most = 8},
+    {"tolerance", ROTHE_NUMBER, AT(tolerance), "1e-4",
+     "relative to each field's largest L2 norm so far", .least = 1e-14, .most = 1},
+    {"tolerance.absolute", ROTHE_NUMBER, AT(absolute), NULL, "a in the bound a + r |u|",
+     .most = INFINITY},
+    {"tolerance.relative", ROTHE_NUMBER, AT(relative), NULL, "r in the bound a + r |u|", .most = 1},
+    {"control", ROTHE_CHOICE, AT(control), "local", "which error meets the tolerance",
+     .choices = "local estimate global"},
+    {"adapt", ROTHE_BOOLEAN, AT(adapt), "true", .help = "adapt the mesh"},
+    {"adapt_every", ROTHE_INTEGER, AT(adapt_every), "1",
+     "steps from one estimate of the error in space to the next, for very short steps", .least = 1,
+     .most = 1e6},
+    {"look_ahead", ROTHE_NUMBER, AT(look_ahead), "1",
+     "scales how far the mesh is refined ahead of growing errors; 0 also coarsens after every step",
+     .most = 100},
+    {"space_share", ROTHE_NUMBER, AT(space_share), "1",
+     "the tolerance for the mesh over that for the step", .least = 1e-6, .most = 1e6},
+    {"lumping", ROTHE_BOOLEAN, AT(lumping), "false", .help = "a diagonal mass matrix, at degree 1"},
+    {"weigh_growth", ROTHE_BOOLEAN, AT(weigh_growth), "true",
+     .help = "refine more where a reaction will magnify the error"},
+    {"stabilization", ROTHE_CHOICE, AT(stabilization), "none", "of transport",
+     .choices = "none supg"},
+    {"stabilization.delta", ROTHE_NUMBER, AT(supg_delta), NULL,
+     "SUPG's delta over the cell diameter, in place of the Peclet rule", .least = 1e-300,
+     .most = INFINITY},
+    {"step", ROTHE_NUMBER, AT(step), NULL, "a fixed time step", .least = 1e-300, .most = INFINITY},
+    {"first_step", ROTHE_NUMBER, AT(first_step), NULL, "the first step to try", .least = 1e-300,
+     .most = INFINITY},
+    {"max_step", ROTHE_NUMBER, AT(max_step), "inf", "the longest step", .least = 1e-300,
+     .most = INFINITY},
+    {"max_dofs", ROTHE_INTEGER, AT(max_dofs), "2000000",
+     "the run fails if adaptation needs more unknowns", .least = 1, .most = 2e8},
+    {"output", ROTHE_TEXT, AT(output), NULL, .help = "none, or the folder"},
+    {"output.directory", ROTHE_TEXT, AT(directory), NULL, .help = "the folder"},
+    {"output.times", ROTHE_TEXT, AT(times), NULL, .help = "of the frames, separated by commas"},
+    {"output.frames", ROTHE_INTEGER, AT(frames), "20",
+     "without times: the most frames after the first", .least = 1, .most = 1e6},
+    {"output.formats", ROTHE_TEXT, AT(formats), "vtu,csv,report", .help = "the output plugins"},
+    {"output.checkpoint", ROTHE_NUMBER, AT(checkpoint), "5",
+     "seconds between checkpoints; 0 saves after every step", .most = INFINITY},
+    {"output.overwrite", ROTHE_BOOLEAN, AT(overwrite), "false",
+     .help = "replace the results of another problem"},
+    {0}};
+
+/* Each tolerance below one of these repays one more degree; docs/methods.md has the measurements.
+ */
+static const double degree_thresholds[] = {3e-3, 5e-5, 5e-7};
+
+/* A mesh that would have more unknowns than this is so fine that it needs no high degree. */
+static const double most_at_high_degree = 5e4, most_at_degree_two = 5e5;
+
+int default_degree(const method *chosen, const rothe_mesh *view) {
+  const double wanted = chosen->tolerance + chosen->relative > 0
+                            ? chosen->tolerance + chosen->relative
+                            : chosen->absolute;
+  int steps = 0;
+  for (size_t k = 0; k < G_N_ELEMENTS(degree_thresholds); k++)
+    steps += wanted < degree_thresholds[k];
+  const int by_dimension[] = {0, MAX(3 + steps, 4), 3 + steps,
+                              view->shape == ROTHE_TENSOR ? 2 : 3 + (steps > 1)};
+  const double per_cell = view->shape == ROTHE_SIMPLEX ? 1 / tgamma(view->dimension + 1) : 1;
+  int degree = by_dimension[view->dimension];
+  while (degree > 1 && per_cell * view->cell_count * pow(degree, view->dimension) >
+                           (degree > 2 ? most_at_high_degree : most_at_degree_two))
+    degree--;
+  return degree;
+}
+
+/* A Rosenbrock method factorises in every step of a nonlinear problem, which only pays in 1D. And
+   its one linearisation fails where a diffusion that depends on the fields vanishes. */
+static bool wants_newton(const model *weak) {
+  return weak->traits & ROTHE_NONLINEAR &&
+         (model_is_quasilinear(weak) || !(weak->traits & ROTHE_1D));
+}
+
+const char *const *default_plugins(rothe_kind kind, const model *weak) {
+  static const char *const reusing[] = {"bdf", NULL};
+  static const char *const defaults[KIND_COUNT][3] = {
+      [ROTHE_INTEGRATOR] = {"rodas4p", "bdf"}, [ROTHE_CONTROLLER] = {"standard"},
+      [ROTHE_ESTIMATOR] = {"hierarchical"},    [ROTHE_MARKER] = {"bulk"},
+      [ROTHE_REFINER] = {"bisection"},         [ROTHE_TRANSFER] = {"enriched"},
+      [ROTHE_SOLVER] = {"auto", "petsc"}};
+  return kind == ROTHE_INTEGRATOR && wants_newton(weak) ? reusing : defaults[kind];
+}
+
+/* The valid words after `prefix`, which is empty or ends with a dot. */
+static GPtrArray *keys_under(const char *prefix) {
+  GPtrArray *keys = g_ptr_array_new();
+  for (int kind = 0; !*prefix && kind < KIND_COUNT; kind++)
+    if (kind != ROTHE_OUTPUT)
+      g_ptr_array_add(keys, (void *)kind_names[kind]);
+  for (const rothe_option *option = method_options; option->name; option++)
+    if (g_str_has_prefix(option->name, prefix) && !strchr(option->name + strlen(prefix), '.'))
+      g_ptr_array_add(keys, (void *)(option->name + strlen(prefix)));
+  if (!*prefix)
+    g_ptr_array_add(keys, "on_step");
+  return keys;
+}
+
+static rothe_status check_key(const char *key) {
+  g_auto(GStrv) words = g_strsplit(key, ".", 3);
+  g_autoptr(GPtrArray) heads = keys_under("");
+  if (!words[0] || !g_strv_contains(names_of(heads), words[0]))
+    return fail_unknown("method key", words[0] ? words[0] : "", names_of(heads));
+  const bool output = strcmp(words[0], "output") == 0;
+  if (!words[1] || (output ? words[2] != NULL : g_strv_contains(kind_names, words[0])))
+    return ROTHE_OK; /* the plugin's options are checked when it is found */
+  g_autofree char *prefix = g_strconcat(words[0], ".", NULL);
+  g_autofree char *what = g_strconcat(words[0], " key", NULL);
+  g_autoptr(GPtrArray) tails = keys_under(prefix);
+  const char *tail = key + strlen(prefix);
+  return g_strv_contains(names_of(tails), tail) ? ROTHE_OK
+                                                : fail_unknown(what, tail, names_of(tails));
+}
+
+rothe_status method_read(const settings *values, method *chosen) {
+  g_autofree const char **keys =
+      (const char **)g_hash_table_get_keys_as_array((settings *)values, NULL);
+  for (const char **key = keys; *key; key++)
+    ROTHE_TRY(check_key(*key));
+  *chosen = (method){0};
+  ROTHE_TRY(options_fill(method_options, values, "", chosen));
+  if (settings_get(values, "tolerance.absolute") || settings_get(values, "tolerance.relative"))
+    chosen->tolerance = 0;
+  if (chosen->tolerance + chosen->absolute + chosen->relative == 0)
+    return fail_at("tolerance", "the absolute and the relative tolerance cannot both be 0");
+  if (chosen->lumping && chosen->degree > 1)
+    return fail_at("lumping", "lumping needs degree 1, not %d", chosen->degree);
+  if (chosen->output)
+    chosen->directory = strcmp(chosen->output, "none") == 0 ? NULL : chosen->output;
+  return ROTHE_OK;
+}

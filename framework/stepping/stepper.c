@@ -1,0 +1,280 @@
+#include "stepping/stepper.h"
+
+#include "base/invariant.h"
+#include <math.h>
+#include <string.h>
+
+/* An error made at a time s after rough data, in the modes that live on that time scale, is damped
+   by the end T of the initial layer about like (s / T)^layer_damping. The tolerance is relaxed by
+   as much, but by no more than most_relaxation. */
+static const double layer_damping = 1.5, most_relaxation = 1e4;
+
+enum { SCRATCH_VECTORS = 2 };
+
+struct stepper {
+  const configuration *setup;
+  rothe_instance integrator;
+  tolerance tolerances;
+  system_core core;
+  system_stack plain;    /* for everybody but the integrator */
+  system_stack stepping; /* the same, with the tolerance of the present attempt */
+
+  stepper_clock now;
+  bool new_mesh;    /* since the last accepted step */
+  bool overwritten; /* a shorter attempt has replaced the integrator's notes on the last one */
+  rothe_vector *solution, *candidate, *scratch[SCRATCH_VECTORS];
+  statistics stats;
+  solver_counts counts;
+};
+
+rothe_status stepper_new(const configuration *setup, stepper **result) {
+  const rothe_instance estimator = setup->plugins[ROTHE_ESTIMATOR];
+  const rothe_estimator *estimating = estimator.descriptor;
+  const method *chosen = &setup->chosen;
+  stepper *self = *result = g_new(stepper, 1);
+  *self = (stepper){
+      .setup = setup,
+      .integrator = setup->plugins[ROTHE_INTEGRATOR],
+      .now = {.time = setup->weak->stated->start},
+      .solution = vector_new(0),
+      .candidate = vector_new(0),
+      .scratch = {vector_new(0), vector_new(0)},
+      .stats = {.estimated_error = NAN, .estimated_time_error = NAN, .estimated_space_error = NAN}};
+  tolerance_init(&self->tolerances, setup->weak->fields, chosen->absolute,
+                 chosen->tolerance > 0 ? chosen->tolerance : chosen->relative,
+                 chosen->tolerance > 0);
+  const rothe_wrapper *wrapper = estimating ? estimating->wrapper : NULL;
+  system_stack_init(&self->plain, &self->core, wrapper, estimator.self);
+  system_stack_init(&self->stepping, &self->core, wrapper, estimator.self);
+  return system_core_init(&self->core, setup->host, setup->weak, estimating && estimating->enriched,
+                          &self->tolerances, &self->counts);
+}
+
+void stepper_free(stepper *self) {
+  if (!self)
+    return;
+  system_core_clear(&self->core);
+  tolerance_clear(&self->tolerances);
+  vector_free(self->solution);
+  vector_free(self->candidate);
+  for (int k = 0; k < SCRATCH_VECTORS; k++)
+    vector_free(self->scratch[k]);
+  g_free(self);
+}
+
+const configuration *stepper_setup(const stepper *self) { return self->setup; }
+const stepper_clock *stepper_now(const stepper *self) { return &self->now; }
+discretization *stepper_discretization(const stepper *self) { return self->core.discrete; }
+tolerance *stepper_tolerance(const stepper *self) { return self->core.tolerances; }
+rothe_system *stepper_system(stepper *self) { return self->plain.top; }
+rothe_system *stepper_innermost(stepper *self) { return &self->plain.innermost; }
+void stepper_next_solves(stepper *self) { shifted_next_attempt(self->core.solver); }
+rothe_vector *stepper_solution(const stepper *self) { return self->solution; }
+rothe_vector *stepper_candidate(const stepper *self) { return self->candidate; }
+rothe_vector *stepper_scratch(const stepper *self, int which) { return self->scratch[which]; }
+double stepper_factor(const stepper *self) { return self->plain.top->factor; }
+
+void stepper_set_factor(stepper *self, double factor) {
+  system_stack_set_factor(&self->plain, factor);
+}
+
+statistics stepper_statistics(const stepper *self) {
+  statistics stats = self->stats;
+  stats.factorizations = self->counts.factorizations;
+  stats.linear_iterations = self->counts.iterations;
+  return stats;
+}
+
+void stepper_set_mesh(stepper *self, const mesh *grid) {
+  const rothe_estimator *estimator = self->setup->plugins[ROTHE_ESTIMATOR].descriptor;
+  g_autoptr(space) functions =
+      (space *)space_new(grid, self->setup->weak->fields, self->setup->chosen.degree,
+                         estimator && estimator->enriched);
+  discretization_set_space(self->core.discrete, functions);
+  const int size = space_enriched_unknowns(stepper_local_space(self));
+  host_resize_vectors(self->setup->host, size);
+  vector_reset(self->solution, size);
+  vector_reset(self->candidate, size);
+  for (int k = 0; k < SCRATCH_VECTORS; k++)
+    vector_reset(self->scratch[k], size);
+  self->stats.dofs = space_unknowns(functions);
+  self->stats.meshes++;
+  self->new_mesh = true;
+}
+
+void stepper_begin_segment(stepper *self, double end) {
+  const double time = self->now.time, slack = breakpoint_slack(self);
+  INVARIANT(end > time);
+  tolerance_note_attempt(&self->tolerances, time, time);
+  self->now.within = (segment){.start = time, .end = end, .layer_end = time};
+  self->now.first = true;
+  self->core.discrete->window[0] = time + slack;
+  self->core.discrete->window[1] = end - slack;
+}
+
+void stepper_set_layer_end(stepper *self, double time) {
+  INVARIANT(time >= self->now.within.start && time <= self->now.within.end);
+  self->now.within.layer_end = time;
+}
+
+/* A diffusion that depends on the fields need not damp the errors of an initial layer. */
+static double layer_relaxation(const stepper *self, double end) {
+  const segment *within = &self->now.within;
+  const double depth = (within->layer_end - within->start) / (end - within->start);
+  return CLAMP(pow(depth, layer_damping), 1,
+               model_is_quasilinear(self->setup->weak) ? 1 : most_relaxation);
+}
+
+static rothe_status integrate(stepper *self, rothe_step *step) {
+  ROTHE_TRY(OPERATIONS(rothe_integrator, self->integrator)
+                ->attempt(self->integrator.self, self->stepping.top, step));
+  if (!step->fixed && !isfinite(step->error))
+    return rothe_fail(ROTHE_RETRY, "the solution is not finite");
+  return expect_finite(step->end->entries, step->end->count, "the solution");
+}
+
+rothe_status stepper_attempt(stepper *self, rothe_step *step) {
+  INVARIANT(step->length > 0);
+  INVARIANT(self->solution->count == space_enriched_unknowns(stepper_local_space(self)));
+  *step = (rothe_step){.size = sizeof *step,
+                       .time = self->now.time,
+                       .length = step->length,
+                       .start = self->solution,
+                       .first = self->now.first,
+                       .fixed = step->fixed,
+                       .rejections = self->now.rejections,
+                       .end = self->candidate,
+                       .space_share = 1,
+                       .caution = 1,
+                       .new_mesh = self->new_mesh};
+  const double end = step->time + step->length;
+  system_stack_set_factor(&self->stepping, stepper_factor(self) * layer_relaxation(self, end));
+  tolerance_note_attempt(&self->tolerances, step->time, end);
+  stepper_next_solves(self);
+  self->overwritten = false;
+  const rothe_status status = integrate(self, step);
+  TRACE(&self->setup->host->audience, "attempt", FIGURE("time", step->time),
+        FIGURE("length", step->length), FIGURE("order", step->order),
+        FIGURE("error", status == ROTHE_OK && !step->fixed ? step->error : NAN),
+        FIGURE("unknowns", self->stats.dofs));
+  return status;
+}
+
+void stepper_reject(stepper *self, const rothe_step *step, const char *reason) {
+  self->stats.rejected++;
+  self->now.rejections++;
+  TRACE(&self->setup->host->audience, "rejection", FIGURE("time", step->time),
+        FIGURE("length", step->length), FIGURE("error", step->error), WORDS("reason", reason));
+}
+
+void stepper_set_rejections(stepper *self, int rejections) { self->now.rejections = rejections; }
+
+rothe_status stepper_interpolate(stepper *self, const rothe_step *step, double time,
+                                 rothe_vector *out) {
+  const rothe_integrator *integrator = self->integrator.descriptor;
+  rothe_step shorter = *step;
+  shorter.length = time - step->time;
+  shorter.end = out;
+  shorter.fixed = true;
+  if (integrator->interpolate)
+    return integrator->interpolate(self->integrator.self, self->stepping.top, step,
+                                   shorter.length / step->length, out);
+  self->overwritten = true;
+  return integrator->attempt(self->integrator.self, self->stepping.top, &shorter);
+}
+
+rothe_status stepper_accept(stepper *self, rothe_step *step, double time) {
+  const rothe_integrator *integrator = self->integrator.descriptor;
+  INVARIANT(step->time == self->now.time && step->end == self->candidate && time >= step->time);
+  if (integrator->accept && self->overwritten)
+    ROTHE_TRY(integrator->attempt(self->integrator.self, self->stepping.top, step));
+  if (integrator->accept)
+    ROTHE_TRY(integrator->accept(self->integrator.self, self->stepping.top, step));
+  rothe_swap(self->solution, self->candidate);
+  self->now.time = time;
+  self->now.last_length = self->stats.step = step->length;
+  self->now.first = self->new_mesh = false;
+  self->now.rejections = 0;
+  self->stats.steps++;
+  self->stats.order = step->order;
+  self->stats.max_dofs = MAX(self->stats.max_dofs, self->stats.dofs);
+  self->stats.total_dofs += self->stats.dofs;
+  TRACE(&self->setup->host->audience, "acceptance", FIGURE("step", self->stats.steps),
+        FIGURE("time", time), FIGURE("length", step->length));
+  return ROTHE_OK;
+}
+
+void stepper_note_scales(stepper *self) {
+  discretization_solution_norms(self->core.discrete, self->solution->entries, self->core.per_field);
+  tolerance_accept(&self->tolerances, self->core.per_field);
+}
+
+state *stepper_state(const stepper *self, const rothe_vector *u, double time) {
+  const statistics stats = stepper_statistics(self);
+  return state_new(self->setup->weak, stepper_space(self), time,
+                   subdomain_whole_copy(stepper_subdomain(self), u->entries), &stats);
+}
+
+/* Vectors are saved whole, so any number of ranks can read them. */
+static void serialize_vector(const void *data, archive *store, const char *key, double *entries) {
+  const subdomain *own_part = data;
+  g_autofree double *whole = subdomain_whole_copy(own_part, entries);
+  archive_doubles(store, key, whole, space_enriched_unknowns(own_part->whole));
+  if (!archive_is_reading(store))
+    return;
+  whole = subdomain_restrict(own_part, whole);
+  memcpy(entries, whole, space_enriched_unknowns(own_part->local) * sizeof *entries);
+}
+
+static void serialize_clock(stepper *self, archive *store) {
+  segment *within = &self->now.within;
+  double ends[2] = {within->start, within->end};
+  ARCHIVE_VALUE(store, "time", self->now.time);
+  ARCHIVE_VALUE(store, "last_length", self->now.last_length);
+  ARCHIVE_VALUE(store, "rejections", self->now.rejections);
+  ARCHIVE_VALUE(store, "first", self->now.first);
+  ARCHIVE_VALUE(store, "new_mesh", self->new_mesh);
+  ARCHIVE_VALUE(store, "segment", ends);
+  ARCHIVE_VALUE(store, "layer_end", within->layer_end);
+  ARCHIVE_VALUE(store, "window", self->core.discrete->window);
+  within->start = ends[0];
+  within->end = ends[1];
+}
+
+static void serialize_counts(stepper *self, archive *store) {
+  ARCHIVE_VALUE(store, "stats.steps", self->stats.steps);
+  ARCHIVE_VALUE(store, "stats.rejected", self->stats.rejected);
+  ARCHIVE_VALUE(store, "stats.meshes", self->stats.meshes);
+  ARCHIVE_VALUE(store, "stats.max_dofs", self->stats.max_dofs);
+  ARCHIVE_VALUE(store, "stats.total_dofs", self->stats.total_dofs);
+  ARCHIVE_VALUE(store, "stats.order", self->stats.order);
+  ARCHIVE_VALUE(store, "stats.step", self->stats.step);
+  ARCHIVE_VALUE(store, "counts.factorizations", self->counts.factorizations);
+  ARCHIVE_VALUE(store, "counts.iterations", self->counts.iterations);
+}
+
+/* An integrator may count on the matrices that it froze some steps ago. */
+static rothe_status serialize_linearization(stepper *self, archive *store) {
+  discretization *discrete = self->core.discrete;
+  bool linearized = discrete->linearized;
+  ARCHIVE_VALUE(store, "linearized", linearized);
+  if (!linearized)
+    return ROTHE_OK;
+  double *frozen_rate = discrete->frozen + self->solution->count;
+  ARCHIVE_VALUE(store, "frozen_time", discrete->frozen_time);
+  serialize_vector(discrete->own_part, store, "frozen", discrete->frozen);
+  serialize_vector(discrete->own_part, store, "frozen rate", frozen_rate);
+  if (!archive_is_reading(store))
+    return ROTHE_OK;
+  ROTHE_TRY(archive_status(store));
+  return discretization_linearize(discrete, discrete->frozen_time, discrete->frozen, frozen_rate);
+}
+
+rothe_status stepper_serialize(stepper *self, archive *store) {
+  serialize_clock(self, store);
+  serialize_counts(self, store);
+  tolerance_serialize(&self->tolerances, store);
+  serialize_vector(stepper_subdomain(self), store, "solution", self->solution->entries);
+  host_serialize(self->setup->host, store, serialize_vector, stepper_subdomain(self));
+  return serialize_linearization(self, store);
+}

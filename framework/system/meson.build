@@ -1,0 +1,5 @@
+framework_sources += files(
+  'shifted.c',
+  'system.c',
+  'tolerance.c',
+)

@@ -1,0 +1,201 @@
+#include "system/system.h"
+
+#include "algebra/sparse.h"
+#include <math.h>
+
+/* The part of the tolerance that an iterative solve may use up. It is small because stages enter
+   the step with large weights, and because these errors add up unseen. */
+static const double solver_share = 1e-3;
+
+/* What integrators are told of a field that is smaller than its absolute tolerance. */
+static const double loosest_relative_tolerance = 0.1;
+
+rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,
+                              bool enriched, tolerance *tolerances, solver_counts *counts) {
+  *core = (system_core){.discrete = discretization_new(weak, enriched),
+                        .tolerances = tolerances,
+                        .per_field = g_new0(double, 2 * (size_t)weak->fields),
+                        .work = vector_new(0)};
+  return shifted_new(host, core->discrete, counts, &core->solver);
+}
+
+void system_core_clear(system_core *core) {
+  shifted_free(core->solver);
+  discretization_free(core->discrete);
+  g_free(core->per_field);
+  vector_free(core->work);
+}
+
+/* The innermost system is its own `self`. */
+static system_core *core_of(void *self) { return ((rothe_system *)self)->core; }
+
+static double bound_on(const rothe_system *system, int field, double norm) {
+  return system->factor * tolerance_bound(system->core->tolerances, field, norm);
+}
+
+static double *entries_or_null(const rothe_vector *vector) {
+  return vector ? vector->entries : NULL;
+}
+
+static rothe_status core_residual(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
+                                  const rothe_vector *u, const rothe_vector *rate,
+                                  rothe_vector *out) {
+  return discretization_residual(core_of(self)->discrete, time, u->entries, entries_or_null(rate),
+                                 out->entries);
+}
+
+static rothe_status core_time_derivative(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
+                                         const rothe_vector *u, rothe_vector *out) {
+  return discretization_time_derivative(core_of(self)->discrete, time, u->entries, out->entries);
+}
+
+static rothe_status core_linearize(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
+                                   const rothe_vector *u, const rothe_vector *rate) {
+  return discretization_linearize(core_of(self)->discrete, time, u->entries, entries_or_null(rate));
+}
+
+/* A product before any linearisation gives NaN, which fails the step instead of the process. */
+static void apply(const discretization *discrete, const double *values, const rothe_vector *x,
+                  rothe_vector *out) {
+  const rothe_blocks *blocks = &discrete->blocks;
+  if (discrete->linearized)
+    sparse_apply(blocks->enriched_unknowns, blocks->row_start, blocks->column, values, x->entries,
+                 out->entries);
+  else
+    rothe_add(out, NAN, x, 0, x);
+  subdomain_update(discrete->own_part, out->entries);
+}
+
+static void core_apply_mass(void *self, rothe_system *inner G_GNUC_UNUSED, const rothe_vector *x,
+                            rothe_vector *out) {
+  const discretization *discrete = core_of(self)->discrete;
+  apply(discrete, discrete->mass, x, out);
+}
+
+static void core_apply_jacobian(void *self, rothe_system *inner G_GNUC_UNUSED,
+                                const rothe_vector *x, rothe_vector *out) {
+  const discretization *discrete = core_of(self)->discrete;
+  apply(discrete, discrete->jacobian, x, out);
+}
+
+static rothe_status core_solve(void *self, rothe_system *inner G_GNUC_UNUSED, const double alpha[2],
+                               const rothe_vector *const b[2], rothe_vector *const x[2]) {
+  system_core *core = core_of(self);
+  for (int f = 0; f < core->tolerances->fields; f++)
+    core->per_field[f] = solver_share * bound_on(self, f, 0);
+  return shifted_solve(core->solver, alpha, core->per_field,
+                       (const double *[]){b[0]->entries, entries_or_null(b[1])},
+                       (double *[]){x[0]->entries, entries_or_null(x[1])});
+}
+
+void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapper *wrapper,
+                       void *wrapper_self) {
+  static const rothe_wrapper operations = {sizeof operations, core_residual,   core_time_derivative,
+                                           core_linearize,    core_apply_mass, core_apply_jacobian,
+                                           core_solve};
+  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1};
+  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1};
+  stack->top = wrapper ? &stack->wrapped : &stack->innermost;
+}
+
+void system_stack_set_factor(system_stack *stack, double factor) {
+  stack->innermost.factor = stack->wrapped.factor = factor;
+}
+
+/* Calls the outermost system that has the operation. */
+#define DISPATCH(system, operation, ...)                                                           \
+  ((system) = (system)->operations->operation ? (system) : (system)->inner,                        \
+   (system)->operations->operation((system)->self, (system)->inner, __VA_ARGS__))
+
+rothe_status rothe_residual(rothe_system *system, double time, const rothe_vector *u,
+                            const rothe_vector *rate, rothe_vector *out) {
+  return DISPATCH(system, residual, time, u, rate, out);
+}
+
+rothe_status rothe_time_derivative(rothe_system *system, double time, const rothe_vector *u,
+                                   rothe_vector *out) {
+  return DISPATCH(system, time_derivative, time, u, out);
+}
+
+rothe_status rothe_linearize(rothe_system *system, double time, const rothe_vector *u,
+                             const rothe_vector *rate) {
+  return DISPATCH(system, linearize, time, u, rate);
+}
+
+void rothe_apply_mass(rothe_system *system, const rothe_vector *x, rothe_vector *out) {
+  DISPATCH(system, apply_mass, x, out);
+}
+
+void rothe_apply_jacobian(rothe_system *system, const rothe_vector *x, rothe_vector *out) {
+  DISPATCH(system, apply_jacobian, x, out);
+}
+
+rothe_status rothe_solve_complex(rothe_system *system, const double alpha[2],
+                                 const rothe_vector *const b[2], rothe_vector *const x[2]) {
+  return DISPATCH(system, solve, alpha, b, x);
+}
+
+rothe_status rothe_solve(rothe_system *system, double alpha, const rothe_vector *b,
+                         rothe_vector *x) {
+  return rothe_solve_complex(system, (const double[]){alpha, 0}, (const rothe_vector *[]){b, NULL},
+                             (rothe_vector *[]){x, NULL});
+}
+
+bool rothe_is_linearized(const rothe_system *system) { return system->core->discrete->linearized; }
+
+/* An algebraic row 0 = F gives 0 = F_t + J u'. */
+rothe_status rothe_rate(rothe_system *system, double time, const rothe_vector *u,
+                        rothe_vector *out) {
+  const discretization *discrete = system->core->discrete;
+  rothe_vector *right = system->core->work;
+  if (right->count != u->count)
+    vector_reset(right, u->count);
+  if (!discrete->linearized)
+    ROTHE_TRY(rothe_linearize(system, time, u, NULL));
+  ROTHE_TRY(rothe_residual(system, time, u, NULL, right));
+  ROTHE_TRY(rothe_time_derivative(system, time, u, out));
+  for (int row = 0; row < u->count; row++)
+    right->entries[row] = discrete->algebraic[row] ? out->entries[row] : right->entries[row];
+  return rothe_solve(system, INFINITY, right, out);
+}
+
+static double weighted_norm(const rothe_system *system, const double *errors, const double *norms) {
+  double sum = 0;
+  for (int f = 0; f < system->core->tolerances->fields; f++) {
+    const double ratio = error_ratio(errors[f], bound_on(system, f, norms ? norms[f] : 0));
+    sum += ratio * ratio;
+  }
+  return sqrt(sum);
+}
+
+double rothe_error_norm(rothe_system *system, const rothe_vector *error, const rothe_vector *u) {
+  system_core *core = system->core;
+  double *errors = core->per_field, *norms = errors + core->tolerances->fields;
+  discretization_norms(core->discrete, error->entries, ROTHE_SOLUTION, errors);
+  if (core->tolerances->relative == 0)
+    return weighted_norm(system, errors, NULL);
+  discretization_solution_norms(core->discrete, u->entries, norms);
+  return weighted_norm(system, errors, norms);
+}
+
+double rothe_relative_tolerance(const rothe_system *system) {
+  const tolerance *given = system->core->tolerances;
+  double least = loosest_relative_tolerance;
+  for (int f = 0; f < given->fields; f++)
+    least = MIN(least, system->factor *
+                           (given->relative + error_ratio(given->absolute, given->scales[f])));
+  return least;
+}
+
+const rothe_space *rothe_system_space(const rothe_system *system) {
+  return &system->core->discrete->functions->view;
+}
+
+const rothe_blocks *rothe_system_blocks(const rothe_system *system) {
+  return &system->core->discrete->blocks;
+}
+
+void rothe_cell_squares(rothe_system *system, const rothe_vector *vector, rothe_part part,
+                        double *squares) {
+  discretization_cell_squares(system->core->discrete, vector->entries, part, squares);
+}

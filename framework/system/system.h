@@ -1,0 +1,40 @@
+/* The systems behind the SDK's opaque type: the innermost one, and wrappers around it. */
+#ifndef SYSTEM_SYSTEM_H
+#define SYSTEM_SYSTEM_H
+
+#include "system/shifted.h"
+#include "system/tolerance.h"
+
+/* What all systems on one space share. */
+typedef struct system_core {
+  discretization *discrete;
+  shifted_solver *solver;
+  tolerance *tolerances;
+  double *per_field;  /* scratch, twice the number of fields */
+  rothe_vector *work; /* scratch for rothe_rate */
+} system_core;
+
+struct rothe_system {
+  const rothe_wrapper *operations;
+  void *self;
+  rothe_system *inner; /* null in the innermost */
+  system_core *core;
+  double factor; /* on the user's tolerance, for norms and for iterative solves */
+};
+
+rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,
+                              bool enriched, tolerance *tolerances, solver_counts *counts);
+void system_core_clear(system_core *core);
+
+/* The innermost system, in an estimator's wrapper if there is one. It must stay where it is. */
+typedef struct system_stack {
+  rothe_system innermost, wrapped;
+  rothe_system *top;
+} system_stack;
+
+/* `wrapper` may be null. The factor on the tolerance is 1. */
+void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapper *wrapper,
+                       void *wrapper_self);
+void system_stack_set_factor(system_stack *stack, double factor);
+
+#endif
