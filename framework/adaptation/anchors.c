@@ -1,6 +1,7 @@
 #include "adaptation/anchors.h"
 
 #include "adaptation/features.h"
+#include "mesh/layers.h"
 #include <math.h>
 
 /* The relative accuracy to which blind cells are looked for lies between rounding and the point at
@@ -35,11 +36,25 @@ void anchors_serialize(anchor_set *self, archive *store) {
   archive_array(store, "anchors", self->anchors);
 }
 
+/* Anchors are kept in the run's own mesh, which does not move. */
+static void carry_back(anchor *found, const rothe_mesh *moved, const rothe_mesh *own) {
+  double reference[3];
+  const int cell = rothe_mesh_locate(moved, found->point, reference);
+  if (cell < 0)
+    return;
+  rothe_mesh_to_physical(own, cell, reference, found->point);
+  found->width *= rothe_mesh_diameter(own, cell) / rothe_mesh_diameter(moved, cell);
+}
+
 static void search_data(anchor_set *self, const expr *e, double time, double until, bool again) {
-  const space *functions = stepper_space(self->steps);
+  const space *own = stepper_space(self->steps);
+  g_autoptr(space) functions = (space *)space_at(own, time);
+  const guint known = self->anchors->len;
   features_find(functions, e, time, until, self->anchors);
   if (!again && stepper_at_start(self->steps))
     features_find_blind_cells(functions, e, time, until, self->accuracy, self->anchors);
+  for (guint k = known; functions != own && k < self->anchors->len; k++)
+    carry_back(&g_array_index(self->anchors, anchor, k), functions->view.mesh, own->view.mesh);
 }
 
 bool anchors_search(anchor_set *self, double stop, bool again) {
@@ -52,7 +67,7 @@ bool anchors_search(anchor_set *self, double stop, bool again) {
     search_data(self, weak->equations[f].initial, time, time, again);
   for (guint k = 0; k < self->watched->len; k++) {
     const expr *e = self->watched->pdata[k];
-    if (e->uses & USES_TIME) {
+    if (e->uses & USES_TIME || mesh_moves(weak->grid)) {
       search_data(self, e, discretization_time(discrete, time), stop, again);
       search_data(self, e, discretization_time(discrete, stop), stop, again);
     } else if (starting) {

@@ -149,6 +149,12 @@ void features_find(const space *functions, const expr *e, double time, double un
             joined(region.position[axis],
                    (interval){mesh_point(view, *v)[axis], mesh_point(view, *v)[axis]});
     }
+    for (int node = 0; functions->grid->under && node < functions->basis->count; node++) {
+      const sample_point point = space_node(functions, cell, node);
+      for (int axis = 0; axis < 3; axis++)
+        region.position[axis] =
+            joined(region.position[axis], (interval){point.position[axis], point.position[axis]});
+    }
     const double margin = MAX((seen.high - seen.low) / 2, negligible * largest);
     hunt self = {view,  cell, BOXES_PER_CELL, function, {seen.low - margin, seen.high + margin},
                  region};

@@ -3,6 +3,7 @@ framework_sources += files(
   'calculus.c',
   'compile.c',
   'expr.c',
+  'formula.c',
   'optimize.c',
   'run.c',
   'sampler.c',

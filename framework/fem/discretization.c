@@ -3,6 +3,7 @@
 #include "algebra/sparse.h"
 #include "algebra/vector.h"
 #include "base/memory.h"
+#include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>
@@ -244,10 +245,15 @@ double *discretization_moments(discretization *self, double time) {
   return moments;
 }
 
+static double measuring_time(const discretization *self) {
+  return self->clock && mesh_moves(self->weak->grid) ? *self->clock : self->weak->grid->time;
+}
+
 void discretization_cell_squares(discretization *self, const double *u, rothe_part part,
                                  double *out) {
   const rothe_space *view = &self->functions->view;
   const kernel_input input = {.functions = self->functions,
+                              .time = measuring_time(self),
                               .fields = u,
                               .first = part == ROTHE_SURPLUS ? view->functions : 0,
                               .last = part == ROTHE_SOLUTION ? view->functions
@@ -259,13 +265,15 @@ void discretization_cell_squares(discretization *self, const double *u, rothe_pa
 const double *discretization_solution_squares(discretization *self, const double *u) {
   const rothe_space *view = &self->functions->view;
   const size_t bytes = space_unknowns(self->functions) * sizeof *u;
-  if (self->measured && memcmp(self->measured, u, bytes) == 0)
+  if (self->measured && self->measured_time == measuring_time(self) &&
+      memcmp(self->measured, u, bytes) == 0)
     return self->measured_squares;
   if (!self->measured) {
     self->measured = g_malloc(bytes);
     self->measured_squares = g_new(double, (size_t)view->mesh->cell_count * view->fields);
   }
   memcpy(self->measured, u, bytes);
+  self->measured_time = measuring_time(self);
   discretization_cell_squares(self, u, ROTHE_SOLUTION, self->measured_squares);
   return self->measured_squares;
 }

@@ -11,6 +11,7 @@ typedef struct discretization {
   form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares, *moments;
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];
+  const double *clock; /* null, or the time at which a mesh that moves is measured */
 
   subdomain *own_part;
   const space *functions; /* the subdomain's, which all vectors and matrices belong to */
@@ -24,7 +25,8 @@ typedef struct discretization {
   rothe_blocks blocks;
   double *measured,
       *measured_squares; /* the last u whose norms were asked for, with them; or null */
-  double *work;          /* as long as a vector, and as there are cells times fields */
+  double measured_time;
+  double *work; /* as long as a vector, and as there are cells times fields */
 } discretization;
 
 discretization *discretization_new(const model *weak, bool enriched);

@@ -1,5 +1,6 @@
 #include "fem/evaluator.h"
 
+#include "fem/bulge_loader.h"
 #include <string.h>
 
 typedef struct source {
@@ -23,7 +24,8 @@ kernel_input solution_input(const space *functions, double time, const double *f
 
 tabulation tabulate(const element *basis, const rothe_quadrature *rule, bool curved) {
   const int n = basis->count, slots = curved ? SLOTS : FIRST_SLOTS;
-  tabulation table = {.points = rule->count, .functions = n, .weights = rule->weights};
+  tabulation table = {
+      .points = rule->count, .functions = n, .references = rule->points, .weights = rule->weights};
   double values[ROTHE_MAX_FUNCTIONS * SLOTS];
   for (int s = 0; s < slots; s++)
     table.values[s] = g_new(double, (size_t)n * rule->count);
@@ -128,13 +130,20 @@ static void load_field(const source *wanted, const tabulation *table, const kern
 
 void evaluator_load(const evaluator *self, const tabulation *table, const kernel_input *input,
                     const int cells[LANES], double *scratch, double *memory) {
+  const mesh *unbent = mesh_unbent(input->functions->grid);
+  position_rows positions[3 * SLOTS];
+  int position_count = 0;
   for (const source *wanted = self->sources; wanted < self->sources + self->count; wanted++) {
     double *out = memory + wanted->target.offset;
+    if (wanted->kind == VAR_POSITION && unbent->curves)
+      positions[position_count++] = (position_rows){wanted->index, wanted->slot, out};
     if (wanted->kind >= VAR_FIELD)
       load_field(wanted, table, input, cells, scratch, out);
     else if (wanted->kind == VAR_POSITION)
-      load_position(wanted, table, input->functions->view.mesh, cells, scratch, out);
+      load_position(wanted, table, unbent->view.straight, cells, scratch, out);
     else
       load_constant(wanted, input, cells, out);
   }
+  if (position_count > 0)
+    load_bulges(unbent, cells, table->points, table->references, position_count, positions);
 }

@@ -8,6 +8,7 @@
 /* A basis at the points of a rule. */
 typedef struct tabulation {
   int points, functions;
+  const double (*references)[3];
   const double *weights;
   double *values[SLOTS];         /* [point][function] */
   double *weighted[FIRST_SLOTS]; /* [function][point], times the weight */

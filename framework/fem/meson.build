@@ -1,4 +1,5 @@
 framework_sources += files(
+  'bulge_loader.c',
   'discretization.c',
   'element.c',
   'evaluator.c',

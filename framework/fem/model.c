@@ -1,6 +1,7 @@
 #include "fem/model.h"
 
 #include "expr/calculus.h"
+#include "fem/pullback.h"
 #include <string.h>
 
 const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot) {
@@ -82,6 +83,10 @@ static const expr *diffusion_entry(const equation *eq, int a, int b) {
                                                                     : entry;
 }
 
+const expr *relative_velocity(const mesh *grid, const equation *eq, int axis) {
+  return expr_subtract(eq->velocity[axis], expr_multiply(eq->capacity, mesh_velocity(grid, axis)));
+}
+
 /* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
    itself, or its trial function when they are frozen, in which case nothing else is included. */
 static const expr *cell_terms(const model *weak, int field, variable_kind operand,
@@ -94,8 +99,10 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
       eq->source, expr_multiply(eq->capacity, model_symbol(weak, VAR_RATE, field, 0)));
   source = operand == VAR_FIELD ? source : zero;
   for (int a = 0; a < dimension; a++) {
-    source = expr_subtract(
-        source, expr_multiply(eq->velocity[a], model_symbol(weak, operand, field, 1 + a)));
+    const expr *velocity =
+        choice == EXPLICIT_TERMS ? eq->velocity[a] : relative_velocity(weak->grid, eq, a);
+    source =
+        expr_subtract(source, expr_multiply(velocity, model_symbol(weak, operand, field, 1 + a)));
     for (int b = 0; b < dimension; b++)
       flow[a] = expr_add(flow[a], expr_multiply(diffusion_entry(eq, a, b),
                                                 model_symbol(weak, operand, field, 1 + b)));

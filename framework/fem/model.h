@@ -52,6 +52,11 @@ integrand model_tested(const model *weak, const expr *const *terms);
 /* Every coefficient and boundary value, bound. The caller frees the array. */
 GPtrArray *model_coefficients(const model *weak);
 
+/* The rates are those of the coefficients, which move with the mesh. At a fixed position the time
+   derivative is less by w . grad u, where w is the mesh's velocity, so the equation's velocity is
+   less by capacity w: the arbitrary Lagrangian-Eulerian form (Hughes, Liu and Zimmermann 1981). */
+const expr *relative_velocity(const mesh *grid, const equation *eq, int axis);
+
 /* The streamline-upwind term of one equation: delta (b . grad test) times its strong residual, to
    which `source_terms` and the divergence of `flow`, the diffusive less the given flux, add up. */
 const expr *supg_term(const model *weak, int field, const expr *source_terms,

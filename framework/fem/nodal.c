@@ -4,20 +4,21 @@
 #include "base/failure.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "mesh/layers.h"
 #include <math.h>
 
 /* A value that is not finite at a node, as sin(x) / x at 0, is taken from just inside the cell. */
 static rothe_status mend_sample(const space *functions, int cell, int node, sampler *evaluate,
                                 double time, double *value) {
-  const sample_point point = space_node(functions, cell, node);
-  sample_point inside = point;
-  mesh_centre(functions->view.mesh, cell, ~0U, inside.position);
+  sample_point point = space_unbent_node(functions, cell, node), inside = point;
+  mesh_centre(&mesh_unbent(functions->grid)->view, cell, ~0U, inside.position);
   for (int axis = 0; axis < 3; axis++)
     inside.position[axis] =
         point.position[axis] + 1e-6 * (inside.position[axis] - point.position[axis]);
   sampler_run(evaluate, time, 1, &inside, value);
   if (isfinite(*value))
     return ROTHE_OK;
+  point = space_node(functions, cell, node);
   return fail_at("initial", "at t = %g the initial data are not finite at (%g, %g, %g)", time,
                  point.position[0], point.position[1], point.position[2]);
 }
@@ -30,9 +31,9 @@ rothe_status interpolate_fields(const space *functions, const expr *const *value
   g_autofree double *samples = g_new(double, view->enriched_dofs);
   for (int cell = 0; cell < view->mesh->cell_count; cell++)
     for (int node = 0; node < view->enriched_functions; node++)
-      points[space_cell_dofs(functions, cell)[node]] = space_node(functions, cell, node);
+      points[space_cell_dofs(functions, cell)[node]] = space_unbent_node(functions, cell, node);
   for (int field = 0; field < view->fields; field++) {
-    g_autoptr(sampler) evaluate = sampler_new(values[field]);
+    g_autoptr(sampler) evaluate = sampler_new(mesh_unbend(functions->grid, values[field]));
     sampler_run(evaluate, time, view->enriched_dofs, points, samples);
     for (int cell = 0; cell < view->mesh->cell_count; cell++) {
       const int *dofs = space_cell_dofs(functions, cell);
@@ -175,10 +176,10 @@ constraints *constraints_new(const model *weak, const subdomain *own_part) {
   for (int k = 0; k < self->count; k++) {
     self->rows[k] = local_row(own_part, list[k].row);
     self->constrained[self->rows[k]] = true;
-    self->data->points[k] = space_node(functions, list[k].cell, list[k].node);
+    self->data->points[k] = space_unbent_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);
     if (k == 0 || list[k].source != list[k - 1].source)
-      add_run(self->data, k, weak->dirichlet[list[k].source].value);
+      add_run(self->data, k, mesh_unbend(weak->grid, weak->dirichlet[list[k].source].value));
     g_array_index(self->data->runs, source_run, self->data->runs->len - 1).count++;
   }
   pin_rim(self, rim);

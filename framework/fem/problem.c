@@ -3,6 +3,7 @@
 #include "base/failure.h"
 #include "expr/calculus.h"
 #include "mesh/edit.h"
+#include "mesh/folds.h"
 #include <math.h>
 #include <string.h>
 
@@ -103,7 +104,7 @@ static rothe_status check_condition(const problem *stated, const equation *eq, c
   g_autoptr(GPtrArray) known = mesh_boundary_names(stated->grid);
   part_index(known, "all");
   if (!g_strv_contains(names_of(known), c->boundary))
-    return fail_unknown("boundary", c->boundary, names_of(known));
+    return mesh_fail_unknown(stated->grid, "boundary", c->boundary, known);
   if (g_ptr_array_find(stated->periodic, c->boundary, NULL))
     return fail_at(c->boundary, "the boundary '%s' is periodic, so it takes no condition",
                    c->boundary);
@@ -141,13 +142,20 @@ static rothe_status check_coordinates(const problem *stated) {
   return ROTHE_OK;
 }
 
-rothe_status problem_check_place(const problem *stated, const char *where) {
-  g_autoptr(GPtrArray) names = mesh_boundary_names(stated->grid);
-  part_index(names, "all");
-  g_ptr_array_extend_and_steal(names, mesh_region_names(stated->grid));
-  return g_strv_contains(names_of(names), where)
+rothe_status problem_find_place(const problem *stated, const char *where, named_place *found) {
+  const bool no_boundary = g_str_has_prefix(where, "region\n"),
+             no_region = g_str_has_prefix(where, "boundary\n");
+  g_autoptr(GPtrArray) names = no_region ? g_ptr_array_new() : mesh_region_names(stated->grid);
+  found->name = no_boundary || no_region ? strchr(where, '\n') + 1 : where;
+  found->region = g_strv_contains(names_of(names), found->name);
+  if (!no_boundary) {
+    g_ptr_array_extend_and_steal(names, mesh_boundary_names(stated->grid));
+    part_index(names, "all");
+  }
+  const char *what = no_boundary ? "region" : no_region ? "boundary" : "region or boundary";
+  return g_strv_contains(names_of(names), found->name)
              ? ROTHE_OK
-             : fail_unknown("region or boundary", where, names_of(names));
+             : mesh_fail_unknown(stated->grid, what, found->name, names);
 }
 
 rothe_status locate_point(const rothe_mesh *view, const double point[3], int *cell,
@@ -158,17 +166,28 @@ rothe_status locate_point(const rothe_mesh *view, const double point[3], int *ce
                                  point[0], point[1], point[2]);
 }
 
-static rothe_status check_observable(const problem *stated, const observable *wanted) {
-  const expr *bound = NULL;
+/* A domain that moves need only reach the point at some time. */
+static rothe_status check_probe(const problem *stated, const double point[3]) {
+  enum { TRIED_TIMES = 32 };
   double reference[3];
   int cell = 0;
+  for (int k = TRIED_TIMES; mesh_moves(stated->grid) && k > 0; k--) {
+    g_autoptr(mesh) moved = (mesh *)mesh_at(
+        stated->grid, stated->start + (stated->end - stated->start) * k / TRIED_TIMES);
+    if (rothe_mesh_locate(&moved->view, point, reference) >= 0)
+      return ROTHE_OK;
+  }
+  return locate_point(&stated->grid->view, point, &cell, reference);
+}
+
+static rothe_status check_observable(const problem *stated, const observable *wanted) {
+  const expr *bound = NULL;
   if (wanted->value->uses & USES_RATE)
     return fail_at(wanted->name, "%s may not hold time derivatives of fields", wanted->name);
-  if (wanted->probe &&
-      locate_point(&stated->grid->view, wanted->point, &cell, reference) != ROTHE_OK)
+  if (wanted->probe && check_probe(stated, wanted->point) != ROTHE_OK)
     return fail_at(wanted->name, "the probe %s: %s", wanted->name, rothe_last_error());
   if (wanted->where)
-    ROTHE_TRY(problem_check_place(stated, wanted->where));
+    ROTHE_TRY(problem_find_place(stated, wanted->where, &(named_place){0}));
   return problem_bind(stated, wanted->value, &bound);
 }
 
@@ -177,6 +196,8 @@ rothe_status problem_check(const problem *stated) {
     return fail_at("time", "time = {%g, %g} must be finite and ascend", stated->start, stated->end);
   if (stated->equations->len == 0)
     return fail_at("equations", "the problem has no equations");
+  if (mesh_moves(stated->grid))
+    ROTHE_TRY(bend_check(stated->grid, stated->start, stated->end));
   ROTHE_TRY(check_coordinates(stated));
   for (guint k = 0; k < stated->observables->len; k++)
     ROTHE_TRY(check_observable(stated, &g_array_index(stated->observables, observable, k)));

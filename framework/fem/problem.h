@@ -66,8 +66,15 @@ bool equation_is_quasilinear(const equation *eq);
 /* Checks every name and every rule on what an expression may hold. */
 rothe_status problem_check(const problem *stated);
 
-/* Refuses a name that is neither a region nor a boundary. */
-rothe_status problem_check_place(const problem *stated, const char *where);
+/* A region or a boundary. */
+typedef struct named_place {
+  const char *name;
+  bool region;
+} named_place;
+
+/* `where` is a name, which means the region if a boundary has it too. A first line "region" or
+   "boundary" says which is meant. Refuses a name that the mesh does not have. */
+rothe_status problem_find_place(const problem *stated, const char *where, named_place *found);
 
 /* Refuses a point outside the mesh; otherwise finds it. */
 rothe_status locate_point(const rothe_mesh *view, const double point[3], int *cell,

@@ -1,21 +1,44 @@
 #include "fem/pullback.h"
 
 #include "expr/calculus.h"
+#include "mesh/layers.h"
 
 typedef struct chart {
+  const mesh *grid;
   int dimension;
   const expr *determinant;
   const expr *inverse[3][3]; /* d reference_a / d x_b */
 } chart;
 
+typedef struct direction {
+  int axis;
+  bool affine; /* the unbent position is linear in each cell */
+} direction;
+
+static const expr *next_slot(const expr *node, const void *data) {
+  const direction *along = data;
+  const variable v = node->variable;
+  return expr_variable(v.kind == VAR_POSITION && along->affine ? VAR_AFFINE_MAP : v.kind, v.index,
+                       slot_derivative(v.slot, along->axis));
+}
+
+static const expr *reference_derivative(const mesh *grid, const expr *e, int axis) {
+  return expr_derive(e, VARIES_IN_CELL | USES_TEST | USES_TRIAL, next_slot,
+                     &(direction){axis, mesh_unbent(grid)->affine});
+}
+
+static const expr *true_position(const mesh *grid, int axis) {
+  return grid->bend ? grid->bend->images[axis] : expr_variable(VAR_POSITION, axis, 0);
+}
+
 static chart make_chart(const mesh *grid) {
-  chart map = {.dimension = grid->view.dimension, .determinant = expr_constant(0)};
+  chart map = {.grid = grid, .dimension = grid->view.dimension, .determinant = expr_constant(0)};
   const expr *tangent[3][3];
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < 3; b++)
       tangent[a][b] = MAX(a, b) >= map.dimension
                           ? expr_constant(a == b)
-                          : expr_variable(grid->affine ? VAR_AFFINE_MAP : VAR_POSITION, b, 1 + a);
+                          : reference_derivative(grid, true_position(grid, b), a);
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < 3; b++) {
       const expr *const *u = tangent[(a + 1) % 3], *const *v = tangent[(a + 2) % 3];
@@ -31,19 +54,22 @@ static chart make_chart(const mesh *grid) {
   return map;
 }
 
-static const expr *next_slot(const expr *node, const void *axis) {
-  const variable v = node->variable;
-  return expr_variable(v.kind, v.index, slot_derivative(v.slot, *(const int *)axis));
-}
-
 /* d/dx_b = sum_a (d reference_a / d x_b) d/d reference_a. */
 static const expr *physical_derivative(const chart *map, const expr *e, int b) {
   const expr *sum = expr_constant(0);
   for (int a = 0; a < map->dimension && b < map->dimension; a++) {
-    const expr *along = expr_derive(e, VARIES_IN_CELL | USES_TEST | USES_TRIAL, next_slot, &a);
+    const expr *along = reference_derivative(map->grid, e, a);
     sum = expr_add(sum, expr_multiply(map->inverse[a][b], along));
   }
   return sum;
+}
+
+/* A space has the diameters of one time. At others they are scaled as the volumes are. */
+static const expr *moving_diameter(const chart *map, const expr *diameter) {
+  const expr *growth =
+      expr_divide(map->determinant, expr_fix(map->determinant, VAR_TIME, map->grid->time));
+  return expr_multiply(diameter,
+                       expr_binary(OP_POWER, growth, expr_constant(1.0 / map->dimension)));
 }
 
 static const expr *pull_variable(const expr *node, const void *data) {
@@ -51,8 +77,13 @@ static const expr *pull_variable(const expr *node, const void *data) {
   const variable v = node->variable;
   if (node->op != OP_VARIABLE)
     return node;
-  if (v.kind == VAR_POSITION && (int)v.index >= map->dimension)
-    return expr_constant(0);
+  if (v.kind == VAR_POSITION && v.index >= UNBENT_AXES)
+    return expr_variable(VAR_POSITION, v.index - UNBENT_AXES, 0);
+  if (v.kind == VAR_POSITION)
+    return (int)v.index < map->dimension ? true_position(map->grid, (int)v.index)
+                                         : expr_constant(0);
+  if (v.kind == VAR_DIAMETER && mesh_moves(map->grid))
+    return moving_diameter(map, node);
   const expr *value = expr_variable(v.kind, v.index, 0);
   if (v.slot < FIRST_SLOTS)
     return v.slot == 0 ? value : physical_derivative(map, value, v.slot - 1);
@@ -81,4 +112,14 @@ const expr *measure_ratio(const mesh *grid, int side) {
     square = expr_add(square, expr_unary(OP_SQUARE, component));
   }
   return expr_multiply(volume, expr_unary(OP_SQRT, square));
+}
+
+static const expr *mark_unbent(const expr *node, const void *data G_GNUC_UNUSED) {
+  const bool position = node->op == OP_VARIABLE && node->variable.kind == VAR_POSITION;
+  return position ? expr_variable(VAR_POSITION, UNBENT_AXES + node->variable.index, 0) : node;
+}
+
+const expr *mesh_velocity(const mesh *grid, int axis) {
+  return grid->bend ? expr_rewrite(expr_in_time(grid->bend->images[axis]), mark_unbent, NULL)
+                    : expr_constant(0);
 }

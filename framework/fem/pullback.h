@@ -1,5 +1,6 @@
 /* Rewrites expressions for the reference cell. Afterwards every slot is a derivative by reference
-   coordinates, and the cell's geometry is part of the expression. */
+   coordinates, and the cell's geometry is part of the expression. The position is then that in
+   the unbent mesh, to which the expression applies the bend. */
 #ifndef FEM_PULLBACK_H
 #define FEM_PULLBACK_H
 
@@ -10,5 +11,11 @@ const expr *pull_back(const mesh *grid, const expr *e);
 
 /* The ratio of the measure of a cell (side -1), or of a side, to that of the reference one. */
 const expr *measure_ratio(const mesh *grid, int side);
+
+/* Before the pull-back, the axes from this one on stand for the position in the unbent mesh. */
+enum { UNBENT_AXES = 3 };
+
+/* The velocity of a point with fixed reference coordinates, for use before the pull-back. */
+const expr *mesh_velocity(const mesh *grid, int axis);
 
 #endif

@@ -3,6 +3,7 @@
 #include "algebra/simd.h"
 #include "base/memory.h"
 #include "mesh/entities.h"
+#include "mesh/layers.h"
 #include <stdatomic.h>
 #include <string.h>
 
@@ -149,19 +150,34 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
   return functions;
 }
 
+const space *space_at(const space *functions, double time) {
+  if (!mesh_moves(functions->grid) || functions->grid->time == time)
+    return space_ref(functions);
+  space *moved = g_atomic_rc_box_dup(sizeof *moved, functions);
+  moved->lender = space_ref(functions);
+  moved->grid = mesh_at(functions->grid, time);
+  moved->view.mesh = &moved->grid->view;
+  moved->serial = ++serials;
+  return moved;
+}
+
 const space *space_ref(const space *functions) {
   return g_atomic_rc_box_acquire((space *)functions);
 }
 
 static void space_clear(void *data) {
   space *functions = data;
+  mesh_unref(functions->grid);
+  if (functions->lender) {
+    space_unref(functions->lender);
+    return;
+  }
   g_free((void *)functions->view.cell_dofs);
   g_free((void *)functions->view.vertex_dof);
   g_free((void *)functions->view.dof_degree);
   g_free(functions->diameters);
   g_free(functions->colour_start);
   g_free(functions->chunks);
-  mesh_unref(functions->grid);
 }
 
 void space_unref(const space *functions) {
@@ -169,10 +185,18 @@ void space_unref(const space *functions) {
     g_atomic_rc_box_release_full((space *)functions, space_clear);
 }
 
-sample_point space_node(const space *functions, int cell, int node) {
-  sample_point point = {.part = functions->grid->cell_part[cell]};
-  rothe_mesh_to_physical(functions->view.mesh, cell, functions->view.nodes[node], point.position);
+static sample_point node_in(const mesh *grid, int cell, const double reference[3]) {
+  sample_point point = {.part = grid->cell_part[cell]};
+  rothe_mesh_to_physical(&grid->view, cell, reference, point.position);
   return point;
+}
+
+sample_point space_node(const space *functions, int cell, int node) {
+  return node_in(functions->grid, cell, functions->view.nodes[node]);
+}
+
+sample_point space_unbent_node(const space *functions, int cell, int node) {
+  return node_in(mesh_unbent(functions->grid), cell, functions->view.nodes[node]);
 }
 
 void rothe_space_basis(const rothe_space *view, const double reference[3], double *values,

@@ -18,6 +18,8 @@ typedef struct space {
    * any sum. */
   int chunk_cells, colour_count;
   int *colour_start, *chunks;
+
+  const struct space *lender; /* null, or the space whose arrays these are */
 } space;
 
 /* Spaces are counted references, and keep their mesh alive. */
@@ -26,12 +28,16 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched);
    plain ones must come first. */
 const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
                         const rothe_share *share);
+/* The same functions on the mesh at another time; the space itself unless that moves. */
+const space *space_at(const space *functions, double time);
 const space *space_ref(const space *functions);
 void space_unref(const space *functions);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(space, space_unref)
 
 /* Where a node of a cell lies. */
 sample_point space_node(const space *functions, int cell, int node);
+/* Where it lies in the unbent mesh, which is at all times the same; see mesh_unbend. */
+sample_point space_unbent_node(const space *functions, int cell, int node);
 
 static inline const int *space_cell_dofs(const space *functions, int cell) {
   return functions->view.cell_dofs + (size_t)cell * functions->view.enriched_functions;

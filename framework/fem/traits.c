@@ -1,6 +1,7 @@
 /* Reads the traits of a problem off its weak form. */
 #include "fem/form_integral.h"
 #include "fem/model.h"
+#include "mesh/layers.h"
 #include <rothe/plugin.h>
 
 static bool has_mirror(const GArray *terms, const term *t) {
@@ -49,6 +50,8 @@ static unsigned setting_traits(const model *weak) {
   const rothe_mesh *view = &weak->grid->view;
   return ROTHE_1D << (view->dimension - 1) |
          (view->shape == ROTHE_TENSOR ? ROTHE_TENSOR_CELLS : 0) |
+         (mesh_moves(weak->grid) ? ROTHE_VARYING_MASS | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_DATA
+                                 : 0) |
          (weak->fields > 1 ? ROTHE_SEVERAL_FIELDS : 0) |
          (weak->stated->periodic->len > 0 ? ROTHE_PERIODIC : 0) |
          (weak->options.degree > 1 ? ROTHE_HIGH_DEGREE : 0);

@@ -4,7 +4,9 @@
 
 #include "mesh/mesh.h"
 
-/* Messages start with `name`. `notices` gets a line for each thing that had to be changed. */
-rothe_status gmsh_parse(GBytes *contents, const char *name, GString *notices, const mesh **result);
+/* Messages start with `name`. `notices` gets a line for each thing that had to be changed. Unless
+   `curved`, only the corners of the cells are used. */
+rothe_status gmsh_parse(GBytes *contents, const char *name, bool curved, GString *notices,
+                        const mesh **result);
 
 #endif

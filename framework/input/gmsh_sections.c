@@ -1,28 +1,19 @@
 /* The sections of a Gmsh file. Nothing is allocated for a count before its items have been read. */
+#include "input/gmsh_elements.h"
 #include "input/gmsh_file.h"
 #include "input/scanner.h"
 #include "input/text.h"
 #include <math.h>
 #include <string.h>
 
-typedef struct element_type {
-  int type, dimension, corners, nodes;
-} element_type;
-
-static const element_type element_types[] = {
-    {15, 0, 1, 1},  {1, 1, 2, 2},   {8, 1, 2, 3},   {26, 1, 2, 4},  {27, 1, 2, 5},   {28, 1, 2, 6},
-    {2, 2, 3, 3},   {9, 2, 3, 6},   {20, 2, 3, 9},  {21, 2, 3, 10}, {22, 2, 3, 12},  {23, 2, 3, 15},
-    {24, 2, 3, 15}, {25, 2, 3, 21}, {3, 2, 4, 4},   {16, 2, 4, 8},  {10, 2, 4, 9},   {36, 2, 4, 16},
-    {37, 2, 4, 25}, {4, 3, 4, 4},   {11, 3, 4, 10}, {29, 3, 4, 20}, {30, 3, 4, 35},  {31, 3, 4, 56},
-    {5, 3, 8, 8},   {17, 3, 8, 20}, {12, 3, 8, 27}, {92, 3, 8, 64}, {93, 3, 8, 125}, {6, 3, 6, 6},
-    {18, 3, 6, 15}, {13, 3, 6, 18}, {7, 3, 5, 5},   {19, 3, 5, 13}, {14, 3, 5, 14}};
-
 typedef struct parser {
   scanner in;
   gmsh_file *file;
-  bool binary, modern;  /* format 4.1 */
+  bool binary;
   GHashTable *point_of; /* a node's position plus one, by its tag */
   GHashTable *group_of; /* an entity's position in `groups`, by gmsh_key */
+  GHashTable
+      *parent_of; /* the tag of the entity that a partition's entity is a piece of, likewise */
 } parser;
 
 /* Some counts, and all names, are text even in a binary file. */
@@ -49,10 +40,10 @@ static void read_format(parser *self) {
   const double version = scan_double(in);
   self->binary = scan_int(in) != 0;
   in->size_width = scan_int(in);
-  self->modern = version > 4;
+  self->file->modern = version > 4;
   if (version != 4.1 && !(version >= 2 && version < 3))
     scan_fail(in, "format %g is not read; save the mesh as version 4.1 or 2.2", version);
-  if (self->binary && in->size_width != 8 && !(self->modern && in->size_width == 4))
+  if (self->binary && in->size_width != 8 && !(self->file->modern && in->size_width == 4))
     scan_fail(in, "a data size of %d is not read", in->size_width);
   scan_line(in, rest, sizeof rest);
   in->binary = self->binary;
@@ -94,13 +85,25 @@ static int read_group(parser *self, gint64 count) {
   return part_index(self->file->groups, tags->str);
 }
 
+/* A negative partition only has a ghost of the element. */
+static void read_partitions(parser *self, int dimension, gint64 count) {
+  int *held = &self->file->partition_of[dimension];
+  for (count = scan_count(&self->in, count, 1); count > 0 && !self->in.failed; count--) {
+    const int partition = scan_int(&self->in);
+    if (partition > 0)
+      *held = *held == 0 || *held == partition ? partition : -1;
+    if (!self->file->modern && (partition < 0 || partition > 1))
+      self->file->partitions = 2; /* or more */
+  }
+}
+
 static void read_entity(parser *self, int dimension, bool partitioned) {
   scanner *in = &self->in;
   const int tag = scan_int(in);
   const int parent_dimension = partitioned ? scan_int(in) : dimension;
   if (partitioned) {
-    scan_int(in);
-    skip_ints(in, scan_size(in));
+    g_hash_table_insert(self->parent_of, gmsh_key(dimension, tag), GINT_TO_POINTER(scan_int(in)));
+    read_partitions(self, dimension, scan_size(in));
   }
   for (int k = 0; k < (dimension == 0 ? 3 : 6); k++)
     scan_double(in);
@@ -115,7 +118,8 @@ static void read_entities(parser *self, bool partitioned) {
   scanner *in = &self->in;
   gint64 counts[4];
   if (partitioned) {
-    scan_size(in);
+    const gint64 partitions = scan_size(in);
+    self->file->partitions = (int)MIN(partitions, G_MAXINT);
     skip_ints(in, 2 * scan_count(in, scan_size(in), 2));
   }
   for (int dimension = 0; dimension < 4; dimension++)
@@ -155,73 +159,97 @@ static void check_total(scanner *in, gint64 left) {
     scan_fail(in, "the blocks do not add up to the number that the section announced");
 }
 
-static void read_nodes(parser *self) {
+static int whole_entity(const parser *self, int dimension, int tag) {
+  const int parent =
+      GPOINTER_TO_INT(g_hash_table_lookup(self->parent_of, gmsh_key(dimension, tag)));
+  return parent ? parent : tag;
+}
+
+/* In format 2.2 a parametric node names its entity, and has a parameter for each dimension of a
+   curve or a surface. */
+static void read_old_nodes(parser *self, bool parametric) {
   scanner *in = &self->in;
-  gint64 total = 0;
-  for (gint64 left = self->modern ? 0 : text_count(self, 4); left > 0 && !in->failed; left--) {
+  for (gint64 left = text_count(self, 4); left > 0 && !in->failed; left--) {
     name_point(self, scan_int(in));
     read_point(self, 0);
+    const int dimension = parametric ? scan_dimension(in) : 0;
+    skip_ints(in, parametric);
+    for (int k = 0; k < dimension % 3; k++)
+      scan_double(in);
   }
-  for (gint64 blocks = self->modern ? read_block_count(in, &total) : 0; blocks > 0 && !in->failed;
-       blocks--) {
+}
+
+static void read_new_nodes(parser *self) {
+  scanner *in = &self->in;
+  gint64 total = 0;
+  for (gint64 blocks = read_block_count(in, &total); blocks > 0 && !in->failed; blocks--) {
     const int dimension = scan_dimension(in);
-    scan_int(in);
+    const gmsh_home home = {dimension, whole_entity(self, dimension, scan_int(in))};
     const int parameters = scan_int(in) ? dimension : 0;
     const gint64 count = scan_count(in, scan_size(in), 4);
     for (gint64 k = 0; k < count && !in->failed; k++)
       name_point(self, scan_size(in));
-    for (gint64 k = 0; k < count && !in->failed; k++)
+    for (gint64 k = 0; k < count && !in->failed; k++) {
       read_point(self, parameters);
+      g_array_append_val(self->file->homes, home);
+    }
     total -= count;
   }
   check_total(in, total);
 }
 
-static const element_type *scan_type(scanner *in) {
-  const int type = scan_int(in);
-  for (size_t i = 0; i < G_N_ELEMENTS(element_types); i++)
-    if (element_types[i].type == type)
-      return &element_types[i];
-  scan_fail(in, "elements of type %d are not read; save the mesh with order 1 or 2", type);
-  return element_types;
+static gmsh_type scan_type(scanner *in) {
+  const int number = scan_int(in);
+  gmsh_type type = {0};
+  if (!gmsh_find_type(number, &type))
+    scan_fail(in, "elements of type %d are not read", number);
+  return type;
 }
 
 /* Gmsh goes around a quadrilateral, and a sketch along one axis and then the other. */
-static void read_element(parser *self, const element_type *type, int group) {
+static void read_element(parser *self, const gmsh_type *type, int group, int entity) {
   const bool around = type->corners == 8 || type->corners == type->dimension + 2;
-  sketch_item item = {.count = type->corners, .part = group};
+  sketch_item item = {.count = type->corners, .part = group, .patch = entity};
+  int record[2 + GMSH_MAX_NODES];
+  record[0] = type->number;
+  record[1] = group;
   for (int k = 0; k < type->nodes; k++) {
-    const gint64 tag = self->modern ? scan_size(&self->in) : scan_int(&self->in);
+    const gint64 tag = self->file->modern ? scan_size(&self->in) : scan_int(&self->in);
     const int point =
         GPOINTER_TO_INT(g_hash_table_lookup(self->point_of, GSIZE_TO_POINTER(tag))) - 1;
     if (point < 0)
       scan_fail(&self->in,
                 "an element has the node %" G_GINT64_FORMAT ", which $Nodes does not list", tag);
+    record[2 + k] = point;
     if (k < type->corners)
       item.vertices[around ? k ^ (k >> 1 & 1) : k] = point;
   }
   if (self->file->elements[type->dimension]->len >= MESH_MAX_CELLS)
     scan_fail(&self->in, "a mesh may have at most %d cells", MESH_MAX_CELLS);
   g_array_append_val(self->file->elements[type->dimension], item);
-  self->file->curved[type->dimension] |= type->nodes > type->corners;
+  if (type->order > 1)
+    g_array_append_vals(self->file->high_order[type->dimension], record, 2 + type->nodes);
 }
 
-/* The first tag of an element is its physical group. Binary elements come in runs of one type. */
+/* The tags of an element are its physical group, its entity, and a list of partitions. Binary
+ * elements come in runs of one type. */
 static void read_old_elements(parser *self) {
   scanner *in = &self->in;
   gint64 left = text_count(self, 2);
   while (left > 0 && !in->failed) {
     if (!self->binary)
       scan_int(in);
-    const element_type *type = scan_type(in);
+    const gmsh_type type = scan_type(in);
     const gint64 count = self->binary ? scan_count(in, scan_int(in), 2) : 1;
     const int tags = (int)scan_count(in, scan_int(in), 1);
     for (gint64 k = 0; k < count && !in->failed; k++, left--) {
       if (self->binary)
         scan_int(in);
       const int group = read_group(self, MIN(tags, 1));
-      skip_ints(in, MAX(tags - 1, 0));
-      read_element(self, type, group);
+      const int entity = tags > 1 ? scan_int(in) : 0;
+      skip_ints(in, tags > 2);
+      read_partitions(self, type.dimension, MAX(tags - 3, 0));
+      read_element(self, &type, group, entity);
     }
   }
   check_total(in, left);
@@ -234,10 +262,10 @@ static void read_new_elements(parser *self) {
     const int dimension = scan_dimension(in), entity = scan_int(in);
     const int group =
         GPOINTER_TO_INT(g_hash_table_lookup(self->group_of, gmsh_key(dimension, entity)));
-    const element_type *type = scan_type(in);
+    const gmsh_type type = scan_type(in);
     for (gint64 left = scan_count(in, scan_size(in), 2); left > 0 && !in->failed; left--, total--) {
       scan_size(in);
-      read_element(self, type, group);
+      read_element(self, &type, group, whole_entity(self, dimension, entity));
     }
   }
   check_total(in, total);
@@ -249,13 +277,16 @@ static bool read_section(parser *self, const char *name) {
     read_format(self);
   else if (strcmp(name, "$PhysicalNames") == 0)
     read_names(self);
-  else if (self->modern &&
+  else if (self->file->modern &&
            (strcmp(name, "$Entities") == 0 || strcmp(name, "$PartitionedEntities") == 0))
     read_entities(self, name[1] == 'P');
-  else if (strcmp(name, "$Nodes") == 0)
-    read_nodes(self);
+  else if (self->file->modern && strcmp(name, "$Nodes") == 0)
+    read_new_nodes(self);
+  else if (!self->file->modern &&
+           (strcmp(name, "$Nodes") == 0 || strcmp(name, "$ParametricNodes") == 0))
+    read_old_nodes(self, name[1] == 'P');
   else if (strcmp(name, "$Elements") == 0)
-    (self->modern ? read_new_elements : read_old_elements)(self);
+    (self->file->modern ? read_new_elements : read_old_elements)(self);
   else
     return false;
   self->in.binary = self->binary;
@@ -279,7 +310,7 @@ static void read_all(parser *self) {
     if (in->section[0] != '$')
       continue;
     if (!in->size_width &&
-        (strcmp(in->section, "$Nodes") == 0 || strcmp(in->section, "$Elements") == 0))
+        (g_str_has_suffix(in->section, "Nodes") || strcmp(in->section, "$Elements") == 0))
       break;
     close_section(in, read_section(self, in->section));
   }
@@ -295,10 +326,12 @@ rothe_status gmsh_read_sections(GBytes *contents, gmsh_file *file) {
   }
   g_autoptr(GHashTable) point_of = g_hash_table_new(NULL, NULL);
   g_autoptr(GHashTable) group_of = g_hash_table_new(NULL, NULL);
+  g_autoptr(GHashTable) parent_of = g_hash_table_new(NULL, NULL);
   parser self = {.in = {.name = file->name, .begin = data, .at = data, .end = data + size},
                  .file = file,
                  .point_of = point_of,
-                 .group_of = group_of};
+                 .group_of = group_of,
+                 .parent_of = parent_of};
   read_all(&self);
   if (!self.in.failed && !self.in.size_width)
     return rothe_fail(ROTHE_INVALID,

@@ -1,5 +1,6 @@
 framework_sources += files(
   'gmsh.c',
+  'gmsh_elements.c',
   'gmsh_sections.c',
   'scanner.c',
   'table.c',

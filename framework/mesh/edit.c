@@ -2,12 +2,19 @@
 
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "mesh/bulge_fit.h"
+#include "mesh/folds.h"
 #include "mesh/sketch.h"
 #include <string.h>
 
-static rothe_status sample(const expr *e, const GArray *points, double **values) {
+static rothe_status check_shaping(const expr *e) {
   if (e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_SURPLUS | USES_REGIONS))
     return rothe_fail(ROTHE_INVALID, "an expression that shapes a mesh may hold only x, y and z");
+  return ROTHE_OK;
+}
+
+static rothe_status sample(const expr *e, const GArray *points, double **values) {
+  ROTHE_TRY(check_shaping(e));
   g_autoptr(sampler) evaluate = sampler_new(e);
   *values = g_new0(double, points->len + 1);
   sampler_run(evaluate, 0, (int)points->len, (const sample_point *)points->data, *values);
@@ -73,19 +80,98 @@ rothe_status mesh_without(const mesh *grid, const expr *condition, const mesh **
   return sketch_finish(draft, result);
 }
 
+typedef struct mapping {
+  const mesh *old;
+  sampler *images[3];
+  mesh_entity entity;
+} mapping;
+
+static bool mapped_point(const void *data, const double reference[3], double point[3]) {
+  const mapping *map = data;
+  sample_point old = {0};
+  entity_point(map->old->curves->set.bulges, map->old->under->view.coordinates, map->entity,
+               reference, old.position);
+  memset(point, 0, sizeof(double[3]));
+  for (int axis = 0; axis < map->old->view.dimension; axis++)
+    sampler_run(map->images[axis], 0, 1, &old, &point[axis]);
+  return true;
+}
+
+/* Fits the bulges anew, on the draft's new points. A shift towards the origin brings the rounding
+   of the old coordinates with it, hence the noise. */
+static void map_curves(const mesh *grid, const expr *const *images, sketch *draft) {
+  const rothe_mesh *view = &grid->view;
+  const bulge_site site = {draft->curves.bulges, (const double *)draft->points->data};
+  g_auto(bulge_tracer) tracer = {.noise = 1e-11};
+  g_autoptr(GHashTable) done = entity_set_new();
+  mapping map = {.old = grid};
+  for (int axis = 0; axis < view->dimension; axis++)
+    map.images[axis] = sampler_new(images[axis]);
+  g_ptr_array_set_size(draft->curves.levels, 0);
+  for (int cell = 0; cell < view->cell_count; cell++)
+    for (const unsigned char *mask = shape_entities(view->shape, view->dimension);
+         *mask && grid->curves->first[cell] < grid->curves->first[cell + 1]; mask++) {
+      map.entity = entity_among(mesh_corners(view, cell), *mask);
+      if (entity_is_curved(grid->curves->set.bulges, map.entity) &&
+          g_hash_table_add(done, g_memdup2(&map.entity, sizeof map.entity)))
+        bulge_trace(&tracer, site, map.entity, mapped_point, &map);
+    }
+  for (int axis = 0; axis < view->dimension; axis++)
+    sampler_free(map.images[axis]);
+}
+
 rothe_status mesh_map(const mesh *grid, const expr *const *images, const mesh **result) {
+  for (int axis = 0; axis < grid->view.dimension; axis++)
+    ROTHE_TRY(check_shaping(images[axis]));
+  if (grid->bend)
+    return mesh_bend(grid, images, result);
   g_autoptr(sketch) draft = sketch_of(grid);
   g_autoptr(GArray) vertices = g_array_new(FALSE, TRUE, sizeof(sample_point));
   g_array_set_size(vertices, draft->points->len);
   for (guint v = 0; v < vertices->len; v++)
-    memcpy(g_array_index(vertices, sample_point, v).position, mesh_point(&grid->view, (int)v),
-           sizeof(double[3]));
+    memcpy(g_array_index(vertices, sample_point, v).position,
+           mesh_point(grid->view.straight, (int)v), sizeof(double[3]));
   for (int axis = 0; axis < draft->dimension; axis++) {
     g_autofree double *moved = NULL;
     ROTHE_TRY(sample(images[axis], vertices, &moved));
     for (guint v = 0; v < vertices->len; v++)
       g_array_index(draft->points, double, 3 * (size_t)v + axis) = moved[v];
   }
+  if (grid->curves)
+    map_curves(grid, images, draft);
+  return sketch_finish(draft, result);
+}
+
+rothe_status mesh_bind_shape(const mesh *grid, const char *what, bool with_time, const expr *e,
+                             const expr **bound) {
+  if (e->uses & USES_CALL)
+    return rothe_fail(ROTHE_INVALID, "%s is differentiated, so it may not call a Lua function",
+                      what);
+  if (e->uses &
+      (USES_FIELD | USES_RATE | USES_SURPLUS | USES_REGIONS | (with_time ? 0 : USES_TIME)))
+    return rothe_fail(ROTHE_INVALID, "%s may hold only x, y%s", what,
+                      with_time ? ", z and t" : " and z");
+  return mesh_bind(grid, e, bound);
+}
+
+rothe_status mesh_bend(const mesh *grid, const expr *const *images, const mesh **result) {
+  const expr *whole[3] = {expr_constant(0), expr_constant(0), expr_constant(0)};
+  for (int axis = 0; axis < grid->view.dimension; axis++) {
+    ROTHE_TRY(mesh_bind_shape(grid, "a bend", true, images[axis], &whole[axis]));
+    whole[axis] = mesh_unbend(grid, whole[axis]);
+  }
+  g_autoptr(mesh) bent = (mesh *)mesh_bent(mesh_unbent(grid), whole, 0);
+  if (!mesh_moves(bent))
+    ROTHE_TRY(bend_check(bent, 0, 0));
+  *result = g_steal_pointer(&bent);
+  return ROTHE_OK;
+}
+
+rothe_status mesh_facet(const mesh *grid, const mesh **result) {
+  mesh model = *grid;
+  model.faceted = true;
+  g_autoptr(sketch) draft = sketch_of(grid);
+  draft->model = &model;
   return sketch_finish(draft, result);
 }
 
@@ -103,17 +189,20 @@ rothe_status mesh_uniform(const mesh *grid, int cells, const mesh **result) {
   if (!plain)
     return rothe_fail(ROTHE_INVALID, "a uniform mesh needs one interval in one region");
   sketch_item *ends = (sketch_item *)draft->faces->data;
-  const double x[2] = {mesh_point(&grid->view, ends[0].vertices[0])[0],
-                       mesh_point(&grid->view, ends[1].vertices[0])[0]};
+  const double x[2] = {mesh_point(grid->view.straight, ends[0].vertices[0])[0],
+                       mesh_point(grid->view.straight, ends[1].vertices[0])[0]};
   const int right = x[1] > x[0];
   ends[!right].vertices[0] = 0;
   ends[right].vertices[0] = cells;
+  g_array_set_size(draft->inner, 0);
   g_array_set_size(draft->points, 0);
   g_array_set_size(draft->cells, 0);
   for (int k = 0; k <= cells; k++)
     g_array_append_vals(draft->points,
                         (double[3]){(x[!right] * (cells - k) + x[right] * k) / cells}, 1);
   for (int k = 0; k < cells; k++)
-    g_array_append_vals(draft->cells, &((sketch_item){2, {k, k + 1}, grid->cell_part[0]}), 1);
+    g_array_append_vals(
+        draft->cells,
+        &((sketch_item){.count = 2, .vertices = {k, k + 1}, .part = grid->cell_part[0]}), 1);
   return sketch_finish(draft, result);
 }

@@ -14,6 +14,10 @@ typedef struct grid_request {
 
 rothe_status mesh_generate(const grid_request *request, const mesh **result);
 
+/* A disk or a ball about the origin, with `shells` cells along a radius. Its boundary is "surface".
+ */
+rothe_status mesh_round(int dimension, double radius, int shells, const mesh **result);
+
 /* Checks the regions in e and replaces them by tests of the cell's part. Coordinates beyond the
    dimension become 0. */
 rothe_status mesh_bind(const mesh *grid, const expr *e, const expr **bound);
@@ -25,8 +29,25 @@ rothe_status mesh_name_region(const mesh *grid, const char *name, const expr *co
                               const mesh **result);
 rothe_status mesh_without(const mesh *grid, const expr *condition, const mesh **result);
 
-/* Moves each vertex to `images`, one expression for each coordinate. */
+/* Moves each vertex to `images`, one expression for each coordinate. Straight sides stay straight,
+   and curved ones follow the images. */
 rothe_status mesh_map(const mesh *grid, const expr *const *images, const mesh **result);
+
+/* Moves every point. If the images hold the time, the result is the mesh at time 0, unchecked. */
+rothe_status mesh_bend(const mesh *grid, const expr *const *images, const mesh **result);
+
+/* Puts the faces called `name`, or else those between that region and others, on the zero set of
+   `level`. With `region`, the name is that of a region in any case. */
+rothe_status mesh_curve(const mesh *grid, const char *name, bool region, const expr *level,
+                        const mesh **result);
+
+/* As mesh_bind, for `what`: an expression that must be differentiable and hold only the position,
+   and perhaps the time. */
+rothe_status mesh_bind_shape(const mesh *grid, const char *what, bool with_time, const expr *e,
+                             const expr **bound);
+
+/* The same mesh, with the note that its corners are meant. */
+rothe_status mesh_facet(const mesh *grid, const mesh **result);
 
 rothe_status mesh_split(const mesh *grid, const mesh **result);
 

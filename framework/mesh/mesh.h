@@ -15,9 +15,12 @@ enum { MESH_MAX_CELLS = 100000000, MESH_MAX_CORNERS = 8 };
 typedef struct boundary_face {
   int cell, side, part;
   bool periodic; /* it is joined to another face, so no boundary condition applies */
+  int patch;     /* the smooth piece of the geometry that a file puts it on, or 0 */
 } boundary_face;
 
 typedef struct box_tree box_tree;
+typedef struct curving curving;
+typedef struct bending bending;
 
 typedef struct mesh {
   rothe_mesh view;
@@ -28,6 +31,21 @@ typedef struct mesh {
   GPtrArray *cell_parts, *face_parts;
   int searches; /* see locate.c */
   box_tree *tree;
+
+  /* Only in a starting mesh. */
+  int inner_count;
+  boundary_face *inner; /* the named faces inside, each as the side of one of its cells */
+  bool faceted;         /* the user has said that its corners are meant */
+  /* Null, or interned: for each name of a file that nothing here bears, a line with the name and a
+     line with the reason. */
+  const char *absent;
+
+  /* Null in a straight mesh; see layers.h. */
+  const struct mesh *under;
+  const struct mesh *start; /* the starting mesh with the same layers; null if this is it */
+  const curving *curves;
+  const bending *bend;
+  double time; /* for which the bend is taken */
 } mesh;
 
 /* Meshes are counted references. The arrays of a new one are null, and are freed with it. */
@@ -49,10 +67,17 @@ int shape_sides(rothe_shape shape, int dimension);
 unsigned shape_side_corners(rothe_shape shape, int dimension, int side);
 void shape_corner(rothe_shape shape, int corner, double reference[3]);
 void shape_centre(rothe_shape shape, int dimension, double reference[3]);
-/* The mean of the corners of a cell whose bits are set in `mask`. */
+/* The mean of the reference cell's corners whose bits are set in `mask`. */
+void shape_mean(rothe_shape shape, unsigned mask, double reference[3]);
+/* How far a reference point is inside: zero on the boundary and negative outside. */
+double shape_depth(rothe_shape shape, int dimension, const double reference[3]);
+/* Where the mean of the corners of a cell whose bits are set in `mask` lies. */
 void mesh_centre(const rothe_mesh *view, int cell, unsigned mask, double point[3]);
 
 double mesh_measure(const rothe_mesh *view);
+
+/* Fails with "the cell at (x, y, z) `fault`". */
+rothe_status mesh_refuse_cell(const rothe_mesh *view, int cell, const char *fault);
 
 /* Builds the mesh that a refiner drafted. `previous` may be null if the draft has no overlaps. */
 rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_draft *draft,
@@ -64,5 +89,9 @@ int part_index(GPtrArray *parts, const char *part);
 /* The names in use, as interned strings. The caller frees the arrays. */
 GPtrArray *mesh_region_names(const mesh *grid);
 GPtrArray *mesh_boundary_names(const mesh *grid);
+GPtrArray *mesh_inner_names(const mesh *grid);
+/* As fail_unknown, but it knows why a name from the mesh's file is not among the `valid` ones. */
+rothe_status mesh_fail_unknown(const mesh *grid, const char *what, const char *name,
+                               GPtrArray *valid);
 
 #endif

@@ -1,8 +1,14 @@
 framework_sources += files(
+  'bulge.c',
+  'bulge_fit.c',
+  'curve.c',
   'edit.c',
   'entities.c',
+  'facets.c',
+  'folds.c',
   'generate.c',
   'geometry.c',
+  'layers.c',
   'locate.c',
   'mesh.c',
   'orient.c',
@@ -10,6 +16,8 @@ framework_sources += files(
   'periodic.c',
   'publish.c',
   'regions.c',
+  'round.c',
   'sketch.c',
   'split.c',
+  'surfaces.c',
 )

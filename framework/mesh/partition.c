@@ -1,5 +1,6 @@
 #include "mesh/partition.h"
 
+#include "mesh/layers.h"
 #include <math.h>
 #include <string.h>
 
@@ -144,22 +145,25 @@ static void copy_faces(const mesh *grid, const int *cells, mesh *part) {
 }
 
 const mesh *mesh_extract(const mesh *grid, int count, const int *cells) {
-  const rothe_mesh *view = &grid->view;
-  mesh *part = mesh_new(view->dimension, view->shape);
+  const rothe_mesh *view = grid->view.straight;
+  g_autoptr(mesh) part = mesh_new(view->dimension, view->shape);
   g_autofree int *numbers = number_vertices(view, count, cells, &part->view.vertex_count);
   int *corners = g_new(int, (size_t)count * view->corners);
   part->view.cell_count = count;
+  int *roots = g_new(int, count);
   part->view.cells = corners;
+  part->view.cell_root = roots;
   part->view.cell_region = part->cell_part = g_new(int, count);
   for (int k = 0; k < count; k++) {
     for (int corner = 0; corner < view->corners; corner++)
       *corners++ = numbers[mesh_corners(view, cells[k])[corner]];
+    roots[k] = view->cell_root[cells[k]];
     part->cell_part[k] = grid->cell_part[cells[k]];
   }
-  part->affine = grid->affine;
+  part->affine = mesh_straight(grid)->affine;
   part->cell_parts = g_ptr_array_ref(grid->cell_parts);
   part->face_parts = g_ptr_array_ref(grid->face_parts);
   copy_vertices(view, numbers, &part->view);
   copy_faces(grid, cells, part);
-  return part;
+  return mesh_shaped_like(part, grid);
 }

@@ -99,11 +99,11 @@ static bool edges_are_distinct(const rothe_mesh *view, const int *masters, doubl
 }
 
 rothe_status mesh_join(const mesh *grid, const char *const *names, const mesh **result) {
-  const rothe_mesh *view = &grid->view;
+  const rothe_mesh *view = grid->view.straight;
   g_autoptr(GPtrArray) known = mesh_boundary_names(grid);
   for (int i = 0; names[i]; i++)
     if (!g_strv_contains(names_of(known), names[i]))
-      return fail_unknown("boundary", names[i], names_of(known));
+      return mesh_fail_unknown(grid, "boundary", names[i], known);
   double slack = INFINITY;
   for (int cell = 0; cell < view->cell_count; cell++)
     slack = MIN(slack, 1e-5 * rothe_mesh_diameter(view, cell));

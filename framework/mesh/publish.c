@@ -1,7 +1,7 @@
 /* Turns a refiner's draft into a mesh. */
 #include "base/memory.h"
 #include "mesh/entities.h"
-#include "mesh/mesh.h"
+#include "mesh/layers.h"
 #include <string.h>
 
 static bool all_within(const int *values, size_t count, int limit) {
@@ -138,13 +138,14 @@ static void relate(const rothe_draft *draft, const rothe_mesh *old, rothe_mesh *
   view->cell_twin = twins;
 }
 
-rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_draft *draft,
+rothe_status mesh_publish(const mesh *start, const mesh *previous, const rothe_draft *draft,
                           const mesh **published) {
   BUILDING("a mesh");
+  const mesh *root = mesh_straight(start);
   if (!is_sound(&root->view, previous, draft))
     return rothe_fail(ROTHE_FAILED,
                       "the refiner's mesh refers to vertices or cells that do not exist");
-  mesh *grid = mesh_new(root->view.dimension, ROTHE_SIMPLEX);
+  g_autoptr(mesh) grid = mesh_new(root->view.dimension, ROTHE_SIMPLEX);
   rothe_mesh *view = &grid->view;
   view->vertex_count = draft->vertex_count;
   view->cell_count = draft->cell_count;
@@ -165,7 +166,7 @@ rothe_status mesh_publish(const mesh *root, const mesh *previous, const rothe_dr
   grid->face_parts = g_ptr_array_ref(root->face_parts);
   inherit_boundary(root, grid);
   if (previous)
-    relate(draft, &previous->view, view);
-  *published = grid;
+    relate(draft, previous->view.straight, view);
+  *published = mesh_shaped_like(grid, start);
   return ROTHE_OK;
 }

@@ -19,7 +19,7 @@ static rothe_status check_regions(const mesh *grid, const expr *node) {
   g_autoptr(GPtrArray) known = mesh_region_names(grid);
   for (char **name = listed; *name; name++)
     if (strcmp(*name, "all") != 0 && !g_strv_contains(names_of(known), *name))
-      return fail_unknown("region", *name, names_of(known));
+      return mesh_fail_unknown(grid, "region", *name, known);
   g_autofree bool *checked = g_new0(bool, grid->cell_parts->len);
   for (int cell = 0; cell < grid->view.cell_count; checked[grid->cell_part[cell++]] = true) {
     const char *part = grid->cell_parts->pdata[grid->cell_part[cell]];

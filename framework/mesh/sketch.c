@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/entities.h"
+#include "mesh/folds.h"
 #include <math.h>
 #include <string.h>
 
@@ -11,6 +12,8 @@ sketch *sketch_new(int dimension) {
                     .points = g_array_new(FALSE, FALSE, sizeof(double[3])),
                     .cells = g_array_new(FALSE, FALSE, sizeof(sketch_item)),
                     .faces = g_array_new(FALSE, FALSE, sizeof(sketch_item)),
+                    .inner = g_array_new(FALSE, FALSE, sizeof(sketch_item)),
+                    .curves = curve_set_new(),
                     .cell_parts = g_ptr_array_new(),
                     .face_parts = g_ptr_array_new(),
                     .masters = g_array_new(FALSE, FALSE, sizeof(int))};
@@ -19,10 +22,26 @@ sketch *sketch_new(int dimension) {
   return draft;
 }
 
+static void append_faces(const rothe_mesh *view, int count, const boundary_face *faces,
+                         GArray *items) {
+  for (int k = 0; k < count; k++) {
+    sketch_item item = {.part = faces[k].part, .patch = faces[k].patch};
+    item.count = select_vertices(mesh_corners(view, faces[k].cell),
+                                 shape_side_corners(view->shape, view->dimension, faces[k].side),
+                                 NULL, item.vertices);
+    g_array_append_val(items, item);
+  }
+}
+
 sketch *sketch_of(const mesh *grid) {
   BUILDING("a mesh");
-  const rothe_mesh *view = &grid->view;
+  const rothe_mesh *view = grid->view.straight;
   sketch *draft = sketch_new(view->dimension);
+  draft->model = grid;
+  if (mesh_unbent(grid)->curves) {
+    curve_set_clear(&draft->curves);
+    draft->curves = curve_set_copy(&mesh_unbent(grid)->curves->set, NULL);
+  }
   g_array_append_vals(draft->points, view->coordinates, view->vertex_count);
   for (guint part = 0; part < grid->cell_parts->len; part++)
     part_index(draft->cell_parts, grid->cell_parts->pdata[part]);
@@ -33,13 +52,8 @@ sketch *sketch_of(const mesh *grid) {
     memcpy(item.vertices, mesh_corners(view, cell), view->corners * sizeof(int));
     g_array_append_val(draft->cells, item);
   }
-  for (const boundary_face *face = grid->faces; face < grid->faces + grid->face_count; face++) {
-    sketch_item item = {.part = face->part};
-    item.count = select_vertices(mesh_corners(view, face->cell),
-                                 shape_side_corners(view->shape, view->dimension, face->side), NULL,
-                                 item.vertices);
-    g_array_append_val(draft->faces, item);
-  }
+  append_faces(view, grid->face_count, grid->faces, draft->faces);
+  append_faces(view, grid->inner_count, grid->inner, draft->inner);
   return draft;
 }
 
@@ -49,7 +63,9 @@ void sketch_free(sketch *draft) {
   g_array_unref(draft->points);
   g_array_unref(draft->cells);
   g_array_unref(draft->faces);
+  g_array_unref(draft->inner);
   g_array_unref(draft->masters);
+  curve_set_clear(&draft->curves);
   g_ptr_array_unref(draft->cell_parts);
   g_ptr_array_unref(draft->face_parts);
   g_free(draft);
@@ -119,13 +135,6 @@ static int *copy_cells(const sketch *draft, const int *number, mesh *grid) {
   return cells;
 }
 
-static rothe_status refuse_cell(const rothe_mesh *view, int cell, const char *fault) {
-  double centre[3];
-  mesh_centre(view, cell, ~0U, centre);
-  return rothe_fail(ROTHE_INVALID, "the cell at (%g, %g, %g) %s", centre[0], centre[1], centre[2],
-                    fault);
-}
-
 static double handedness(double m[3][3]) {
   return copysign(1, m[0][0] * (m[1][1] * m[2][2] - m[1][2] * m[2][1]) -
                          m[0][1] * (m[1][0] * m[2][2] - m[1][2] * m[2][0]) +
@@ -140,11 +149,11 @@ static rothe_status check_cell(const rothe_mesh *view, int cell, bool *affine) {
     shape_corner(view->shape, corner, reference);
     const double determinant = rothe_mesh_jacobian(view, cell, reference, inverse);
     if (!(determinant > 1e-14 * pow(diameter, view->dimension)) || !isfinite(determinant))
-      return refuse_cell(view, cell, "has no volume");
+      return mesh_refuse_cell(view, cell, "has no volume");
     if (corner == 0)
       memcpy(first, inverse, sizeof first);
     if (handedness(inverse) != handedness(first))
-      return refuse_cell(view, cell, "is folded or not convex");
+      return mesh_refuse_cell(view, cell, "is folded or not convex");
     for (int a = 0; a < view->dimension; a++)
       for (int b = 0; b < view->dimension; b++)
         *affine &= fabs(inverse[a][b] - first[a][b]) * diameter < 1e-11;
@@ -161,11 +170,15 @@ static int find_side(entity_table *table, const rothe_mesh *view, int cell, int 
   return entity_find(table, count, vertices, true);
 }
 
-/* The part of each side. A named quadrilateral also names the triangles it may be cut into. */
-static int *name_sides(const sketch *draft, const int *number, entity_table *sides) {
-  int *part = g_new0(int, entity_count(sides));
-  for (guint index = 0; index < draft->faces->len; index++) {
-    const sketch_item *face = item_at(draft->faces, index);
+typedef struct side_label {
+  int part, patch;
+} side_label;
+
+/* A named quadrilateral also names the triangles it may be cut into. */
+static void name_sides(const GArray *faces, const int *number, entity_table *sides,
+                       side_label *labels) {
+  for (guint index = 0; index < faces->len; index++) {
+    const sketch_item *face = item_at(faces, index);
     for (int left_out = 0; left_out < (face->count == 4 ? 4 : 1); left_out++) {
       const unsigned mask = face->count == 4 ? 15U & ~(1U << left_out) : (1U << face->count) - 1;
       int vertices[4] = {0};
@@ -173,10 +186,9 @@ static int *name_sides(const sketch *draft, const int *number, entity_table *sid
       const bool used = MIN(vertices[0], MIN(vertices[1], vertices[2])) >= 0;
       const int side = used ? entity_find(sides, count, vertices, false) : -1;
       if (side >= 0)
-        part[side] = face->part;
+        labels[side] = (side_label){face->part, face->patch};
     }
   }
-  return part;
 }
 
 /* A face is periodic when, seen through the masters, it is met twice. */
@@ -205,22 +217,45 @@ static rothe_status find_boundary(const sketch *draft, const int *number, mesh *
   for (size_t at = 0; at < total; at++) {
     side_of[at] = find_side(sides, view, (int)(at / per_cell), (int)(at % per_cell), NULL);
     if (++users[side_of[at]] > 2)
-      return refuse_cell(view, (int)(at / per_cell), "shares a face with two others");
+      return mesh_refuse_cell(view, (int)(at / per_cell), "shares a face with two others");
   }
-  g_autofree int *part = name_sides(draft, number, sides);
+  g_autofree side_label *labels = g_new0(side_label, entity_count(sides));
+  name_sides(draft->faces, number, sides, labels);
+  name_sides(draft->inner, number, sides, labels);
+  GArray *inner = g_array_new(FALSE, FALSE, sizeof(boundary_face));
   GArray *faces = g_array_new(FALSE, FALSE, sizeof(boundary_face));
   for (size_t at = 0; at < total; at++) {
-    const boundary_face face = {(int)(at / per_cell), (int)(at % per_cell), part[side_of[at]],
-                                false};
-    if (users[side_of[at]] == 1)
-      g_array_append_val(faces, face);
+    side_label *label = &labels[side_of[at]];
+    const boundary_face face = {(int)(at / per_cell), (int)(at % per_cell), label->part, false,
+                                label->patch};
+    if (users[side_of[at]] == 1 || label->part > 0)
+      g_array_append_val(users[side_of[at]] == 1 ? faces : inner, face);
+    label->part = 0; /* the second cell of an inner face does not list it again */
   }
+  grid->inner_count = (int)inner->len;
+  grid->inner = (boundary_face *)g_array_free(inner, FALSE);
   grid->face_count = (int)faces->len;
   grid->faces = (boundary_face *)g_array_free(faces, FALSE);
   if (grid->face_count == 0)
     return rothe_fail(ROTHE_INVALID,
                       "the mesh has no boundary: its cells lie on top of each other");
   flag_periodic_faces(grid);
+  return ROTHE_OK;
+}
+
+/* Puts the curves and the bend over the straight mesh. */
+static rothe_status add_layers(sketch *draft, const int *number, mesh *straight,
+                               const mesh **finished) {
+  const mesh *model = draft->model;
+  straight->faceted = model && model->faceted;
+  straight->absent = model ? model->absent : NULL;
+  g_auto(curve_set) curves = curve_set_copy(&draft->curves, number);
+  const bool curved = g_hash_table_size(curves.bulges) > 0;
+  if (curved)
+    ROTHE_TRY(curves_unfold(straight, &curves, &draft->straightened));
+  g_autoptr(mesh) unbent = (mesh *)(curved ? mesh_curved(straight, &curves) : mesh_ref(straight));
+  *finished =
+      model && model->bend ? mesh_bent(unbent, model->bend->images, model->time) : mesh_ref(unbent);
   return ROTHE_OK;
 }
 
@@ -243,6 +278,5 @@ rothe_status sketch_finish(sketch *draft, const mesh **finished) {
   if (!simplices && draft->dimension == 2 && !orient_tensor_cells(&grid->view, cells))
     return rothe_fail(ROTHE_INVALID, "the quadrilaterals cannot be oriented; use triangles");
   ROTHE_TRY(find_boundary(draft, number, grid));
-  *finished = g_steal_pointer(&grid);
-  return ROTHE_OK;
+  return add_layers(draft, number, grid, finished);
 }

@@ -3,6 +3,8 @@
 #include "recording/fingerprint.h"
 
 #include "expr/calculus.h"
+#include "mesh/layers.h"
+#include <math.h>
 #include <string.h>
 
 /* FNV-1a. */
@@ -77,9 +79,28 @@ static guint64 mix_mesh(guint64 hash, const mesh *grid) {
   return hash;
 }
 
+/* The curves count by how far they move each cell's centre, to six digits of its size. */
+static guint64 mix_shape(guint64 hash, const mesh *grid) {
+  const mesh *unbent = mesh_unbent(grid);
+  double centre[3];
+  shape_centre(grid->view.shape, grid->view.dimension, centre);
+  for (int cell = 0; unbent->curves && cell < grid->view.cell_count; cell++) {
+    jet moved;
+    const bool curved = mesh_cell_bulges(unbent, cell, 1, (const double(*)[3])centre, &moved);
+    for (int axis = 0; curved && axis < 3; axis++)
+      hash = mix_number(
+          hash, llround(1e6 * moved[0][axis] / rothe_mesh_diameter(grid->view.straight, cell)));
+  }
+  for (int axis = 0; grid->bend && axis < 3; axis++)
+    hash = mix_expression(hash, grid->bend->images[axis]);
+  return hash;
+}
+
 char *problem_fingerprint(const problem *stated) {
   const double times[] = {stated->start, stated->end};
-  guint64 hash = mix_mesh(mix(stated->coordinates, times, sizeof times), stated->grid);
+  guint64 hash =
+      mix_mesh(mix(stated->coordinates, times, sizeof times), mesh_straight(stated->grid));
+  hash = mix_shape(hash, stated->grid);
   for (guint f = 0; f < stated->equations->len; f++)
     hash = mix_equation(hash, &g_array_index(stated->equations, equation, f));
   for (guint k = 0; k < stated->periodic->len; k++)

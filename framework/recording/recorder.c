@@ -150,10 +150,11 @@ static rothe_status write_frame(recorder *self, double time, const rothe_vector 
   g_autoptr(space) functions = (space *)frame_space(self);
   g_autofree double *error = global_error_field(self->error, functions);
   g_autofree double *whole = subdomain_whole_copy(stepper_subdomain(self->steps), u->entries);
+  g_autoptr(space) placed = (space *)space_at(functions, time);
   const rothe_frame frame = {.size = sizeof frame,
                              .index = self->progress.frames++,
                              .time = time,
-                             .space = &functions->view,
+                             .space = &placed->view,
                              .solution = whole,
                              .error = error,
                              .cell_region = functions->grid->cell_part};

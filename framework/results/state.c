@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "fem/pullback.h"
+#include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 state *state_new(const model *weak, const space *functions, double time, double *coefficients,
                  const statistics *stats) {
   state *solution = g_new(state, 1);
-  *solution = (state){model_ref(weak), space_ref(functions), time, coefficients, *stats, NULL};
+  *solution = (state){model_ref(weak), space_at(functions, time), time, coefficients, *stats, NULL};
   return solution;
 }
 
@@ -83,12 +84,14 @@ rothe_status state_integral(const state *solution, const expr *e, const char *wh
                             double *value) {
   const model *weak = solution->weak;
   ROTHE_TRY(bind(solution, e, &e));
-  g_autoptr(GPtrArray) regions = mesh_region_names(weak->grid);
-  if (!where || g_strv_contains(names_of(regions), where)) {
+  named_place place = {.region = true};
+  if (where)
+    ROTHE_TRY(problem_find_place(weak->stated, where, &place));
+  where = place.name;
+  if (place.region) {
     *value = integrate(solution, (integrand){weighted(weak, e), NULL}, where);
     return ROTHE_OK;
   }
-  ROTHE_TRY(problem_check_place(weak->stated, where));
   g_autofree const expr **faces = g_new(const expr *, weak->parts);
   for (int part = 0; part < weak->parts; part++)
     faces[part] =
@@ -99,17 +102,19 @@ rothe_status state_integral(const state *solution, const expr *e, const char *wh
   return ROTHE_OK;
 }
 
-/* Of the ranks whose parts hold the point, each has the same value. */
+/* Of the ranks whose parts hold the point, each has the same value. It is NaN while a domain
+   that moves is elsewhere. */
 static rothe_status probe(const state *solution, const observable *wanted, double *value) {
   const rothe_space *view = &solution->functions->view;
   double reference[3], found[2] = {0};
-  if (!view->share)
+  if (!view->share && !mesh_moves(solution->functions->grid))
     return state_value(solution, wanted->value, wanted->point, value);
   found[1] = rothe_mesh_locate(view->mesh, wanted->point, reference) >= 0;
-  ROTHE_TRY(team_agree(found[1] > 0 ? state_value(solution, wanted->value, wanted->point, found)
-                                    : ROTHE_OK));
+  const rothe_status status =
+      found[1] > 0 ? state_value(solution, wanted->value, wanted->point, found) : ROTHE_OK;
+  ROTHE_TRY(view->share ? team_agree(status) : status);
   rothe_share_sum(view->share, 2, found);
-  *value = found[0] / found[1];
+  *value = found[1] > 0 ? found[0] / found[1] : NAN;
   return ROTHE_OK;
 }
 

@@ -1,5 +1,4 @@
 /* The readers of files. */
-#include "input/gmsh.h"
 #include "input/table.h"
 #include "input/text.h"
 #include "script/bindings.h"
@@ -17,23 +16,6 @@ static int bind_text(lua_State *lua) {
   const int outcome = lua_pcall(lua, 1, 1, 0);
   g_free(text);
   return outcome == LUA_OK ? return_status(lua, status, 1) : lua_error(lua);
-}
-
-static rothe_status read_mesh(const char *path, const mesh **result, const char **notices) {
-  g_autoptr(GBytes) contents = NULL;
-  g_autoptr(GString) lines = g_string_new(NULL);
-  ROTHE_TRY(read_file(path, &contents));
-  ROTHE_TRY(gmsh_parse(contents, path, lines, result));
-  *notices = g_intern_string(lines->str);
-  return ROTHE_OK;
-}
-
-/* read_mesh(path): the mesh, and a line for each notice. */
-static int bind_mesh(lua_State *lua) {
-  const char *path = luaL_checkstring(lua, 1), *notices = NULL;
-  const rothe_status status = read_mesh(path, (const mesh **)push_handle(lua, MESH_TYPE), &notices);
-  lua_pushstring(lua, notices);
-  return return_status(lua, status, 2);
 }
 
 static rothe_status read_table(const char *path, const int columns[2], const expr_table **table) {
@@ -56,5 +38,4 @@ static int bind_table(lua_State *lua) {
                             : return_status(lua, status, 0);
 }
 
-const luaL_Reg input_bindings[] = {
-    {"read_text", bind_text}, {"read_mesh", bind_mesh}, {"read_table", bind_table}, {0}};
+const luaL_Reg input_bindings[] = {{"read_text", bind_text}, {"read_table", bind_table}, {0}};

@@ -1,3 +1,5 @@
+#include "input/gmsh.h"
+#include "input/text.h"
 #include "mesh/edit.h"
 #include "script/bindings.h"
 
@@ -21,6 +23,39 @@ static int generate(lua_State *lua) {
   return return_status(lua, mesh_generate(&request, push_mesh(lua)), 1);
 }
 
+/* mesh_round(dimension, radius, cells along it) */
+static int round_body(lua_State *lua) {
+  const int dimension = (int)luaL_checkinteger(lua, 1);
+  const double radius = luaL_checknumber(lua, 2), shells = luaL_checknumber(lua, 3);
+  luaL_argcheck(lua, dimension == 2 || dimension == 3, 1, "2 or 3");
+  return return_status(
+      lua, mesh_round(dimension, radius, (int)CLAMP(shells, 1, MESH_MAX_CELLS), push_mesh(lua)), 1);
+}
+
+static rothe_status parse(const char *name, bool curved, GBytes *given, const mesh **result,
+                          const char **notices) {
+  g_autoptr(GBytes) contents = given;
+  g_autoptr(GString) lines = g_string_new(NULL);
+  if (!contents)
+    ROTHE_TRY(read_file(name, &contents));
+  ROTHE_TRY(gmsh_parse(contents, name, curved, lines, result));
+  *notices = g_intern_string(lines->str);
+  return ROTHE_OK;
+}
+
+/* mesh_read(path, curved?, contents or nil): the mesh, and a line for each notice. */
+static int read_mesh(lua_State *lua) {
+  size_t size = 0;
+  const char *path = luaL_checkstring(lua, 1), *text = luaL_optlstring(lua, 3, NULL, &size),
+             *notices = NULL;
+  const bool curved = lua_toboolean(lua, 2);
+  const mesh **result = push_mesh(lua);
+  const rothe_status status =
+      parse(path, curved, text ? g_bytes_new_static(text, size) : NULL, result, &notices);
+  lua_pushstring(lua, notices);
+  return return_status(lua, status, 2);
+}
+
 /* mesh_name(mesh, faces?, name, condition) */
 static int name(lua_State *lua) {
   const mesh *grid = check_handle(lua, 1, MESH_TYPE);
@@ -38,13 +73,28 @@ static int without(lua_State *lua) {
   return return_status(lua, mesh_without(grid, condition, push_mesh(lua)), 1);
 }
 
-/* mesh_map(mesh, images...) */
+/* mesh_map(mesh, exact?, images...) */
 static int map(lua_State *lua) {
   const mesh *grid = check_handle(lua, 1, MESH_TYPE);
   const expr *images[3] = {0};
   for (int axis = 0; axis < grid->view.dimension; axis++)
-    images[axis] = check_expr(lua, 2 + axis);
-  return return_status(lua, mesh_map(grid, images, push_mesh(lua)), 1);
+    images[axis] = check_expr(lua, 3 + axis);
+  return return_status(
+      lua, (lua_toboolean(lua, 2) ? mesh_bend : mesh_map)(grid, images, push_mesh(lua)), 1);
+}
+
+/* mesh_curve(mesh, name, region?, level) */
+static int curve(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  const char *label = luaL_checkstring(lua, 2);
+  const expr *level = check_expr(lua, 4);
+  return return_status(lua, mesh_curve(grid, label, lua_toboolean(lua, 3), level, push_mesh(lua)),
+                       1);
+}
+
+static int facet(lua_State *lua) {
+  const mesh *grid = check_handle(lua, 1, MESH_TYPE);
+  return return_status(lua, mesh_facet(grid, push_mesh(lua)), 1);
 }
 
 /* mesh_property(mesh, name) */
@@ -73,9 +123,13 @@ static int names(lua_State *lua) {
 }
 
 const luaL_Reg mesh_bindings[] = {{"mesh_generate", generate},
+                                  {"mesh_round", round_body},
+                                  {"mesh_read", read_mesh},
                                   {"mesh_name", name},
                                   {"mesh_without", without},
                                   {"mesh_map", map},
+                                  {"mesh_curve", curve},
+                                  {"mesh_facet", facet},
                                   {"mesh_property", property},
                                   {"mesh_names", names},
                                   {0}};

@@ -1,5 +1,6 @@
 /* A problem is built piece by piece. Its handle owns it from the start. */
 #include "fem/problem.h"
+#include "mesh/layers.h"
 #include "script/bindings.h"
 
 int collect_problem(lua_State *lua) {
@@ -16,6 +17,9 @@ static int create(lua_State *lua) {
   *handle = stated;
   stated->start = luaL_checknumber(lua, 3);
   stated->end = luaL_checknumber(lua, 4);
+  const mesh *at_start = mesh_at(stated->grid, stated->start);
+  mesh_unref(stated->grid);
+  stated->grid = at_start;
   stated->coordinates = (coordinate_system)luaL_checkinteger(lua, 5);
   return 1;
 }

@@ -6,6 +6,7 @@
 
 #include "expr/bounds.h"
 #include "expr/calculus.h"
+#include "mesh/layers.h"
 #include <math.h>
 
 enum {
@@ -183,6 +184,8 @@ schedule schedule_find(const model *weak, bool wants_stops) {
                     g_array_new(FALSE, FALSE, sizeof(double)), false};
   g_autoptr(GHashTable) searched = g_hash_table_new(NULL, NULL);
   g_autoptr(GPtrArray) terms = model_coefficients(weak);
+  for (int axis = 0; mesh_moves(weak->grid) && axis < 3; axis++)
+    g_ptr_array_add(terms, (void *)weak->grid->bend->images[axis]);
   g_autoptr(GPtrArray) nodes = expr_nodes((int)terms->len, (const expr *const *)terms->pdata);
   search self = {.found = &found,
                  .searched = searched,

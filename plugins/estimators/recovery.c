@@ -62,7 +62,7 @@ static int find_patch(rothe_array *patches, int index, int region) {
 }
 
 static void gather_patches(const recovery *self, const rothe_space *space) {
-  const rothe_mesh *mesh = space->mesh;
+  const rothe_mesh *mesh = space->mesh->straight;
   int *found = rothe_array_resize(self->corner_patches, (size_t)mesh->cell_count * mesh->corners);
   int hats = 0;
   for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
@@ -95,7 +95,7 @@ static void add_leading(const recovery *self, const rothe_space *space, const do
   const int *dofs = space->cell_dofs + (size_t)cell * space->enriched_functions;
   const int *patches = (int *)self->corner_patches->data + (size_t)cell * space->mesh->corners;
   double inverse[3][3], images[MAX_MONOMIALS][MAX_MONOMIALS];
-  rothe_mesh_jacobian(space->mesh, cell, (double[3]){0}, inverse);
+  rothe_mesh_jacobian(space->mesh->straight, cell, (double[3]){0}, inverse);
   monomials_substitute(&self->tables.terms, (double *)inverse, images);
   for (int f = 0; f < fields; f++) {
     double local[MAX_MONOMIALS] = {0};
@@ -234,7 +234,7 @@ static rothe_status estimate(void *state, rothe_system *system, const rothe_esti
   measure_cells(self, system, request->squares);
   for (int cell = 0; cell < cells; cell++) {
     stencil view;
-    look_around(self, space->mesh, cell, &view);
+    look_around(self, space->mesh->straight, cell, &view);
     for (int f = 0; f < fields; f++)
       request->squares[cell * fields + f] *= mean_square(self, &view, cell, fields, f);
   }

@@ -3,7 +3,8 @@
    Each old vertex gets the mean of the gradients around it, and each old cell adds the cubic that
    takes its own gradients at the corners to those means. Up to degree 2 the sum is the C1
    interpolant of the vertex values and mean gradients. Higher degrees keep their order, since the
-   cubic is only as large as the kinks. Kinks that belong to the solution are kept. */
+   cubic is only as large as the kinks. Kinks that belong to the solution are kept. On a curved mesh
+   all this is done in the straight cells. */
 #include "cubic.h"
 #include "nodal.h"
 #include <glib.h>
@@ -28,7 +29,7 @@ static void find_own_gradients(const smoothing *self, int cell, int corner, int 
   const rothe_space *from = self->move->from;
   const int *dofs = dofs_of(from, cell), fields = from->fields, dimension = from->mesh->dimension;
   double inverse[3][3];
-  rothe_mesh_jacobian(from->mesh, cell, (const double[3]){0}, inverse);
+  rothe_mesh_jacobian(from->mesh->straight, cell, (const double[3]){0}, inverse);
   for (int column = 0; column < self->columns; column++) {
     const double *field = self->move->sources[column / fields] + column % fields;
     double *gradient = self->own[column];
@@ -94,9 +95,10 @@ static void find_kinks(const smoothing *self) {
 static void sample_cubic(const smoothing *self, int cell, int node, double *values) {
   const rothe_space *from = self->move->from, *to = self->move->to;
   double point[3], reference[3], weights[4][3];
-  rothe_mesh_to_physical(to->mesh, cell, to->nodes[node], point);
-  const int old = rothe_mesh_locate_old(to->mesh, cell, from->mesh, point, reference);
-  cubic_weights(from->mesh, old, reference, weights);
+  rothe_mesh_to_physical(to->mesh->straight, cell, to->nodes[node], point);
+  const int old =
+      rothe_mesh_locate_old(to->mesh->straight, cell, from->mesh->straight, point, reference);
+  cubic_weights(from->mesh->straight, old, reference, weights);
   for (int corner = 0; corner < from->mesh->corners; corner++) {
     const size_t hat = dofs_of(from, old)[corner];
     const double *kinks = self->kinks + hat * from->fields;

@@ -30,7 +30,8 @@ static void list_entries(const rothe_space *space, const bool *fixed, cholmod_tr
   for (int cell = 0; cell < space->mesh->cell_count; cell++) {
     const int *dofs = space->cell_dofs + (size_t)cell * count;
     double inverse[3][3];
-    const double scale = rothe_mesh_jacobian(space->mesh, cell, (const double[3]){0}, inverse);
+    const double scale =
+        rothe_mesh_jacobian(space->mesh->straight, cell, (const double[3]){0}, inverse);
     for (int i = 0; i < count; i++)
       for (int j = i; j < count; j++) {
         if (i != j && (fixed[dofs[i] * fields] || fixed[dofs[j] * fields]))

@@ -25,9 +25,9 @@ static void copy_cell(const rothe_move *move, int cell, int *fitter) {
 static const int *old_basis(const rothe_move *move, int cell, const double reference[3],
                             double *basis) {
   double point[3], old_reference[3];
-  rothe_mesh_to_physical(move->to->mesh, cell, reference, point);
-  const int old =
-      rothe_mesh_locate_old(move->to->mesh, cell, move->from->mesh, point, old_reference);
+  rothe_mesh_to_physical(move->to->mesh->straight, cell, reference, point);
+  const int old = rothe_mesh_locate_old(move->to->mesh->straight, cell, move->from->mesh->straight,
+                                        point, old_reference);
   rothe_space_basis(move->from, old_reference, basis, NULL);
   return dofs_of(move->from, old);
 }

@@ -1,6 +1,7 @@
 /* The L2 projection of u + e on the new enriched space, with interpolated Dirichlet values. It is
    found as the interpolant plus the projection of what that misses, which is nothing in a cell that
-   lies within one old cell. */
+   lies within one old cell. On a curved mesh it is that of the straight cells, whose norm is
+   equivalent. */
 #include "intersection.h"
 #include "mass.h"
 #include "nodal.h"
@@ -42,10 +43,10 @@ static void add_point(void *data, const intersection *cells, const double in_new
 
 static void find_loads(projection *self) {
   const rothe_space *to = self->move->to;
-  const rothe_mesh *mesh = to->mesh;
+  const rothe_mesh *mesh = to->mesh->straight;
   intersection cells = {
       .new_mesh = mesh,
-      .old_mesh = self->move->from->mesh,
+      .old_mesh = self->move->from->mesh->straight,
       .rule = rothe_gauss_rule(ROTHE_SIMPLEX, mesh->dimension, 2 * to->enriched_degree),
       .visit = add_point,
       .data = self};

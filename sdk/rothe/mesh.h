@@ -37,6 +37,12 @@ typedef struct rothe_mesh {
   const int *cell_twin; /* the old cell with the same corners in the same order, or -1 */
 
   const int *cell_region; /* equal in cells that belong to the same named regions */
+
+  /* The same cells with straight sides, and the same reference coordinates; the mesh itself unless
+     it is curved or bent. Edges are halved there, so that is where the cells of two meshes nest as
+     simplices. Everything else on this page is about the true shape. A mesh that moves is where it
+     was at the start, except in the frames of an output. */
+  const struct rothe_mesh *straight;
 } rothe_mesh;
 
 ROTHE_API void rothe_mesh_to_physical(const rothe_mesh *mesh, int cell, const double reference[3],

@@ -9,7 +9,7 @@
 static rothe_status feed_mesh(GBytes *contents) {
   g_autoptr(GString) notices = g_string_new(NULL);
   g_autoptr(mesh) grid = NULL;
-  ROTHE_TRY(gmsh_parse(contents, "input", notices, (const mesh **)&grid));
+  ROTHE_TRY(gmsh_parse(contents, "input", true, notices, (const mesh **)&grid));
   for (int at = 0; at < grid->view.cell_count * grid->view.corners; at++)
     g_assert_true(grid->view.cells[at] >= 0 && grid->view.cells[at] < grid->view.vertex_count);
   g_assert_cmpfloat(mesh_measure(&grid->view), >=, 0);

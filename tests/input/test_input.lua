@@ -65,7 +65,6 @@ check.test("changes to a mesh are announced", function()
   check.contains(
     select(3, check.rothe("run notices.lua", folder)),
     "split into triangles",
-    "only their corners"
   )
 end)
 

@@ -3,6 +3,7 @@ local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
+local place = require "rothe.place"
 
 ---@class rothe.Mesh
 ---@field dimension integer
@@ -60,12 +61,34 @@ function mesh.box(request)
   return generate(request or {}, { "x", "y", "z" }, { "tetrahedron", "hexahedron" })
 end
 
+---@class rothe.Round
+---@field radius number?  1 by default
+---@field cells integer?  along a radius
+
+local function round(request, dimension, default_cells)
+  errors.expect_keys(request, "mesh", { "radius", "cells" })
+  local radius, cells = request.radius or 1, request.cells or default_cells
+  errors.expect(errors.is_finite(radius) and radius > 0, "radius", "a positive number", radius)
+  errors.expect(is_count(cells), "cells", "a positive integer", cells)
+  return (errors.check(core.mesh_round(dimension, radius, cells)))
+end
+
+---A disk about the origin, whose boundary is "surface".
+---@param request rothe.Round?
+---@return rothe.Mesh
+function mesh.disk(request) return round(request or {}, 2, 4) end
+
+---A ball about the origin, whose boundary is "surface".
+---@param request rothe.Round?
+---@return rothe.Mesh
+function mesh.ball(request) return round(request or {}, 3, 2) end
+
 ---A Gmsh file of format 2.2 or 4.1. The path is relative to the script.
 ---@param path string
 ---@return rothe.Mesh
 function mesh.read(path)
   errors.expect(type(path) == "string", "the argument of rothe.mesh.read", "a path", path)
-  local result, notices = errors.check(core.read_mesh(errors.beside_script(path)))
+  local result, notices = errors.check(core.mesh_read(errors.beside_script(path), true))
   for line in notices:gmatch "[^\n]+" do
     console.notice(line)
   end
@@ -103,19 +126,45 @@ function Mesh:without(condition)
   return (errors.check(core.mesh_without(self, expression.checked(condition, "the condition"))))
 end
 
----Moves every vertex, to grade or bend the mesh.
----@param images rothe.Value[]  the new coordinates, in terms of the old
----@return rothe.Mesh
-function Mesh:map(images)
+local function moved(self, method, images)
   check_self(self)
   local expected = ("a list of %d expressions"):format(self.dimension)
   errors.expect(
     errors.is_list(images, expression.is_value, self.dimension),
-    "the argument of map",
+    "the argument of " .. method,
     expected,
     images
   )
-  return (errors.check(core.mesh_map(self, table.unpack(images))))
+  return (errors.check(core.mesh_map(self, method == "bend", table.unpack(images))))
+end
+
+---Moves every vertex, to grade the mesh. Straight sides stay straight.
+---@param images rothe.Value[]  the new coordinates, in terms of the old
+---@return rothe.Mesh
+function Mesh:map(images) return moved(self, "map", images) end
+
+---Moves every point. If the new coordinates hold the time, the domain moves.
+---@param images rothe.Value[]  the new coordinates, in terms of the old
+---@return rothe.Mesh
+function Mesh:bend(images) return moved(self, "bend", images) end
+
+---Puts a boundary, named faces inside the mesh, or those between a region and the others on the
+---zero set of `level`.
+---@param where rothe.Where
+---@param level rothe.Value
+---@return rothe.Mesh
+function Mesh:curve(where, level)
+  check_self(self)
+  local name, kind = place.read(where, "the first argument of curve")
+  expression.checked(level, "the level")
+  return (errors.check(core.mesh_curve(self, name, kind == "region", level)))
+end
+
+---Says that the corners of the mesh are meant, so that no run doubts them.
+---@return rothe.Mesh
+function Mesh:faceted()
+  check_self(self)
+  return (errors.check(core.mesh_facet(self)))
 end
 
 local members = {
@@ -123,6 +172,9 @@ local members = {
   "region",
   "without",
   "map",
+  "bend",
+  "curve",
+  "faceted",
   "dimension",
   "cells",
   "vertices",

@@ -2,6 +2,7 @@
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
+local place = require "rothe.place"
 
 ---@class rothe.Equation
 ---@field capacity rothe.Value?
@@ -105,12 +106,7 @@ local function add_observables(handle, stated, key)
       local expected = ("{ expression, a list of %d numbers }"):format(dimension)
       errors.expect(errors.is_list(item[2], errors.is_finite, dimension), name, expected, item)
     else
-      errors.expect(
-        item[2] == nil or type(item[2]) == "string",
-        name,
-        "{ expression, region or boundary }",
-        item
-      )
+      item = { item[1], place.of_integral(item[2], "the place of " .. name, stated.mesh) }
     end
     core.problem_observable(handle, name, expression.checked(item[1], name), item[2])
   end

@@ -28,12 +28,12 @@ local function guard(caught)
   end
 end
 
-local function hooks_for(settings, guarded)
+local function hooks_for(stated, settings, guarded)
   local hooks = { notice = console.notice, progress = console.progress(), trace = solve.trace }
   if type(settings.on_step) == "function" then
     function hooks.on_step(handle)
       console.clear()
-      return guarded(settings.on_step, new_state(handle)) ~= false
+      return guarded(settings.on_step, new_state(handle, stated.mesh)) ~= false
     end
   end
   if type(settings.step) == "function" then
@@ -75,7 +75,7 @@ end
 ---@return rothe.State
 function solve.with_settings(stated, settings, overrides)
   local caught = {}
-  local hooks = add_checkpoint_facts(hooks_for(settings, guard(caught)), stated, settings)
+  local hooks = add_checkpoint_facts(hooks_for(stated, settings, guard(caught)), stated, settings)
   local options = functions.of_options(settings, guard(caught))
   local handle, message, status, word =
     core.solve(problem.compile(stated), settings, hooks, options)
@@ -89,7 +89,7 @@ function solve.with_settings(stated, settings, overrides)
     end
     errors.raise(message, status, word, places)
   end
-  solve.latest = new_state(handle)
+  solve.latest = new_state(handle, stated.mesh)
   return solve.latest
 end
 

@@ -2,6 +2,7 @@
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
+local place = require "rothe.place"
 
 ---@class rothe.Stats
 ---@field steps integer
@@ -22,6 +23,7 @@ local expression = require "rothe.expression"
 local State = {}
 
 local handles = setmetatable({}, { __mode = "k" })
+local meshes = setmetatable({}, { __mode = "k" })
 
 local function handle_of(self)
   errors.expect(handles[self], "the value before the colon", "a state", self)
@@ -45,21 +47,17 @@ function State:value(e, point)
 end
 
 ---@param e rothe.Value
----@param where string?  a region or a boundary; the whole domain by default
+---@param where rothe.Where?  a region or a boundary; the whole domain by default
 ---@return number
 function State:integral(e, where)
-  local named = where == nil or type(where) == "string" or math.type(where) == "integer"
-  errors.expect(named, "the region or boundary", "a name", where)
-  return (
-    errors.check(
-      core.state_integral(handle_of(self), expression.checked(e, "the expression"), where)
-    )
-  )
+  local handle = handle_of(self)
+  where = place.of_integral(where, "the region or boundary", meshes[self])
+  return (errors.check(core.state_integral(handle, expression.checked(e, "the expression"), where)))
 end
 
 ---The L2 norm.
 ---@param e rothe.Value
----@param where string?
+---@param where rothe.Where?
 ---@return number
 function State:norm(e, where)
   return math.sqrt(State.integral(self, expression.checked(e, "the expression") ^ 2, where))
@@ -107,11 +105,12 @@ local function with_lazy_error(stats, handle)
 end
 
 ---@param handle userdata
+---@param mesh rothe.Mesh?  the problem's
 ---@return rothe.State
-return function(handle)
+return function(handle, mesh)
   local time, dimension, stats = core.state_facts(handle)
   local self = { time = time, dimension = dimension, stats = with_lazy_error(stats, handle) }
-  handles[self] = handle
+  handles[self], meshes[self] = handle, mesh
   -- Lua cannot see the memory behind a handle, and would let it pile up.
   if collectgarbage "isrunning" then collectgarbage("step", stats.dofs // 8) end
   return setmetatable(self, state_type)

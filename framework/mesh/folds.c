@@ -1,0 +1,304 @@
+/* The determinant is linear in the displacement of one vertex or of the middle of one edge. So the
+   sum of the squares by which the stretch falls short of a goal is convex in that displacement, and
+   is lowered for one entity after another, as in Gauss and Seidel's method. */
+#include "mesh/folds.h"
+
+#include "mesh/surfaces.h"
+#include "mesh/vector3.h"
+#include <string.h>
+
+enum { MAX_SWEEPS = 400, NEWTON_STEPS = 8, CHECKED_TIMES = 64, MANY_CELLS = 20000 };
+
+/* Stretches: what counts as zero, what mending aims at, and below what it goes on. */
+static const double no_stretch = 1e-9, goal = 0.5, poor = 0.2;
+/* Two faces that only approximate one surface may overlap this much along their common edge. */
+static const double rim_overlap = 0.1;
+
+typedef struct lattice {
+  int count;
+  double points[MOST_LATTICE_POINTS][3];
+  bool inside[MOST_LATTICE_POINTS];
+} lattice;
+
+/* Where cells are many they are also nearly straight, and the least lattice with an inside will do.
+ */
+static void lattice_init(lattice *self, const rothe_mesh *view) {
+  static const int divisions[2][4] = {
+      [ROTHE_SIMPLEX] = {0, 8, 8, 6}, [ROTHE_TENSOR] = {0, 8, 6, 4}};
+  const int least = view->shape == ROTHE_SIMPLEX ? view->dimension + 1 : 2;
+  self->count =
+      shape_lattice(view->shape, view->dimension,
+                    view->cell_count > MANY_CELLS ? least : divisions[view->shape][view->dimension],
+                    self->points);
+  for (int k = 0; k < self->count; k++)
+    self->inside[k] = shape_depth(view->shape, view->dimension, self->points[k]) > no_stretch;
+}
+
+typedef struct mender {
+  const mesh *straight;
+  curve_set *curves;
+  lattice samples;
+  GArray *surfaces;
+  vertex_lists cells_at, surfaces_at;
+} mender;
+
+/* The stretch at a point, and its derivative by a displacement. */
+typedef struct stretch {
+  double value, slope[3];
+} stretch;
+
+/* The displacement is that of the bulge `unit`, which may be null. False if the cell is straight
+   and nothing is displaced. */
+static bool measure(const mender *self, int cell, const bulge *unit, stretch *found) {
+  const rothe_mesh *view = &self->straight->view;
+  const double(*points)[3] = (const double(*)[3])self->samples.points;
+  placed_bulge list[MOST_ENTITIES];
+  cell_bulges own = {view->shape, view->dimension, 0, list};
+  own.count =
+      bulges_find(self->curves->bulges, own.shape, own.dimension, mesh_corners(view, cell), list);
+  if (own.count == 0 && !unit)
+    return false;
+  jet sums[MOST_LATTICE_POINTS], blends[MOST_LATTICE_POINTS], flat;
+  bulges_evaluate(&own, self->samples.count, points, sums);
+  own.count = unit != NULL;
+  if (unit)
+    list[0] = bulge_place(unit, mesh_corners(view, cell));
+  bulges_evaluate(&own, self->samples.count, points, blends);
+  double cofactors[3][3], scale = 0;
+  for (int k = 0; k < self->samples.count; k++) {
+    if (k == 0 || view->shape == ROTHE_TENSOR) {
+      mesh_place(self->straight, cell, points[k], flat);
+      scale = 1 / cofactors3(flat + 1, cofactors);
+    }
+    for (int a = 1; a < 4; a++)
+      add3(sums[k][a], 1, flat[a]);
+    found[k] = (stretch){.value = scale * cofactors3(sums[k] + 1, cofactors)};
+    for (int a = 0; a < view->dimension; a++)
+      add3(found[k].slope, scale * blends[k][1 + a][0], cofactors[a]);
+  }
+  return true;
+}
+
+/* The least stretch inside a cell, or on its rim with `allowance` added. */
+static double least_stretch(const mender *self, int cell, double allowance) {
+  stretch found[MOST_LATTICE_POINTS];
+  double least = 1;
+  for (int k = measure(self, cell, NULL, found) ? self->samples.count : 0; k-- > 0;) {
+    const double value = found[k].value + (self->samples.inside[k] ? 0 : allowance);
+    least = isfinite(value) ? MIN(least, value) : -INFINITY;
+  }
+  return least;
+}
+
+/* The sum to be lowered, with its gradient and its Hessian, both halved and the first negated. */
+static double shortfall(const GArray *rows, const double shift[3], double descent[3],
+                        double hessian[3][3]) {
+  double sum = 0;
+  memset(descent, 0, sizeof(double[3]));
+  memset(hessian, 0, sizeof(double[3][3]));
+  for (guint k = 0; k < rows->len; k++) {
+    const stretch *row = &g_array_index(rows, stretch, k);
+    const double lack = goal - row->value - dot3(row->slope, shift);
+    if (lack <= 0)
+      continue;
+    sum += lack * lack;
+    add3(descent, lack, row->slope);
+    for (int a = 0; a < 3; a++)
+      add3(hessian[a], row->slope[a], row->slope);
+  }
+  return sum;
+}
+
+/* Newton's method, with a step that is halved until it helps. Returns whether the gain is worth
+   another look at the cells around. */
+static bool find_shift(const GArray *rows, double shift[3]) {
+  static const double damping = 1e-3, least_gain = 1e-3;
+  double descent[3], hessian[3][3], cofactors[3][3];
+  const double before = shortfall(rows, shift, descent, hessian);
+  double now = before;
+  for (int step = 0; step < NEWTON_STEPS && now > 0; step++) {
+    const double trace = hessian[0][0] + hessian[1][1] + hessian[2][2];
+    for (int a = 0; a < 3; a++)
+      hessian[a][a] += damping * trace;
+    const double determinant = cofactors3(hessian, cofactors);
+    double change[3], tried[3], then = INFINITY;
+    for (int a = 0; a < 3; a++)
+      change[a] = dot3(cofactors[a], descent) / determinant;
+    for (int halvings = 0; halvings < NEWTON_STEPS && !(then < now); halvings++) {
+      memcpy(tried, shift, sizeof tried);
+      add3(tried, ldexp(1, -halvings), change);
+      then = shortfall(rows, tried, descent, hessian);
+    }
+    if (!(then < now))
+      break;
+    memcpy(shift, tried, sizeof tried);
+    now = then;
+  }
+  return now < (1 - least_gain) * before;
+}
+
+static bool is_free(const mender *self, mesh_entity entity) {
+  const int *range = self->surfaces_at.start + entity.vertices[0];
+  for (int k = range[0]; k < range[1]; k++)
+    if (surface_has(&self->straight->view,
+                    &g_array_index(self->surfaces, surface_face, self->surfaces_at.items[k]),
+                    entity))
+      return false;
+  return true;
+}
+
+/* Moves a vertex or an edge, and flags the cells around it if that helped. */
+static void relax(const mender *self, mesh_entity entity, bool *changed) {
+  const rothe_mesh *view = &self->straight->view;
+  const int *range = self->cells_at.start + entity.vertices[0];
+  g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(stretch));
+  g_autofree bulge *unit = bulge_new(entity, 0);
+  unit->coefficients[0][0] = 1;
+  for (int k = range[0]; k < range[1]; k++) {
+    stretch found[MOST_LATTICE_POINTS];
+    const int cell = self->cells_at.items[k];
+    if (entity_corners(view, cell, entity) && measure(self, cell, unit, found))
+      g_array_append_vals(rows, found, self->samples.count);
+  }
+  double shift[3] = {0};
+  if (!find_shift(rows, shift))
+    return;
+  if (!g_hash_table_contains(self->curves->bulges, &entity))
+    g_hash_table_add(self->curves->bulges, bulge_new(entity, 0));
+  add3(((bulge *)g_hash_table_lookup(self->curves->bulges, &entity))->coefficients[0], 1, shift);
+  for (int k = range[0]; k < range[1]; k++)
+    changed[self->cells_at.items[k]] |= entity_corners(view, self->cells_at.items[k], entity) != 0;
+}
+
+/* `pending` flags the cells to look at; `touched` gets those too that are met on the way. */
+static void relax_all(const mender *self, bool *pending, bool *touched) {
+  const rothe_mesh *view = &self->straight->view;
+  bool busy = true;
+  for (int sweep = 0; sweep < MAX_SWEEPS && busy; sweep++) {
+    g_autoptr(GHashTable) relaxed = entity_set_new();
+    busy = false;
+    for (int cell = 0; cell < view->cell_count; cell++) {
+      if (!pending[cell])
+        continue;
+      pending[cell] = false;
+      if (least_stretch(self, cell, 0) >= poor)
+        continue;
+      touched[cell] = busy = true;
+      for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask;
+           mask++) {
+        const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
+        if (entity.count <= 2 && g_hash_table_add(relaxed, g_memdup2(&entity, sizeof entity)) &&
+            is_free(self, entity))
+          relax(self, entity, pending);
+      }
+    }
+  }
+  for (int cell = 0; cell < view->cell_count; cell++)
+    touched[cell] |= pending[cell];
+}
+
+/* Takes the bulges off a cell, and flags its neighbours, which share them. */
+static void straighten(const mender *self, int cell, bool *pending) {
+  const rothe_mesh *view = &self->straight->view;
+  double centre[3], origin[3] = {0};
+  mesh_centre(view, cell, ~0U, centre);
+  for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask; mask++) {
+    const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
+    const bulge *own = g_hash_table_lookup(self->curves->bulges, &entity);
+    if (own && !is_free(self, entity)) /* the blend is at most 1 / 4 on an edge or a face */
+      curve_set_note_flaw(
+          self->curves,
+          distance3(own->coefficients[0], origin) / 4 / rothe_mesh_diameter(view, cell), centre);
+    g_hash_table_remove(self->curves->bulges, &entity);
+  }
+  for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++)
+    for (int k = self->cells_at.start[*v]; k < self->cells_at.start[*v + 1]; k++)
+      pending[self->cells_at.items[k]] = true;
+}
+
+static rothe_status settle(const mender *self, bool *pending, int *straightened) {
+  const rothe_mesh *view = &self->straight->view;
+  for (int before = -1; before < *straightened;) {
+    before = *straightened;
+    for (int cell = 0; cell < view->cell_count; cell++) {
+      const bool folded = pending[cell] && least_stretch(self, cell, rim_overlap) <= no_stretch;
+      pending[cell] = false;
+      if (folded && !self->curves->forgiving)
+        return mesh_refuse_cell(view, cell,
+                                "is turned inside out by its curved side, and cannot be mended; "
+                                "use smaller cells there, or put their vertices nearer the curve");
+      if (folded)
+        straighten(self, cell, pending);
+      *straightened += folded;
+    }
+  }
+  return ROTHE_OK;
+}
+
+rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straightened) {
+  const rothe_mesh *view = &straight->view;
+  mender self = {.straight = straight, .curves = curves};
+  lattice_init(&self.samples, view);
+  g_autofree bool *pending = g_new(bool, view->cell_count);
+  bool any = false;
+  for (int cell = 0; cell < view->cell_count; cell++)
+    any |= pending[cell] = least_stretch(&self, cell, 2 * no_stretch) <= no_stretch;
+  *straightened = 0;
+  if (!any)
+    return ROTHE_OK;
+  g_autoptr(GArray) surfaces = self.surfaces = mesh_surfaces(straight);
+  g_auto(vertex_lists) cells_at = self.cells_at = vertex_lists_new(view, NULL);
+  g_auto(vertex_lists) surfaces_at = self.surfaces_at = vertex_lists_new(view, surfaces);
+  g_autofree bool *touched = g_new0(bool, view->cell_count);
+  relax_all(&self, pending, touched);
+  return settle(&self, touched, straightened);
+}
+
+/* What is wrong with a cell, or null. `sign` is that of the stretch so far, or 0: a bend may mirror
+   the mesh, but not a part of it. A derivative may be infinite on the rim, as that of sqrt(x) is.
+ */
+static const char *bend_fault(const mesh *bent, int cell, double time, const lattice *samples,
+                              double *sign) {
+  double stretches[MOST_LATTICE_POINTS], largest = 0;
+  for (int k = 0; k < samples->count; k++) {
+    double images[3][4], gradients[3][3], cofactors[3][3];
+    jet beneath;
+    mesh_place(bent->under, cell, samples->points[k], beneath);
+    formula_run(bent->bend->with_gradients, beneath[0], time, (double *)images);
+    for (int b = 0; b < 3; b++)
+      for (int a = 0; a < 3; a++)
+        gradients[b][a] = MAX(a, b) < bent->view.dimension ? images[b][1 + a] : a == b;
+    stretches[k] = cofactors3(gradients, cofactors);
+    if (!isfinite(images[0][0] + images[1][0] + images[2][0]) ||
+        (samples->inside[k] && !isfinite(stretches[k])))
+      return "is not finite";
+    if (samples->inside[k] && *sign == 0)
+      *sign = copysign(1, stretches[k]);
+    largest = samples->inside[k] ? MAX(largest, fabs(stretches[k])) : largest;
+  }
+  for (int k = 0; k < samples->count; k++)
+    if (*sign * stretches[k] < -no_stretch * largest)
+      return "is turned inside out";
+  return largest > 0 ? NULL : "has no volume";
+}
+
+rothe_status bend_check(const mesh *bent, double start, double end) {
+  const int cells = bent->view.cell_count;
+  const int parts = start < end ? CLAMP(MANY_CELLS / cells, 2, CHECKED_TIMES) : 0;
+  lattice samples;
+  lattice_init(&samples, &bent->view);
+  double sign = 0;
+  for (int part = 0; part <= parts; part++) {
+    const double time = part == parts ? end : start + (end - start) * part / parts;
+    for (int cell = 0; cell < cells; cell++) {
+      const char *fault = bend_fault(bent, cell, time, &samples, &sign);
+      if (!fault)
+        continue;
+      g_autofree char *when = g_strdup_printf(" at t = %g", time);
+      g_autofree char *text =
+          g_strconcat("of the unbent mesh ", fault, " after the bend", parts ? when : "", NULL);
+      return mesh_refuse_cell(&bent->under->view, cell, text);
+    }
+  }
+  return ROTHE_OK;
+}
