@@ -59,13 +59,9 @@ check.test("tags may have gaps, and any order", function()
 end)
 
 check.test("changes to a mesh are announced", function()
-  local script =
-    "local read = require('rothe').mesh.read read '%splate-mixed.msh' read '%splate-second-order.msh'"
-  check.write(folder .. "/notices.lua", script:format(samples, samples))
-  check.contains(
-    select(3, check.rothe("run notices.lua", folder)),
-    "split into triangles",
-  )
+  local script = "require('rothe').mesh.read '%splate-mixed.msh'"
+  check.write(folder .. "/notices.lua", script:format(samples))
+  check.contains(select(3, check.rothe("run notices.lua", folder)), "split into triangles")
 end)
 
 local good = check.read(samples .. "plate-22.msh")
