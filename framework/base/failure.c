@@ -72,18 +72,24 @@ static int remoteness(const char *word, const char *name) {
   return strlen(word) >= 3 && g_str_has_prefix(name, word) ? 1 : edit_distance(word, name);
 }
 
+/* A long list hides the answer. It is left out sooner if there is a suggestion. */
 rothe_status fail_unknown(const char *what, const char *word, const char *const *valid) {
-  int nearest = 2 + (int)strlen(word) / 4;
-  for (int i = 0; valid[i]; i++)
-    nearest = MIN(nearest, remoteness(word, valid[i]));
-  g_autoptr(GString) near = g_string_new(NULL);
-  for (int i = 0; valid[i]; i++)
-    if (remoteness(word, valid[i]) == nearest && nearest < (int)strlen(word))
-      g_string_append_printf(near, "%s'%s'", near->len ? " or " : "; did you mean ", valid[i]);
-  if (near->len)
-    g_string_append(near, "?");
-  if (!valid[0])
+  enum { MOST_SUGGESTIONS = 3, SHORT_LIST = 12, LONGEST_LIST = 30 };
+  int nearest = 2 + (int)strlen(word) / 4, count = 0, suggestions = 0;
+  for (; valid[count]; count++)
+    nearest = MIN(nearest, remoteness(word, valid[count]));
+  if (count == 0)
     return fail_at(word, "unknown %s '%s'; there are none", what, word);
+  g_autoptr(GString) near = g_string_new(NULL);
+  for (int i = 0; i < count && nearest < (int)strlen(word); i++)
+    if (remoteness(word, valid[i]) == nearest && suggestions++ < MOST_SUGGESTIONS)
+      g_string_append_printf(near, "%s'%s'", near->len ? " or " : "; did you mean ", valid[i]);
+  if (suggestions > 0 && count > SHORT_LIST)
+    return fail_at(word, "unknown %s '%s'%s?", what, word, near->str);
+  if (count > LONGEST_LIST)
+    return fail_at(word, "unknown %s '%s'; none of the %d valid names is like it", what, word,
+                   count);
   g_autofree char *all = g_strjoinv(", ", (char **)valid);
-  return fail_at(word, "unknown %s '%s'%s (valid: %s)", what, word, near->str, all);
+  return fail_at(word, "unknown %s '%s'%s%s (valid: %s)", what, word, near->str,
+                 suggestions > 0 ? "?" : "", all);
 }

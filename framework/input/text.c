@@ -37,9 +37,12 @@ rothe_status decode_text(GBytes *contents, const char *name, char **text) {
   g_autofree char *converted =
       encoding ? g_convert(data, (gssize)size, "UTF-8", encoding, NULL, &size, NULL) : NULL;
   data = encoding ? converted : data ? data : "";
-  if (!data || memchr(data, 0, size))
-    return rothe_fail(ROTHE_INVALID, "%s is not a text file%s", name,
-                      encoding ? ", or is cut short" : "");
+  const char *zero = data ? memchr(data, 0, size) : NULL;
+  if (zero && !encoding)
+    return rothe_fail(ROTHE_INVALID, "%s is not a text file, or is damaged: its byte %td is zero",
+                      name, zero - data + 1);
+  if (!data || zero)
+    return rothe_fail(ROTHE_INVALID, "%s is not a text file, or is cut short", name);
   char *out = *text = g_malloc(size + 1);
   for (gsize at = size >= 3 && memcmp(data, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0; at < size; at++) {
     const bool paired = data[at] == '\r' && at + 1 < size && data[at + 1] == '\n';

@@ -138,7 +138,8 @@ int luaopen_rothe_core(lua_State *lua) {
                                     process_bindings,
                                     file_bindings,
                                     check_bindings,
-                                    rank_bindings};
+                                    rank_bindings,
+                                    table_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     add_bindings(lua, groups[i]);

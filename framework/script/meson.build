@@ -8,6 +8,7 @@ framework_sources += files(
   'bind_process.c',
   'bind_ranks.c',
   'bind_solve.c',
+  'bind_table.c',
   'core.c',
   'functions.c',
   'guard.c',

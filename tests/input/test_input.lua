@@ -121,7 +121,8 @@ for contents, reason in pairs {
   ["0,5,1,5\n1,5,2,5\n"] = "data.csv:1: '0,5,1,5' has more than two numbers",
   ['0,"1,234"\n1,"2,500"\n'] = "decimal mark or a thousands separator",
   ["0;1.000\n1,5;2\n"] = "use one decimal mark",
-  ["0,1o\n1,2\n2,3\n"] = "data.csv:1: '0,1o' is neither a header nor two numbers",
+  ["0,1o\n1,2\n2,3\n"] = "data.csv:1: '1o' is not a number",
+  ["o0,1\n1o,2\n2,3\n"] = "data.csv:2: '1o,2' is neither a header nor two numbers",
   [""] = "no row has two numbers",
 } do
   check.test("a doubtful table is refused: " .. reason, function()

@@ -1,5 +1,6 @@
 -- What the functions of rothe/rothe.h do.
 local errors = require "rothe.errors"
+local hints = require "rothe.hints"
 local method = require "rothe.method"
 local rothe = require "rothe"
 local script = require "rothe.cli.script"
@@ -66,5 +67,5 @@ end
 return function(name, ...)
   local ran, result = pcall(embed[name], ...)
   if ran then return result or 0 end
-  return nil, tostring(result), errors.status(tostring(result))
+  return nil, hints.explain(tostring(result)), errors.status(tostring(result))
 end

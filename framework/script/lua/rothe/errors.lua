@@ -1,5 +1,8 @@
 -- Errors that name the user's file and line, and checks of the user's arguments.
+local console = require "rothe.console"
 local core = require "rothe.core"
+local hints = require "rothe.hints"
+local source = require "rothe.source"
 
 local errors = {}
 
@@ -7,6 +10,7 @@ local errors = {}
 ---@field file string?  nil for code that did not come from a file
 ---@field name string
 ---@field line integer
+---@field in_main_chunk boolean?
 
 local own_folder = debug.getinfo(1, "S").source:match "^(.*/)"
 
@@ -21,7 +25,8 @@ function errors.caller()
     if not frame then return nil end
     if frame.currentline > 0 and frame.source:sub(1, #own_folder) ~= own_folder then
       local file = frame.source:match "^@(.*)"
-      return { file = file, name = file or frame.short_src, line = frame.currentline }
+      local name, line = file or frame.short_src, frame.currentline
+      return { file = file, name = name, line = line, in_main_chunk = frame.what == "main" }
     end
   end
 end
@@ -29,27 +34,18 @@ end
 -- A call has one line, however long its table is, so the word is looked up in the file: from the
 -- call onwards, or else before it.
 local function line_of(word, place)
-  local file = place.file and word ~= "" and io.open(place.file, "rb")
-  if not file then return nil end
+  if not place.file or word == "" then return nil end
   local pattern =
     word:gsub("%p", "%%%0"):gsub("^[%w_]", "%%f[%%w_]%0"):gsub("[%w_]$", "%0%%f[^%%w_]")
   local found, number = nil, 0
-  for line in (file:read "a" or ""):gmatch "[^\n]*" do
+  for line in source.words(place.file):gmatch "[^\n]*" do
     number = number + 1
-    if (not found or found < place.line) and line:gsub("%-%-.*", ""):find(pattern) then
-      found = number
-    end
+    if (not found or found < place.line) and line:find(pattern) then found = number end
   end
-  file:close()
   return found
 end
 
----Raises an error at the first of `places` whose file holds `word`.
----@param message string
----@param status integer?  the exit status; 2 by default
----@param word string?
----@param places rothe.Place[]?  the caller by default
-function errors.raise(message, status, word, places)
+local function located(message, word, places)
   places = places or { errors.caller() }
   local place, line = places[1], nil
   for _, candidate in ipairs(places) do
@@ -59,9 +55,75 @@ function errors.raise(message, status, word, places)
       break
     end
   end
-  if place then message = ("%s:%d: %s"):format(place.name, line or place.line, message) end
-  last = { message = message, status = status or 2 }
-  error(message, 0)
+  return place and ("%s:%d: %s"):format(place.name, line or place.line, message) or message
+end
+
+---Raises an error at the first of `places` whose file holds `word`.
+---@param message string
+---@param status integer?  the exit status; 2 by default
+---@param word string?
+---@param places rothe.Place[]?  the caller by default
+function errors.raise(message, status, word, places)
+  last = { message = located(message, word, places), status = status or 2 }
+  error(last.message, 0)
+end
+
+---The same for something that is no error. It is said once.
+---@param message string
+---@param word string?
+---@param places rothe.Place[]?
+function errors.notice(message, word, places) console.notice(located(message, word, places)) end
+
+---@param number string  such as "0,5"
+---@return string
+function errors.decimal_comma(number)
+  return ("Lua reads %s as two numbers; write %s"):format(number, (number:gsub(",", ".")))
+end
+
+---@param name string  of a function that was given too many arguments
+---@param count integer  that it takes
+function errors.notice_extra(name, count)
+  errors.notice(("%s takes %d arguments and ignores the rest; is there a decimal comma?"):format(name, count))
+end
+
+-- The item after a decimal comma stands in a table of keys. Of the commas that could have made it,
+-- the first from the call onwards is taken, or else the last before it.
+local function blame_decimal_comma(item)
+  local place, chosen = errors.caller(), nil
+  for _, found in ipairs(place and place.file and source.decimal_commas(place.file) or {}) do
+    local fits = type(item) ~= "number" or tonumber(found.text:match "%d+$") == item
+    if fits and (not chosen or chosen.line < place.line) then chosen = found end
+  end
+  if chosen then
+    errors.raise(errors.decimal_comma(chosen.text), 2, nil, { { name = place.name, line = chosen.line } })
+  end
+end
+
+---Raises for an item without a key in a table of keys.
+---@param what string  the table
+---@param item any
+function errors.refuse_item(what, item)
+  if type(item) == "number" or getmetatable(item) == core.Expression then
+    blame_decimal_comma(item)
+  end
+  errors.raise(("the %s has an item without a key; write key = value"):format(what))
+end
+
+local undefined = {}
+
+---Takes note of a global name that was read and has no value, in case an error follows from it.
+---@param name string
+---@param file string
+---@param line integer
+function errors.note_undefined(name, file, line)
+  undefined.name, undefined.file, undefined.line = name, file, line
+end
+
+local function blame_undefined()
+  local place, name = errors.caller(), undefined.name
+  if place and name and place.file == undefined.file and place.line == undefined.line then
+    errors.raise(("%s is not defined; %s"):format(name, hints.for_undefined(name)))
+  end
 end
 
 ---Passes on the results of a function of rothe.core, or raises its failure.
@@ -97,6 +159,7 @@ local type_names = { [core.Expression] = "an expression", [core.Mesh] = "a mesh"
 ---@param value any
 function errors.expect(valid, key, expected, value)
   if valid then return end
+  if value == nil then blame_undefined() end
   local given = type_names[getmetatable(value)]
     or type(value) == "string" and ("%q"):format(value)
     or (type(value) == "table" or type(value) == "function") and "this " .. type(value)
@@ -127,6 +190,7 @@ function errors.expect_keys(map, what, valid)
     known[key] = true
   end
   for _, key in ipairs(errors.sorted_keys(map)) do
+    if math.type(key) == "integer" then errors.refuse_item(what, map[key]) end
     if not known[key] then errors.unknown(what .. " key", key, valid) end
   end
 end

@@ -1,6 +1,9 @@
 -- Expressions: Lua's operators and these functions build a graph, which is compiled for the solve.
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local hints = require "rothe.hints"
+local read_table = require "rothe.tables"
+local slips = require "rothe.slips"
 
 ---@class rothe.Expression
 ---@alias rothe.Value number|rothe.Expression
@@ -49,6 +52,31 @@ end
 core.Expression.__lt = refuse_comparison
 core.Expression.__le = refuse_comparison
 
+-- Lua's own messages for these would hold the type's name below.
+local no_floor = "expressions have no % or //; for something periodic, compare a sine, as in "
+  .. "rothe.gt(rothe.sin(2 * rothe.pi * t), 0), or list the periods in rothe.table"
+local no_logic = "expressions have no & | ~; write a * b for both of two conditions, "
+  .. "rothe.max(a, b) for either, and 1 - a for the opposite"
+local no_parts = "an expression has no members or items; a derivative is rothe.diff(u, rothe.x), and "
+  .. "a value state:value(u, point)"
+for event, message in pairs {
+  call = "an expression is not a function; " .. hints.product .. ", and a field takes no arguments",
+  mod = no_floor,
+  idiv = no_floor,
+  band = no_logic,
+  bor = no_logic,
+  bxor = no_logic,
+  bnot = no_logic,
+  shl = no_logic,
+  shr = no_logic,
+  concat = "an expression cannot be joined to text; state:value(e, point) gives its value",
+  len = no_parts,
+  index = no_parts,
+  newindex = no_parts,
+} do
+  core.Expression["__" .. event] = function() errors.raise(message) end
+end
+
 local spellings = {}
 for name in ("exp log sqrt abs sin cos tan sinh cosh tanh atan erf erfc"):gmatch "%S+" do
   spellings[#spellings + 1] = "rothe." .. name
@@ -72,13 +100,18 @@ for _, name in ipairs { "min", "max" } do
   end
 end
 
+local function compare(spelling, name, a, b, extra)
+  local place = errors.caller()
+  slips.scan(place and place.file)
+  if extra ~= nil then errors.notice_extra("rothe." .. spelling, 2) end
+  return build(name, "an argument of rothe." .. spelling, a, b)
+end
+
 for name, reversed in pairs { lt = "gt", le = "ge" } do
   ---@type fun(a: rothe.Value, b: rothe.Value): rothe.Value
-  expression[name] = function(a, b) return build(name, "an argument of rothe." .. name, a, b) end
+  expression[name] = function(a, b, extra) return compare(name, name, a, b, extra) end
   ---@type fun(a: rothe.Value, b: rothe.Value): rothe.Value
-  expression[reversed] = function(a, b)
-    return build(name, "an argument of rothe." .. reversed, b, a)
-  end
+  expression[reversed] = function(a, b, extra) return compare(reversed, name, b, a, extra) end
 end
 
 ---a where the condition is not zero, and b elsewhere.
@@ -86,7 +119,8 @@ end
 ---@param a rothe.Value
 ---@param b rothe.Value
 ---@return rothe.Value
-function expression.where(condition, a, b)
+function expression.where(condition, a, b, ...)
+  if ... ~= nil then errors.notice_extra("rothe.where", 3) end
   return build("where", "an argument of rothe.where", condition, a, b)
 end
 
@@ -147,25 +181,10 @@ function expression.by_region(values)
   return (errors.check(core.regions(table.concat(names, "\n"), table.unpack(operands))))
 end
 
-local function read_table(argument, path, options)
-  errors.expect_keys(options, "table", { "columns" })
-  local function is_column(value)
-    return math.type(value) == "integer" and value >= 1 and value < 1e6
-  end
-  local columns = options.columns
-  errors.expect(
-    columns == nil or errors.is_list(columns, is_column, 2),
-    "columns",
-    "two positions",
-    columns
-  )
-  return (errors.check(core.read_table(argument, errors.beside_script(path), columns or {})))
-end
-
 ---Piecewise linear through the points, and constant beyond them. A repeated x is a jump.
 ---@param argument rothe.Value
 ---@param xs number[]|string  or the path of a CSV file, relative to the script
----@param ys (number[]|{ columns: integer[] })?
+---@param ys (number[]|rothe.TableOptions)?
 ---@return rothe.Value
 function expression.table(argument, xs, ys)
   checked(argument, "the first argument of rothe.table")

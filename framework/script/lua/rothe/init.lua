@@ -1,6 +1,10 @@
 -- Rothe: time-dependent diffusion, reaction and transport problems.
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local hints = require "rothe.hints"
+local problem = require "rothe.problem"
+local slips = require "rothe.slips"
+local solve = require "rothe.solve"
 
 ---@class rothe
 ---@field x rothe.Expression
@@ -25,18 +29,37 @@ local function publish(target, what, functions)
     target[name] = core.framed(operation)
   end
   setmetatable(target, {
-    __index = function(_, key) errors.unknown(what, key, errors.sorted_keys(target)) end,
+    __index = function(_, key)
+      if target == rothe and hints.spelling(key) then
+        errors.raise(("there is no rothe.%s; write %s"):format(key, hints.spelling(key)))
+      end
+      errors.unknown(what, key, errors.sorted_keys(target))
+    end,
   })
 end
 
 publish(rothe.mesh, "mesh constructor", require "rothe.mesh")
 publish(rothe, "name in rothe", require("rothe.expression").functions)
 publish(rothe, "name in rothe", {
-  problem = require("rothe.problem").new,
-  solve = require("rothe.solve").solve,
+  ---@param stated rothe.Problem
+  ---@return rothe.Problem
+  problem = function(stated)
+    slips.note_problem(problem.new(stated), problem.origin(stated))
+    return stated
+  end,
+  ---@param stated rothe.Problem
+  ---@param options rothe.Method?
+  ---@return rothe.State
+  solve = function(stated, options)
+    slips.note_solve()
+    return solve.solve(stated, options)
+  end,
   parameter = require("rothe.parameters").get,
   ---@param study rothe.Study
-  compare = function(study) return require "rothe.compare"(study) end,
+  compare = function(study)
+    slips.note_solve()
+    return require "rothe.compare"(study)
+  end,
   ---@return table[] descriptors of every plugin, by kind and name
   plugins = function() return (core.plugins()) end,
   ---@return integer rank  of this process under mpirun, from 0

@@ -88,6 +88,7 @@ function method.settings(...)
     local given = select(i, ...) or {}
     errors.expect(type(given) == "table", "the method", "a table", given)
     for _, key in ipairs(errors.sorted_keys(given)) do
+      if math.type(key) == "integer" then errors.refuse_item("method", given[key]) end
       forget(settings, tostring(key))
       flatten(settings, tostring(key), given[key])
     end

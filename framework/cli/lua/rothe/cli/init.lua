@@ -3,6 +3,7 @@ local arguments = require "rothe.cli.arguments"
 local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local hints = require "rothe.hints"
 local ranks = require "rothe.ranks"
 
 local for_all_ranks = { run = true, resume = true, compare = true }
@@ -41,5 +42,5 @@ return function(...)
   local ran, result = pcall(share_out, ...)
   if ran then return ranks.finish(result) end
   console.clear()
-  return ranks.finish(errors.status(tostring(result)), tostring(result))
+  return ranks.finish(errors.status(tostring(result)), hints.explain(tostring(result)))
 end

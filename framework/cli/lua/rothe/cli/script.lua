@@ -1,8 +1,11 @@
 -- Runs a user's script for a command.
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local hints = require "rothe.hints"
 local parameters = require "rothe.parameters"
 local problem = require "rothe.problem"
+local slips = require "rothe.slips"
+local source = require "rothe.source"
 
 local script = {}
 
@@ -17,8 +20,13 @@ function script.read(path) return (errors.check(core.read_text(path)):gsub("^#[^
 ---@param text string?  in place of the file's
 ---@return rothe.Problem?
 function script.run(path, given, text)
-  local chunk, message = load(text or script.read(path), "@" .. path, "t")
-  if not chunk then errors.raise(message) end
+  text = text or script.read(path)
+  source.remember(path, text)
+  local chunk, message = load(text, "@" .. path, "t")
+  if not chunk then errors.raise(hints.explain_syntax(message, path)) end
+  slips.watch_globals()
+  slips.begin_script()
+  slips.scan(path)
   package.path = (path:match "^(.*/)" or "./") .. "?.lua;" .. package.path
   parameters.given = given
   local result = chunk()
@@ -26,7 +34,8 @@ function script.run(path, given, text)
   if type(result) == "table" and problem.origin(result) == nil and result.equations then
     errors.raise(path .. " returns a plain table; write `return rothe.problem { ... }`")
   end
-  return problem.origin(result) ~= nil and result or nil
+  if problem.origin(result) ~= nil then return result end
+  slips.check_solved()
 end
 
 ---Sends what scripts print to standard error, so that standard output holds one JSON object alone.

@@ -1,0 +1,1 @@
+lua_tests += files('test_tables.lua')
