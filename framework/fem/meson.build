@@ -9,6 +9,7 @@ framework_sources += files(
   'model.c',
   'nodal.c',
   'pattern.c',
+  'point_terms.c',
   'polynomials.c',
   'problem.c',
   'pullback.c',

@@ -1,10 +1,20 @@
 /* The services that plugin.h and system.h offer through a context. */
+#include "base/failure.h"
 #include "host/host.h"
 #include "host/kinds.h"
 #include <rothe/memory.h>
 #include <string.h>
 
 unsigned rothe_traits(const rothe_context *context) { return context->host->traits; }
+
+rothe_status rothe_refuse(const rothe_context *context, unsigned traits, const char *reason) {
+  const rothe_plugin *plugin = context->plugin;
+  if (!(traits & context->host->traits))
+    return ROTHE_OK;
+  g_autofree char *words = describe_traits(traits & context->host->traits);
+  return fail_at(plugin->name, "with these options the %s '%s' cannot handle %s: %s",
+                 kind_names[plugin->kind], plugin->name, words, reason);
+}
 
 void rothe_notice(const rothe_context *context, const char *format, ...) {
   va_list arguments;

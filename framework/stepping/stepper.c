@@ -1,6 +1,7 @@
 #include "stepping/stepper.h"
 
 #include "base/invariant.h"
+#include "system/parts.h"
 #include <math.h>
 #include <string.h>
 
@@ -256,8 +257,8 @@ static void serialize_counts(stepper *self, archive *store) {
 }
 
 /* An integrator may count on the matrices that it froze some steps ago. */
-static rothe_status serialize_linearization(stepper *self, archive *store) {
-  discretization *discrete = self->core.discrete;
+static rothe_status serialize_linearization(const stepper *self, discretization *discrete,
+                                            archive *store) {
   bool linearized = discrete->linearized;
   ARCHIVE_VALUE(store, "linearized", linearized);
   if (!linearized)
@@ -272,11 +273,24 @@ static rothe_status serialize_linearization(stepper *self, archive *store) {
   return discretization_linearize(discrete, discrete->frozen_time, discrete->frozen, frozen_rate);
 }
 
+static rothe_status serialize_parts(stepper *self, archive *store) {
+  bool split = self->core.parts;
+  ARCHIVE_OPTIONAL(store, "split", split);
+  rothe_status status = split ? parts_prepare(&self->core) : ROTHE_OK;
+  for (int part = 0; split && part < PART_COUNT && status == ROTHE_OK; part++) {
+    archive_enter(store, "part%d", part);
+    status = serialize_linearization(self, part_discretization(&self->core, part), store);
+    archive_leave(store);
+  }
+  return status;
+}
+
 rothe_status stepper_serialize(stepper *self, archive *store) {
   serialize_clock(self, store);
   serialize_counts(self, store);
   tolerance_serialize(&self->tolerances, store);
   serialize_vector(stepper_subdomain(self), store, "solution", self->solution->entries);
   host_serialize(self->setup->host, store, serialize_vector, stepper_subdomain(self));
-  return serialize_linearization(self, store);
+  ROTHE_TRY(serialize_linearization(self, self->core.discrete, store));
+  return serialize_parts(self, store);
 }

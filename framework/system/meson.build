@@ -1,5 +1,9 @@
 framework_sources += files(
+  'newton.c',
+  'parts.c',
+  'sampling.c',
   'shifted.c',
   'system.c',
   'tolerance.c',
+  'unknowns.c',
 )

@@ -295,12 +295,32 @@ static const double *error_weights(shifted_solver *self, double alpha, const dou
   return self->weights;
 }
 
+/* A lumped M needs no solver, unless an equation of capacity 0 brings in rows of J. Returns whether
+   it has solved. */
+static bool divide_by_lumped(const discretization *discrete, const double *b, double *x) {
+  const rothe_blocks *blocks = &discrete->blocks;
+  for (int row = 0; row < blocks->unknowns; row++) {
+    if (blocks->algebraic[row] && !blocks->constrained[row])
+      return false;
+    x[row] = blocks->constrained[row]
+                 ? b[row]
+                 : b[row] / blocks->mass[pattern_diagonal(discrete->shape, row)];
+  }
+  memset(x + blocks->unknowns, 0, sizeof *x * (blocks->enriched_unknowns - blocks->unknowns));
+  return true;
+}
+
 rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const double *allowed,
                            const double *const b[2], double *const x[2]) {
   const rothe_blocks *blocks = &self->discrete->blocks;
   if (!self->discrete->linearized)
     return rothe_fail(ROTHE_FAILED, "the integrator solves before it has linearised on this mesh");
   const int n = blocks->unknowns, parts = b[1] ? 2 : 1;
+  if (isinf(alpha[0]) && parts == 1 && self->discrete->weak->options.lumping &&
+      !team_any(!divide_by_lumped(self->discrete, b[0], x[0]))) {
+    subdomain_update(self->discrete->own_part, x[0]);
+    return expect_finite(x[0], n, "the solution of a linear system");
+  }
   if (self->pattern != self->discrete->shape->serial)
     adopt_pattern(self);
   slot *place = NULL;

@@ -1,7 +1,10 @@
 #include "system/system.h"
 
 #include "algebra/sparse.h"
+#include "system/parts.h"
+#include "system/sampling.h"
 #include <math.h>
+#include <string.h>
 
 /* The part of the tolerance that an iterative solve may use up. It is small because stages enter
    the step with large weights, and because these errors add up unseen. */
@@ -15,11 +18,16 @@ rothe_status system_core_init(system_core *core, plugin_host *host, const model 
   *core = (system_core){.discrete = discretization_new(weak, enriched),
                         .tolerances = tolerances,
                         .per_field = g_new0(double, 2 * (size_t)weak->fields),
-                        .work = vector_new(0)};
+                        .work = vector_new(0),
+                        .host = host,
+                        .counts = counts,
+                        .enriched = enriched};
   return shifted_new(host, core->discrete, counts, &core->solver);
 }
 
 void system_core_clear(system_core *core) {
+  parts_free(core->parts);
+  term_sampler_free(core->sampler);
   shifted_free(core->solver);
   discretization_free(core->discrete);
   g_free(core->per_field);
@@ -51,6 +59,9 @@ static rothe_status core_time_derivative(void *self, rothe_system *inner G_GNUC_
 
 static rothe_status core_linearize(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
                                    const rothe_vector *u, const rothe_vector *rate) {
+  discretization *whole = core_of(self)->watched_whole;
+  if (whole && !whole->linearized)
+    ROTHE_TRY(discretization_linearize(whole, time, u->entries, entries_or_null(rate)));
   return discretization_linearize(core_of(self)->discrete, time, u->entries, entries_or_null(rate));
 }
 
@@ -93,8 +104,8 @@ void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapp
   static const rothe_wrapper operations = {sizeof operations, core_residual,   core_time_derivative,
                                            core_linearize,    core_apply_mass, core_apply_jacobian,
                                            core_solve};
-  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1};
-  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1};
+  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1, false};
+  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1, true};
   stack->top = wrapper ? &stack->wrapped : &stack->innermost;
 }
 
@@ -102,9 +113,18 @@ void system_stack_set_factor(system_stack *stack, double factor) {
   stack->innermost.factor = stack->wrapped.factor = factor;
 }
 
+static rothe_system *having(rothe_system *system, size_t operation_offset) {
+  for (;; system = system->inner) {
+    void (*operation)(void) = NULL;
+    memcpy(&operation, (const char *)system->operations + operation_offset, sizeof operation);
+    if (operation)
+      return system;
+  }
+}
+
 /* Calls the outermost system that has the operation. */
 #define DISPATCH(system, operation, ...)                                                           \
-  ((system) = (system)->operations->operation ? (system) : (system)->inner,                        \
+  ((system) = having((system), offsetof(rothe_wrapper, operation)),                                \
    (system)->operations->operation((system)->self, (system)->inner, __VA_ARGS__))
 
 rothe_status rothe_residual(rothe_system *system, double time, const rothe_vector *u,
@@ -143,6 +163,29 @@ rothe_status rothe_solve(rothe_system *system, double alpha, const rothe_vector 
 
 bool rothe_is_linearized(const rothe_system *system) { return system->core->discrete->linearized; }
 
+/* Sets the algebraic rows of `right` to those of F_t. Explicit methods ask for many rates, so
+   Dirichlet rows are served without assembling the others. */
+static rothe_status differentiate_algebraic_rows(rothe_system *system, double time,
+                                                 const rothe_vector *u, rothe_vector *scratch,
+                                                 rothe_vector *right) {
+  discretization *discrete = system->core->discrete;
+  const unsigned traits = discrete->weak->traits;
+  if (traits & (ROTHE_SINGULAR_MASS | ROTHE_VARYING_MASS) ||
+      discrete->weak->options.terms != ALL_TERMS ||
+      having(system, offsetof(rothe_wrapper, time_derivative))->inner) {
+    ROTHE_TRY(rothe_time_derivative(system, time, u, scratch));
+    for (int row = 0; row < u->count; row++)
+      right->entries[row] = discrete->algebraic[row] ? scratch->entries[row] : right->entries[row];
+    return ROTHE_OK;
+  }
+  const double *slopes =
+      constraints_values(discrete->dirichlet, discretization_time(discrete, time), true);
+  for (int k = 0; k < discrete->dirichlet->count; k++)
+    right->entries[discrete->dirichlet->rows[k]] = isfinite(slopes[k]) ? slopes[k] : 0;
+  subdomain_update(discrete->own_part, right->entries);
+  return ROTHE_OK;
+}
+
 /* An algebraic row 0 = F gives 0 = F_t + J u'. */
 rothe_status rothe_rate(rothe_system *system, double time, const rothe_vector *u,
                         rothe_vector *out) {
@@ -153,9 +196,7 @@ rothe_status rothe_rate(rothe_system *system, double time, const rothe_vector *u
   if (!discrete->linearized)
     ROTHE_TRY(rothe_linearize(system, time, u, NULL));
   ROTHE_TRY(rothe_residual(system, time, u, NULL, right));
-  ROTHE_TRY(rothe_time_derivative(system, time, u, out));
-  for (int row = 0; row < u->count; row++)
-    right->entries[row] = discrete->algebraic[row] ? out->entries[row] : right->entries[row];
+  ROTHE_TRY(differentiate_algebraic_rows(system, time, u, out, right));
   return rothe_solve(system, INFINITY, right, out);
 }
 

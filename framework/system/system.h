@@ -12,6 +12,16 @@ typedef struct system_core {
   tolerance *tolerances;
   double *per_field;  /* scratch, twice the number of fields */
   rothe_vector *work; /* scratch for rothe_rate */
+
+  /* Made when a plugin first asks for them, from the rest. */
+  struct system_parts *parts;
+  struct term_sampler *sampler;
+  plugin_host *host;
+  solver_counts *counts;
+  bool enriched;
+
+  /* In a part: the whole, if an estimator counts on its being linearised after a step. */
+  discretization *watched_whole;
 } system_core;
 
 struct rothe_system {
@@ -19,7 +29,8 @@ struct rothe_system {
   void *self;
   rothe_system *inner; /* null in the innermost */
   system_core *core;
-  double factor; /* on the user's tolerance, for norms and for iterative solves */
+  double factor;         /* on the user's tolerance, for norms and for iterative solves */
+  bool advances_surplus; /* it holds a wrapper; otherwise the rows of the surplus mean nothing */
 };
 
 rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,

@@ -4,6 +4,9 @@ subdir('peer')
 subdir('bdf')
 subdir('variational')
 subdir('bornemann')
+subdir('stabilized')
+subdir('exponential')
+subdir('splitting')
 
 foreach name, needs : integrators
   plugins += shared_module(name, needs['sources'], kwargs: plugin_defaults,

@@ -46,6 +46,14 @@ typedef struct rothe_integrator {
      `accept`. Without it the host makes a shorter attempt and then repeats the full one. */
   rothe_status (*interpolate)(void *self, rothe_system *system, const rothe_step *step,
                               double theta, rothe_vector *out);
+
+  /* Optional. Steps of any length are stable for eigenvalues within so many degrees of the negative
+     real axis, at every option; 90 is A-stability. `rothe check` tries it, or 45 without it. */
+  double stable_angle;
 } rothe_integrator;
+
+/* The `stable_angle` of a method that is stable only up to a step. An explicit one need not say so.
+ */
+enum { ROTHE_CONDITIONALLY_STABLE = -1 };
 
 #endif

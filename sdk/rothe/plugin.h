@@ -107,6 +107,11 @@ typedef struct rothe_plugin {
 /* The traits of the run. */
 ROTHE_API unsigned rothe_traits(const rothe_context *context);
 
+/* For `create`, where options narrow what the plugin can serve: gives ROTHE_INVALID if the run has
+   one of these traits, with `reason` in the message. `rothe check` then skips such cases. */
+ROTHE_API rothe_status rothe_refuse(const rothe_context *context, unsigned traits,
+                                    const char *reason);
+
 /* Tells the user something that is not an error. A repeated text is shown once. */
 ROTHE_API void rothe_notice(const rothe_context *context, const char *format, ...)
     ROTHE_PRINTF(2, 3);

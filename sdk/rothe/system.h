@@ -44,7 +44,7 @@ ROTHE_API rothe_status rothe_time_derivative(rothe_system *system, double time,
 /* Freezes M = M(t, u) and J = d(F - M rate)/du for the products and solves below; `rate` may be
    null. It costs nothing, and keeps the factorisations, when M and J cannot have changed. Under
    ROTHE_LINEAR_PART, J is diffusion and velocity frozen at (t, u), plus the terms of F that are
-   linear in the fields. */
+   linear in the fields, but nothing that rothe.explicit marks. */
 ROTHE_API rothe_status rothe_linearize(rothe_system *system, double time, const rothe_vector *u,
                                        const rothe_vector *rate);
 
@@ -75,6 +75,30 @@ ROTHE_API rothe_status rothe_rate(rothe_system *system, double time, const rothe
    newest approximation of the solution; relative tolerances refer to it and to the past. */
 ROTHE_API double rothe_error_norm(rothe_system *system, const rothe_vector *error,
                                   const rothe_vector *u);
+
+/* The sum of the products of the entries, with each field in a unit of its own. Unlike the norm, it
+   sees an estimator's unknowns, which are the stiffest; so use it for a spectral radius and for a
+   Krylov space. x . M y is an L2 product. Compare only those of one attempt. */
+ROTHE_API double rothe_dot(const rothe_system *system, const rothe_vector *x,
+                           const rothe_vector *y);
+
+/* A start vector that holds every mode, and is zero in Dirichlet rows. It depends on the mesh and
+   the seed, and not on the ranks or on earlier calls. */
+ROTHE_API void rothe_random(const rothe_system *system, unsigned seed, rothe_vector *out);
+
+/* Writes the Dirichlet values into u. A method that only follows their rate ends each step so. */
+ROTHE_API void rothe_impose(rothe_system *system, double time, rothe_vector *u);
+
+/* Gives two systems with the same M and the same vectors, whose F add up to that of the whole. They
+   serve this attempt and its `accept`. Each has all operations above, with a J and factorisations
+   of its own, which last from step to step.
+
+   The explicit part has the terms that rothe.explicit marks; if the problem has no marks, the
+   sources that are nonlinear in the fields. Dirichlet values and equations of capacity 0 belong to
+   the implicit part. In their rows the explicit part's residual is zero, and its solves keep a
+   zero. */
+ROTHE_API rothe_status rothe_split(rothe_system *system, rothe_system **implicit_part,
+                                   rothe_system **explicit_part);
 
 /* The tolerance relative to the size of the solution, for choosing an order. */
 ROTHE_API double rothe_relative_tolerance(const rothe_system *system);

@@ -32,6 +32,7 @@ local plane, line, tolerance, folder = spreading(2), spreading(1), 1e-3, check.f
 local impossible = {
   ["cgp + cholmod"] = "complex shifts",
   ["dg + cholmod"] = "complex shifts",
+  ["radau + cholmod"] = "complex shifts",
   ["imex + richardson"] = "linear part",
 }
 

@@ -107,11 +107,10 @@ static rothe_status create(void *state, rothe_context *context) {
   laguerre *self = state;
   variable_order *control = &self->control;
   self->varying_data = rothe_traits(context) & ROTHE_VARYING_DATA;
-  if (self->varying_data && control->chosen_order > PAIR_ORDER)
-    return rothe_fail(ROTHE_INVALID,
-                      "with sources or boundary values that depend on time, the order is at most "
-                      "%d, not %d",
-                      PAIR_ORDER, control->chosen_order);
+  if (control->chosen_order > PAIR_ORDER)
+    ROTHE_TRY(rothe_refuse(
+        context, ROTHE_VARYING_DATA,
+        "with sources or boundary values that depend on time, the order is at most 2"));
   variable_order_create(control, context);
   control->correct = correct;
   control->fixed_step_order = PAIR_ORDER;

@@ -59,4 +59,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .order = 3,
     .handles = ROTHE_SINGULAR_MASS,
     .attempt = attempt,
-    .interpolate = rosenbrock_interpolate};
+    .interpolate = rosenbrock_interpolate,
+    .stable_angle = 90};

@@ -56,6 +56,7 @@ rothe_status rosenbrock_interpolate(void *state, rothe_system *system, const rot
       .order = (method_order),                                                                     \
       .handles = ROTHE_SINGULAR_MASS,                                                              \
       .attempt = rosenbrock_attempt,                                                               \
-      .interpolate = rosenbrock_interpolate}
+      .interpolate = rosenbrock_interpolate,                                                       \
+      .stable_angle = 90}
 
 #endif

@@ -10,7 +10,7 @@
 
 #include <stdbool.h>
 
-enum { MAX_TERMS = 5 };
+enum { MAX_TERMS = 7 };
 
 typedef struct collocation {
   bool continuous; /* cGP, which has 0 as a node too */
@@ -26,7 +26,7 @@ typedef struct collocation {
   double forward[MAX_TERMS][MAX_TERMS], backward[MAX_TERMS][MAX_TERMS];
 } collocation;
 
-/* The degree is at most 4, and at least 1 for cGP. */
+/* The degree is below MAX_TERMS, and at least 1 for cGP. */
 void collocation_init(collocation *self, bool continuous, int degree);
 
 /* The weights of the data in the Taylor coefficient of theta^power of p - u, about `theta`. */

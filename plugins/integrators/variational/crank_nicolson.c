@@ -121,4 +121,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .handles = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS,
     .attempt = attempt,
     .accept = accept,
-    .interpolate = galerkin_interpolate};
+    .interpolate = galerkin_interpolate,
+    .stable_angle = 90};

@@ -1,10 +1,10 @@
-/* Solves the collocation equations of one step by a simplified Newton iteration. Its matrix is
+/* Solves the collocation equations of one step with the iteration of newton.h. Its matrix is
    diagonalised in time (Butcher 1976), which leaves shifted systems of the original size. */
 #ifndef INTEGRATORS_STAGES_H
 #define INTEGRATORS_STAGES_H
 
 #include "collocation.h"
-#include <rothe/integrator.h>
+#include <rothe/newton.h>
 
 typedef struct stages {
   /* The polynomial of the step; see collocation.h. */
@@ -13,17 +13,12 @@ typedef struct stages {
   rothe_vector *data[MAX_TERMS];
 
   bool inexact; /* the tolerance ends the iteration at fixed steps too */
-  bool linear;  /* M and J are constant, so one iteration is exact */
-  rothe_vector *change[MAX_TERMS], *decoupled[MAX_TERMS];
-  rothe_vector *reference;  /* the first iterate's end, which relative tolerances refer to */
-  rothe_vector *scratch[2]; /* free between calls */
-
-  /* What the factorisations were made for, and how well they served last. */
-  struct {
-    int formula; /* 0 for none */
-    double length, contraction;
-    bool measured; /* the contraction was, in the last step; otherwise it is a guess */
-  } held;
+  rothe_newton *newton;
+  const rothe_step *solving;
+  double matrix_length;    /* the step that the factorisations of the last solve belong to */
+  rothe_vector *reference; /* the first iterate's end, which relative tolerances refer to */
+  /* These are free between calls. */
+  rothe_vector *change[MAX_TERMS], *decoupled[MAX_TERMS], *scratch[2];
 } stages;
 
 void stages_create(stages *self, rothe_context *context, int terms);

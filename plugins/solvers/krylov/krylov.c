@@ -65,8 +65,15 @@ double *krylov_vectors(krylov *self, int count) {
   return (double *)self->work->data + length;
 }
 
+/* Without rounding, as many iterations as unknowns give the solution. A hundred times as many that
+   have not found it never will, as with a singular matrix, whatever the user allows. */
+static bool may_iterate(const krylov *self) {
+  const double hopeless = 100.0 * self->real.rows;
+  return self->problem->iterations < fmin(self->max_iterations, hopeless);
+}
+
 bool krylov_next(krylov *self) {
-  const bool allowed = self->problem->iterations < self->max_iterations;
+  const bool allowed = may_iterate(self);
   self->problem->iterations += allowed;
   return allowed;
 }
@@ -81,7 +88,7 @@ rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_prob
     return ROTHE_OK;
   krylov_vectors(self, 0);
   guess_solution(self, krylov_residual(self));
-  for (int stalls = 0; stalls < 3 && problem->iterations < self->max_iterations;) {
+  for (int stalls = 0; stalls < 3 && may_iterate(self);) {
     norms_find_rounding(self);
     method(self);
     double *image = krylov_vectors(self, 2), *z = image + length_of(self->shape);

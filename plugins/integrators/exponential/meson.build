@@ -1,0 +1,1 @@
+integrators += {'exponential': {'sources': files('exponential.c', 'krylov.c', 'small_flow.c')}}

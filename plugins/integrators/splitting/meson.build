@@ -1,0 +1,3 @@
+foreach name : ['ark', 'strang']
+  integrators += {name: {'sources': files(name + '.c')}}
+endforeach

@@ -1,0 +1,1 @@
+integrators += {'rkc': {'sources': files('rkc.c')}}
