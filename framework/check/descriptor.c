@@ -49,6 +49,7 @@ static void put_text(lua_State *lua, const char *key, const char *text) {
 static void put_refusals(lua_State *lua, unsigned refused) {
   lua_newtable(lua);
   put_flag(lua, "nonlinear", refused & ROTHE_NONLINEAR);
+  put_flag(lua, "varying_data", refused & ROTHE_VARYING_DATA);
   put_flag(lua, "high_degree", refused & ROTHE_HIGH_DEGREE);
   put_flag(lua, "complex_shifts", refused & ROTHE_COMPLEX_SHIFTS);
   put_flag(lua, "local_refinement", refused & ROTHE_LOCAL_REFINEMENT);
@@ -64,6 +65,7 @@ static void put_kind_facts(lua_State *lua, const rothe_plugin *plugin) {
     const rothe_integrator *integrator = (const rothe_integrator *)plugin;
     put_number(lua, "order", integrator->order);
     put_number(lua, "max_growth", integrator->max_growth);
+    put_number(lua, "stable_angle", integrator->stable_angle);
     put_flag(lua, "interpolates", integrator->interpolate);
   }
   if (plugin->kind == ROTHE_ESTIMATOR)

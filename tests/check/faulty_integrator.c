@@ -56,7 +56,10 @@ static void misbehave(sdirk *self, const rothe_step *step) {
 
 static rothe_status attempt(void *state, rothe_system *system, rothe_step *step) {
   sdirk *self = state;
-  const double gamma = has(self, "typo") ? 0.295 : has(self, "unstable") ? 0.05 : 1 - sqrt(0.5);
+  const double gamma = has(self, "typo")       ? 0.295
+                       : has(self, "unstable") ? 0.05
+                       : has(self, "off_axis") ? 0.2
+                                               : 1 - sqrt(0.5);
   const double tau = step->length, alpha = 1 / (gamma * tau);
   const bool forgetful = has(self, "work_vector") && !step->first;
   rothe_copy(self->base, forgetful ? self->last_end : step->start);
@@ -93,4 +96,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .handles = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS,
     .attempt = attempt,
     .accept = accept,
-    .interpolate = interpolate};
+    .interpolate = interpolate,
+    .stable_angle = 90};

@@ -17,6 +17,7 @@ local faults = {
     { "stage_time", "order, varying data", "times of the stages" },
     { "theta", "order, dense output", "`interpolate` must give" },
     { "unstable", "stiff decay", "unstable" },
+    { "off_axis", "off the real axis", "unstable off the real axis" },
     { "blind", "estimate", "times the true local error" },
     { "error_order", "estimate's order", "error_order 3; set it" },
     { "early_history", "repeated attempt", "changes a history vector" },
@@ -27,6 +28,15 @@ local faults = {
     { "crash", "order", "crashes with signal 6" },
     { "crash", "resume", "crashes with signal 6" },
     { "exit", "order", "ends the process with status 0" },
+  },
+  explicit = {
+    { "later_stages", "order, stiff", "later stages of a stabilised method" },
+    { "few_stages", "stiff decay", "too few stages" },
+    { "visible_radius", "adaptive run", "rothe_random and rothe_dot" },
+  },
+  residual = {
+    { "square_for_cube", "rates", "check the power of h" },
+    { "square_for_cube", "unit of length", "check the power of h" },
   },
   controller = {
     { "rejection", "rejection", "must be shorter" },
@@ -101,10 +111,16 @@ for _, kind in ipairs(require("rothe.errors").sorted_keys(faults)) do
   end
 end
 
+check.test("a fault in the later stages does not show on a mild problem", function()
+  local status, output =
+    run(fixture "faulty_explicit", "--set fault=later_stages", 'ROTHE_CHECK_ONLY="order, varying data"')
+  check.equal(status, 0, output)
+end)
+
 check.test("a crash ends one check, and a hang all that are left", function()
   local _, crashed = run(fixture "faulty_integrator", "--set fault=crash")
   check.at_least(tonumber(crashed:match "(%d+) failed"), 15)
-  local status, hung = run(fixture "faulty_integrator", "--set fault=hang", "ROTHE_CHECK_SECONDS=4")
+  local status, hung = run(fixture "faulty_integrator", "--set fault=hang", "ROTHE_CHECK_SECONDS=2")
   check.equal(status, 1)
   check.contains(hung, "it hangs", "1 failed", "not run")
 end)
@@ -122,6 +138,8 @@ check.test("what is not a plugin, and an option that it lacks, give status 2", f
     { "missing.so", "", "missing.so is not a plugin" },
     { check.write(check.folder() .. "/text.so", "text"), "", "text.so is not a plugin" },
     { fixture "crash_on_load", "", "cannot be loaded: it crashes" },
+    { check.build .. "/plugins/integrators/rosenbrock.so", "--set gamma=1", "lacks integrator.m" },
+    { fixture "faulty_marker", "--output pictures", "an integrator or an estimator" },
     { fixture "faulty_marker", "--set foult=none", "did you mean 'fault'" },
   } do
     local status, output, messages = run(case[1], case[2])

@@ -1,4 +1,5 @@
--- Every shipped plugin passes `rothe check`, and some do better than the contract asks.
+-- Every shipped plugin passes `rothe check`, and some do better than the contract asks. The integrators
+-- have a test program of their own, which runs beside this one.
 local check = require "check"
 local rothe = require "rothe"
 
@@ -17,20 +18,21 @@ end
 
 function beyond_contract.transfer(output) check.at_most(figure(output, "amount by (%S+)"), 1e-12) end
 
-function beyond_contract.integrator(output, name)
-  local undamped = output:find("not damped", 1, true) ~= nil
-  check.equal(undamped, name == "cgp" or name == "crank_nicolson")
-end
-
 for _, plugin in ipairs(rothe.plugins()) do
-  if plugin.file:find(check.build .. "/plugins/", 1, true) then
+  if plugin.kind ~= "integrator" and plugin.file:find(check.build .. "/plugins/", 1, true) then
     check.test(("the %s %s passes"):format(plugin.kind, plugin.name), function()
       local status, output, messages = check.rothe(("check '%s'"):format(plugin.file))
       check.equal(status, 0, output .. messages)
       check.equal(messages, "")
-      if beyond_contract[plugin.kind] then beyond_contract[plugin.kind](output, plugin.name) end
+      if beyond_contract[plugin.kind] then beyond_contract[plugin.kind](output) end
     end)
   end
 end
+
+check.test("what a user's number asks for is no fault of the plugin", function()
+  local command = "ROTHE_CHECK_ONLY=convergence '%s' check '%s/plugins/controllers/standard.so' --set safety=0.1"
+  local _, output = check.shell(command:format(check.program, check.build))
+  check.contains(output, "skip  convergence", "with safety = 0.1", "0 failed")
+end)
 
 check.done()

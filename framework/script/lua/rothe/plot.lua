@@ -4,6 +4,7 @@ local ranks = require "rothe.ranks"
 
 ---@class rothe.Series
 ---@field label string
+---@field guide boolean?  it is drawn grey and without markers
 ---@field [integer] number[]  points {x, y}; those that are not positive are left out
 
 ---@class rothe.Diagram
@@ -16,7 +17,7 @@ local plot = {}
 
 local TEXT, PATH = 1, 2
 local frame = { left = 70, right = 560, top = 40, bottom = 400 }
-local ink, faint = 0x222222, 0xdddddd
+local ink, guide, faint = 0x222222, 0x999999, 0xdddddd
 -- Okabe and Ito's colours, which stay apart for colour-blind readers; markers differ as well.
 local colours = { 0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000 }
 local marker_corners = { 16, 4, 3, 5 }
@@ -55,6 +56,22 @@ local function text(x, y, anchor, words, size, angle)
   return { TEXT, ink, x, y, anchor, angle or 0, size or 12, words }
 end
 
+---A line through the points x1, y1, ..., or with the width 0 a filled polygon.
+function plot.path(colour, width, ...) return { PATH, colour, width, ... } end
+
+plot.frame, plot.ink, plot.text = frame, ink, text
+
+---Adds the edges of the frame, the labels of the axes and the title.
+---@param add fun(shape: table)
+---@param diagram { title: string?, x: string, y: string }
+function plot.add_labels(add, diagram)
+  local left, right, top, bottom = frame.left, frame.right, frame.top, frame.bottom
+  add { PATH, ink, 1, left, top, left, bottom, right, bottom }
+  add(text((left + right) / 2, bottom + 40, 0.5, diagram.x, 13))
+  add(text(16, (top + bottom) / 2, 0.5, diagram.y, 13, -90))
+  add(text(left, top - 14, 0, diagram.title or "", 15))
+end
+
 local function marker(number, colour, x, y)
   local shape, corners = { PATH, colour, 0 }, marker_corners[(number - 1) % #marker_corners + 1]
   for k = 1, corners do
@@ -82,10 +99,7 @@ local function add_axes(add, diagram)
     add { PATH, faint, 1, left, y_of(tick), right, y_of(tick) }
     add(text(left - 6, y_of(tick) + 4, 1, (tick < 0.01 and "%.0e" or "%g"):format(tick)))
   end
-  add { PATH, ink, 1, left, top, left, bottom, right, bottom }
-  add(text((left + right) / 2, bottom + 40, 0.5, diagram.x, 13))
-  add(text(16, (top + bottom) / 2, 0.5, diagram.y, 13, -90))
-  add(text(left, top - 14, 0, diagram.title or "", 15))
+  plot.add_labels(add, diagram)
   return x_of, y_of
 end
 
@@ -96,21 +110,22 @@ local function shapes_of(diagram)
   end
   local width, height =
     frame.right + 60 + 7.5 * longest, math.max(455, frame.top + 20 * #diagram + 20)
-  local shapes = { { PATH, 0xffffff, 0, 0, 0, width, 0, width, height, 0, height } }
+  local shapes = {}
   local function add(shape) shapes[#shapes + 1] = shape end
   local x_of, y_of = add_axes(add, diagram)
   for number, series in ipairs(diagram) do
     local colour, row = colours[(number - 1) % #colours + 1], frame.top + 20 * number - 10
+    colour = series.guide and guide or colour
     local line = { PATH, colour, 1.6 }
     add(line)
     for _, point in ipairs(series) do
       if is_drawn(point) then
         table.move({ x_of(point[1]), y_of(point[2]) }, 1, 2, #line + 1, line)
-        add(marker(number, colour, x_of(point[1]), y_of(point[2])))
+        if not series.guide then add(marker(number, colour, x_of(point[1]), y_of(point[2]))) end
       end
     end
     add { PATH, colour, 1.6, frame.right + 16, row, frame.right + 42, row }
-    add(marker(number, colour, frame.right + 29, row))
+    if not series.guide then add(marker(number, colour, frame.right + 29, row)) end
     add(text(frame.right + 48, row + 4, 0, series.label))
   end
   return shapes, width, height
@@ -151,12 +166,11 @@ function plot.write_file(path, contents)
   end
 end
 
----Writes PATH.svg and PATH.png.
+---Writes PATH.svg and PATH.png, with shapes from plot.path and plot.text on a white ground.
 ---@param path string  without an ending
----@param diagram rothe.Diagram
-function plot.write(path, diagram)
+function plot.write_shapes(path, shapes, width, height)
   if not ranks.leads() then return end
-  local shapes, width, height = shapes_of(diagram)
+  table.insert(shapes, 1, { PATH, 0xffffff, 0, 0, 0, width, 0, width, height, 0, height })
   local root =
     '<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" font-family="sans-serif">'
   local lines = { root:format(width, height) }
@@ -172,5 +186,10 @@ function plot.write(path, diagram)
   end
   if not done then errors.raise(("cannot write %s.png: %s"):format(path, cause), 1) end
 end
+
+---Writes PATH.svg and PATH.png.
+---@param path string  without an ending
+---@param diagram rothe.Diagram
+function plot.write(path, diagram) plot.write_shapes(path, shapes_of(diagram)) end
 
 return plot

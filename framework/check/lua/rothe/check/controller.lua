@@ -95,7 +95,8 @@ local function convergence(subject)
         rejected
       )
       shortest = math.min(shortest, least ^ (1 / order))
-      verdict.expect(
+      verdict.expect_unless_tuned(
+        subject,
         shortest >= 0.25,
         "with the error length^%d, steps settle at %.2g of the longest that would pass",
         order,

@@ -24,13 +24,25 @@ local spaces = {
 
 local length = 0.005 -- short enough to leave no error in time
 
-local function open(subject, case, equations, integrator)
+local function open(subject, case, equations, integrator, unit)
   if subject.transports then verdict.skip "it has `transport` in place of `estimate`" end
-  local stated = problems.new(problems.mesh(case.dimension, case.cells, case.shape), equations)
+  local mesh = problems.mesh(case.dimension, case.cells, case.shape)
+  if unit then mesh = mesh:map { table.unpack({ unit * x, unit * y, unit * z }, 1, case.dimension) } end
+  local stated = problems.new(mesh, equations)
   return subject:bench(stated, { degree = case.degree, adapt = false, integrator = integrator })
 end
 
 local function pulse_equations(case) return problems.pulse(case.dimension).equations end
+
+-- Linear in time, so that no mesh is fine enough to show an error of the steps. The far side is left
+-- to a given inflow, which there is 0.
+local function smooth_equations(case, unit)
+  unit = unit or 1
+  local exact = (1 + t) * rothe.cos(5 * (x / unit - 1)) * rothe.sin(3 * y / unit + z / unit + 1)
+  local equation = problems.equation("u", exact, { diffusion = 0.1 * unit ^ 2 }, case.dimension)
+  equation.boundary.right = { inflow = 0 }
+  return { u = equation }
+end
 
 local function squares_of(bench, initial)
   local squares = bench:estimate(initial)
@@ -71,6 +83,74 @@ local function index_check(name, measure, integrator)
     return ("%.2f to %.2f times the true error in %d spaces"):format(least, most, count)
   end
   return { name, body }
+end
+
+local refinements = { space(1, 1, 32), space(1, 2, 24), space(1, 3, 16), space(2, 1, 10), space(2, 2, 6) }
+
+-- The estimate and the true error on three meshes, each with half the width of the last.
+local function on_finer_meshes(subject, case)
+  local estimates, errors = { label = case.name .. ": estimate" }, { label = case.name .. ": error" }
+  for k = 1, 3 do
+    local cells = case.cells << (k - 1)
+    local bench = open(subject, space(case.dimension, case.degree, cells), smooth_equations(case))
+    local squares, state = squares_after_steps(bench)
+    estimates[k], errors[k] = { 1 / cells, math.sqrt(lists.sum(squares)) }, { 1 / cells, state.stats.error }
+  end
+  return estimates, errors
+end
+
+local function rate_of(series) return math.log(series[2][2] / series[3][2], 2) end
+
+-- A wrong power of h in the squares is worth half an order.
+local function rates(subject)
+  local largest = 0
+  local count = verdict.each(refinements, function(case)
+    local estimates, errors = on_finer_meshes(subject, case)
+    local estimated, true_rate = rate_of(estimates), rate_of(errors)
+    verdict.expect(
+      math.abs(estimated - true_rate) <= 0.25,
+      "under refinement the estimate falls like h^%.2f, but the error like h^%.2f; check the power "
+        .. "of h in each term",
+      estimated,
+      true_rate
+    )
+    largest = math.max(largest, math.abs(estimated - true_rate))
+  end)
+  return ("the estimate falls like the error to within h^%.2f in %d spaces"):format(largest, count)
+end
+
+-- A term with the wrong power of h may be too small to show above. In other units it is not.
+local function unit_of_length(subject)
+  local largest = 0
+  verdict.each({ spaces[1], spaces[2], spaces[4], spaces[7] }, function(case)
+    local function index(unit)
+      local bench = open(subject, case, smooth_equations(case, unit), nil, unit)
+      local squares, state = squares_after_steps(bench)
+      return math.sqrt(lists.sum(squares)) / state.stats.error
+    end
+    local plain = index(1)
+    for _, unit in ipairs { 2 ^ -20, 2 ^ 20 } do
+      local change = index(unit) / plain
+      verdict.expect(
+        math.abs(change - 1) < 0.01,
+        "the estimate over the error changes by the factor %.3g when lengths are scaled by %.0e; "
+          .. "check the power of h, and of the diffusion, in each term",
+        change,
+        unit
+      )
+      largest = math.max(largest, math.abs(change - 1))
+    end
+  end)
+  return ("scaling lengths by 1e-6 and 1e6 changes the index by %.2g"):format(largest)
+end
+
+local function draw(subject, folder)
+  local diagram = { title = subject.title .. ": convergence", x = "width of the cells", y = "L2 error" }
+  verdict.each({ refinements[1], refinements[3], refinements[5] }, function(case)
+    table.move({ on_finer_meshes(subject, case) }, 1, 2, #diagram + 1, diagram)
+  end)
+  require("rothe.plot").write(folder .. "/convergence", diagram)
+  return { "convergence" }
 end
 
 local function exact_solution(subject)
@@ -130,7 +210,9 @@ local function global_error(subject)
   }
   verdict.each(parts, function(part)
     local chosen = { adapt = false, step = part.step, integrator = "ros3p" }
-    local stats = subject:solve(problems.cooling(1, part.cells), chosen).stats
+    local stated = problems.cooling(1, part.cells)
+    stated.time[2] = 4 -- long enough for the transported error to outweigh that between the nodes
+    local stats = subject:solve(stated, chosen).stats
     local index = stats.estimated_error / stats.error
     verdict.expect(index > 0.5 and index < 2, "the estimate is %.2g times the global error", index)
     figures[#figures + 1] = ("%.2f (%s)"):format(index, part.name)
@@ -142,6 +224,8 @@ return {
   index_check("efficiency index", squares_after_steps),
   index_check("initial data", initial_squares),
   index_check("complex shifts", squares_after_steps, "dg"),
+  { "rates", rates },
+  { "unit of length", unit_of_length },
   { "exact solution", exact_solution },
   { "location", location },
   { "solution untouched", solution_untouched },
@@ -149,4 +233,5 @@ return {
   runs.resume,
   runs.adaptive,
   runs.units,
+  draw = draw,
 }

@@ -26,6 +26,8 @@ local function identify(file, given)
   local outcome, text = verdict.isolated(function()
     local subject = new_subject(file, given)
     if not subject.fault then errors.check(core.subject_options(file, subject:settings())) end
+    local admit = not subject.fault and next(given) and require("rothe.check." .. subject.kind).admit
+    if admit then admit(subject) end
     return subject.kind .. " " .. subject.name
   end)
   if outcome == "ok" then return text:match "^(%S+) (.*)$" end
@@ -63,19 +65,35 @@ local function run_checks(checks, file, given, scratch)
   return counts
 end
 
+local function draw(kind, file, given, folder)
+  local outcome, text = verdict.isolated(function()
+    local names = require("rothe.check." .. kind).draw(new_subject(file, given), folder)
+    return table.concat(names, ", ")
+  end)
+  if outcome ~= "ok" then errors.raise("the pictures cannot be drawn: " .. text, 1) end
+  print(("drew %s as SVG and PNG in %s"):format(text, folder))
+end
+
 ---@param options table
 ---@return integer status
 return function(options)
   local file = core.absolute_path(options[1])
   local kind, name = identify(file, options.set)
   local checks = chosen_checks(kind)
+  local draws = require("rothe.check." .. kind).draw
+  if options.output and not draws then
+    errors.raise "--output is for the pictures of an integrator or an estimator"
+  end
+  local pictures = options.output and errors.check(core.make_folder(options.output))
   local scratch = core.scratch_folder()
   local _ <close> = setmetatable({}, { __close = function() core.remove_folder(scratch) end })
   print(("%s %s, from %s"):format(kind, name, options[1]))
   local counts = run_checks(checks, file, options.set, scratch)
   local left = #checks - counts.ok - counts.skip - counts.FAIL
   local tally = ("%d passed, %d failed, %d skipped"):format(counts.ok, counts.FAIL, counts.skip)
+  if draws and not pictures then print "(--output DIR draws its diagrams)" end
   print(tally .. (left > 0 and (", %d not run"):format(left) or ""))
   if counts.FAIL == 0 and counts.ok == 1 then print "nothing could be measured" end
+  if pictures and left == 0 then draw(kind, file, options.set, pictures) end
   return (counts.FAIL > 0 or counts.ok == 1) and 1 or 0
 end

@@ -15,11 +15,12 @@ end
 
 ---The equation of `field` whose source and Dirichlet values make `exact` its solution. The terms
 ---capacity, diffusion and reaction are numbers or functions of the field.
-function problems.equation(field, exact, terms)
+---@param dimension integer?  if `exact` holds further coordinates, which are then 0
+function problems.equation(field, exact, terms, dimension)
   local u = rothe.fields(field)
   local function at(value, term) return type(term) == "function" and term(value) or term end
   local load = at(exact, terms.capacity or 1) * rothe.diff(exact, rothe.t)
-  for _, axis in ipairs(axes) do
+  for _, axis in ipairs { table.unpack(axes, 1, dimension or 3) } do
     load = load - rothe.diff(at(exact, terms.diffusion) * rothe.diff(exact, axis), axis)
   end
   return {
@@ -49,6 +50,24 @@ function problems.pulse(dimension, units)
   local exact = size * rothe.exp(-({ 80, 20, 4 })[dimension] * square)
   local equation = problems.equation("u", exact, { diffusion = 0.1 / time })
   local stated = problems.new(problems.mesh(dimension, dimension < 3 and 4 or 2), { u = equation })
+  stated.time[2] = time
+  return stated
+end
+
+---The same with constant data: ripples on a hump that die away, so that meshes are coarsened.
+function problems.ripples(dimension, units)
+  local size, time = units and units.size or 1, units and units.time or 1
+  local function mode(waves)
+    local shape = rothe.exp(-0.1 * math.pi ^ 2 * (waves ^ 2 + dimension - 1) * rothe.t / time)
+    for axis = 1, dimension do
+      shape = shape * rothe.sin(math.pi * (axis == 1 and waves or 1) * axes[axis])
+    end
+    return shape
+  end
+  local exact = size * (mode(1) + mode(9))
+  local equation =
+    { diffusion = 0.1 / time, initial = exact, exact = exact, boundary = { all = { value = 0 } } }
+  local stated = problems.new(problems.mesh(dimension, 4), { u = equation })
   stated.time[2] = time
   return stated
 end

@@ -12,6 +12,8 @@ local runs = {}
 function runs.method(subject)
   local tolerance = ({ 1e-4, 1e-3, 1e-2 })[subject.dimension]
   local first_order = subject.refuses.high_degree or subject.order == 1
+  -- The finest cell bounds a step that is only stable up to a length, and so does the degree.
+  if subject.conditional then return { tolerance = 0.01, degree = 1, lumping = true, max_dofs = 3000 } end
   return {
     tolerance = first_order and math.min(30 * tolerance, 0.03) or tolerance,
     max_dofs = 50000,
@@ -19,18 +21,28 @@ function runs.method(subject)
   }
 end
 
+local function pulse_for(subject, units)
+  return problems[subject.refuses.varying_data and "ripples" or "pulse"](subject.dimension, units)
+end
+
+local hidden_advice = "; the estimator's unknowns are stiffer than those that rothe_error_norm shows, "
+  .. "so bound the step by a spectral radius from rothe_random and rothe_dot"
+
 local function solve_pulse(subject, units)
-  local chosen = runs.method(subject)
+  local chosen, most = runs.method(subject), subject.conditional and 20000 or 5000
   function chosen.on_step(state)
     verdict.expect(
-      state.stats.steps + state.stats.rejected < 5000,
-      "a smooth pulse has only reached t = %.3g after 5000 attempts",
-      state.time
+      state.stats.steps + state.stats.rejected < most,
+      "a smooth pulse has only reached t = %.3g after %d attempts",
+      state.time,
+      most
     )
   end
-  local stated = problems.pulse(subject.dimension, units)
+  local stated = pulse_for(subject, units)
   if units then stated.time[2] = units.time / 4 end -- a threshold shows early
-  return subject:solve(stated, chosen), chosen.tolerance
+  local ran, result = pcall(subject.solve, subject, stated, chosen)
+  if not ran then error(subject.conditional and result .. hidden_advice or result, 0) end
+  return result, chosen.tolerance
 end
 
 runs.adaptive = {
@@ -50,13 +62,25 @@ runs.adaptive = {
   end,
 }
 
+-- An integrator may bound the error per unit of time. Its estimate then doubles when the unit halves.
+local function depends_on_unit_of_time(subject)
+  local errors = {}
+  for k, time in ipairs(subject.kind == "integrator" and { 1, 0.5 } or {}) do
+    local stated = pulse_for(subject, { size = 1, time = time })
+    errors[k] = subject:bench(stated, { degree = 1, adapt = false }):attempt(time / 64).error
+  end
+  return errors[1] and math.abs(errors[2] / errors[1] - 2) < 1e-6
+end
+
 -- Powers of two scale exactly.
 runs.units = {
   "units",
   function(subject)
     local plain = solve_pulse(subject, { size = 1, time = 1 }).stats.total_dofs
+    local keeps_time = depends_on_unit_of_time(subject)
     for _, scale in ipairs { 2 ^ -40, 2 ^ 40 } do
-      local scaled = solve_pulse(subject, { size = scale, time = scale }).stats.total_dofs
+      local units = { size = scale, time = keeps_time and 1 or scale }
+      local scaled = solve_pulse(subject, units).stats.total_dofs
       verdict.expect(
         math.abs(math.log(scaled / plain)) < 0.25,
         "the work changes by the factor %.2g when the field and the time are scaled by %.0e; "
@@ -64,6 +88,9 @@ runs.units = {
         scaled / plain,
         scale
       )
+    end
+    if keeps_time then
+      return "like work with the field scaled by 1e-12 and 1e12; its error is per unit of time"
     end
     return "like work with the field and the time scaled by 1e-12 and 1e12"
   end,
@@ -113,7 +140,7 @@ runs.resume = {
   "resume",
   function(subject)
     local whole, broken, stops =
-      runs.whole_and_broken(subject, problems.pulse(subject.dimension), runs.method(subject))
+      runs.whole_and_broken(subject, pulse_for(subject), runs.method(subject))
     local change = math.abs(tonumber(broken:match "%S+$") / tonumber(whole:match "%S+$") - 1)
     verdict.expect(
       whole:match "^.* " == broken:match "^.* " and change <= 1e-11,

@@ -6,12 +6,18 @@ local verdict = require "rothe.check.verdict"
 
 local function residual(bench, x, b) return lists.distance(bench:multiply(x), b) end
 
+local function expect_solved(subject, outcome, cause)
+  local format = "`solve` fails on a regular matrix: %s"
+  verdict.expect(outcome ~= "failed", format, cause)
+  verdict.expect_unless_tuned(subject, outcome == "ok", format, cause)
+end
+
 -- Solves for a random solution, and returns the error and the iterations. A solver may measure the
 -- residual in a norm of its own, which the bound leaves room for.
-local function solve_known(bench, free)
+local function solve_known(subject, bench, free)
   local exact = lists.random(free)
   local outcome, cause, x, iterations = bench:solve(bench:multiply(exact), 1e-11)
-  verdict.expect(outcome == "ok", "`solve` fails on a regular matrix: %s", cause)
+  expect_solved(subject, outcome, cause)
   local error = lists.distance(x, exact)
   verdict.expect(
     error < 1e-7,
@@ -28,7 +34,7 @@ local function accuracy(imaginary)
       local bench = matrices.open(subject, specimen, imaginary ~= 0)
       local free = matrices.prepare(bench, 30, imaginary)
       for _ = 1, 2 do
-        local error, iterations = solve_known(bench, free)
+        local error, iterations = solve_known(subject, bench, free)
         largest, most = math.max(largest, error), math.max(most, iterations)
       end
     end)
@@ -41,13 +47,13 @@ local function new_matrices(subject)
   local largest = 0
   matrices.each_successor(
     subject,
-    function(bench, free) largest = math.max(largest, (solve_known(bench, free))) end
+    function(bench, free) largest = math.max(largest, (solve_known(subject, bench, free))) end
   )
   if not subject.refuses.complex_shifts then
     verdict.each(matrices.symmetric, function(specimen)
       local bench = matrices.open(subject, specimen, true)
       for _, imaginary in ipairs { 0, 40, 0 } do
-        largest = math.max(largest, (solve_known(bench, matrices.prepare(bench, 30, imaginary))))
+        largest = math.max(largest, (solve_known(subject, bench, matrices.prepare(bench, 30, imaginary))))
       end
     end)
   end
@@ -75,7 +81,7 @@ local function weights(subject)
   local exact = lists.add(lists.random(free), 1, free)
   local weight = 1e4 / math.sqrt(#free)
   local outcome, cause, x = bench:solve(bench:multiply(exact), 0.1, lists.filled(free, weight))
-  verdict.expect(outcome == "ok", "`solve` fails on a regular matrix: %s", cause)
+  expect_solved(subject, outcome, cause)
   local error = weight * lists.norm(lists.add(x, -1, exact))
   local figure = ("the weighted error is %.2g, where 1 is allowed"):format(error)
   verdict.expect(
@@ -135,7 +141,7 @@ local function units(subject)
     { { name = "times 1e-30", unit = 1e-30 }, { name = "times 1e30", unit = 1e30 } },
     function(specimen)
       local bench = plain(subject, specimen)
-      largest = math.max(largest, (solve_known(bench, matrices.prepare(bench, 3000))))
+      largest = math.max(largest, (solve_known(subject, bench, matrices.prepare(bench, 3000))))
     end
   )
   return ("error %.2g with the equation times 1e-30 and 1e30"):format(largest)

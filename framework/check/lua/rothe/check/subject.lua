@@ -11,6 +11,8 @@ local solve = require "rothe.solve"
 ---@field file string
 ---@field folder string  for scratch files
 ---@field options table<string, string>  from --set
+---@field title string  its name with those options
+---@field conditional boolean?  it is an integrator that is stable only up to a step
 ---@field dimension integer  the lowest that it accepts
 local Subject = {}
 Subject.__index = Subject
@@ -60,6 +62,10 @@ end
 return function(file, options)
   local self = errors.check(core.load_subject(file))
   self.file, self.options = file, options
+  self.title = self.name
+  for _, key in ipairs(errors.sorted_keys(options)) do
+    self.title = ("%s, %s = %s"):format(self.title, key, options[key])
+  end
   self.dimension = not self.refuses[1] and 1 or not self.refuses[2] and 2 or 3
   math.randomseed(1)
   console.notice = function() end -- advice on runs that the user did not ask for

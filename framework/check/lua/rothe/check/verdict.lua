@@ -13,6 +13,18 @@ function verdict.expect(holds, format, ...)
   if not holds then error(format:format(...), 0) end
 end
 
+---The same for what only needs to hold at sensible options. A user who sets a number, such as a limit
+---of one iteration, gets what that asks for, and the check is skipped with the figure.
+---@param subject rothe.Subject
+function verdict.expect_unless_tuned(subject, holds, format, ...)
+  for key, value in pairs(subject.options) do
+    if not holds and tonumber(value) then
+      verdict.skip(("with %s = %s, %s"):format(key, value, format:format(...)))
+    end
+  end
+  verdict.expect(holds, format, ...)
+end
+
 ---@param reason string
 function verdict.skip(reason) error({ skipped = reason }, 0) end
 
@@ -20,7 +32,16 @@ function verdict.skip(reason) error({ skipped = reason }, 0) end
 local function reason_to_skip(raised)
   if type(raised) == "table" then return raised.skipped end
   local refused = raised:match "cannot handle (.-); %a+ that fit"
+    or raised:match "with these options .- cannot handle (.-):"
   return refused and "it refuses " .. refused
+end
+
+---Whether the call fails because the plugin refuses the run.
+---@param operation function
+---@return boolean
+function verdict.is_refused(operation, ...)
+  local ran, raised = pcall(operation, ...)
+  return not ran and reason_to_skip(raised) ~= nil
 end
 
 ---Runs a function in a process of its own.

@@ -55,9 +55,9 @@ arguments.commands = {
   },
   check = {
     operands = { 1, 1 },
-    options = { "set" },
-    usage = "check FILE.so [--set OPTION=VALUE]...",
-    summary = "tests a plugin against the contract of its kind",
+    options = { "set", "output" },
+    usage = "check FILE.so [--set OPTION=VALUE]... [--output DIR]",
+    summary = "tests a plugin against the contract of its kind; draws its diagrams into DIR",
   },
   help = {
     operands = { 0, 1 },

@@ -1,5 +1,6 @@
 -- The estimate of the local error, on ordinary equations whose flow is known.
 local cases = require "rothe.check.integrator.cases"
+local convergence = require "rothe.check.integrator.convergence"
 local verdict = require "rothe.check.verdict"
 
 local equations = {
@@ -61,10 +62,10 @@ end
 local function estimate_size(subject)
   local figures = {}
   verdict.each(equations, function(case)
-    local estimated, made =
-      local_errors(subject, case.equation, subject.order == 1 and 1e-3 or 1e-5)
+    local tolerance = subject.order == 1 and 1e-3 or 1e-5
+    local estimated, made = local_errors(subject, case.equation, tolerance)
     verdict.expect(
-      estimated >= made / 5,
+      estimated >= made / 5 or made < tolerance / 20, -- what iterations leave needs no estimate
       "the estimate is %.2g times the true local error, so steps will miss the tolerance",
       estimated / made
     )
@@ -112,7 +113,8 @@ local function estimate_order(subject)
   if not measured then verdict.skip "no two lengths have estimates of one order above rounding" end
   local figure = ("%.2f, error_order %g"):format(measured, claimed)
   verdict.expect(
-    math.abs(measured - claimed) <= 0.2 + claimed / 20,
+    math.abs(measured - claimed) <= 0.2 + claimed / 20
+      or measured < claimed and convergence.may_be_hidden(measured, claimed),
     "%s; set it to the power of the length that the estimate follows, which is the lower order "
       .. "of a pair plus 1",
     figure

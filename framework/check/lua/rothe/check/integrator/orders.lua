@@ -1,48 +1,21 @@
--- Orders of convergence at given steps, and stability.
+-- Orders of convergence at given steps.
 local cases = require "rothe.check.integrator.cases"
-local rothe = require "rothe"
+local convergence = require "rothe.check.integrator.convergence"
+local stability = require "rothe.check.integrator.stability"
 local verdict = require "rothe.check.verdict"
 
-local noise = 3e-10
-
--- Doubles the steps from 4 to 256, or until rounding may show. Only short steps reveal a term of low
--- order with a small coefficient. Where two terms cancel, one slope is too low, so the larger of
--- the last two counts.
-local function measured_order(error_with)
-  local coarse, slopes = nil, {}
-  for power = 2, 8 do
-    local ran, fine = pcall(error_with, 1 << power)
-    if not ran and power > 4 then error(fine, 0) end -- long steps may defeat Newton's method
-    if ran and fine < noise and #slopes >= 2 then break end
-    if ran and coarse then slopes[#slopes + 1] = math.log(coarse / fine, 2) end
-    coarse = ran and fine or nil
-  end
-  return math.max(slopes[#slopes], slopes[#slopes - 1])
-end
-
--- One error may vanish by chance, so this takes the largest of four.
-local function largest_error(subject, stated, steps, step)
-  local largest = 0
-  local function on_step(state)
-    if state.stats.steps % (steps // 4) == 0 then largest = math.max(largest, state.stats.error) end
-  end
-  subject:solve(stated, cases.method { step = step or 1 / steps, on_step = on_step })
-  return largest
-end
-
-local function reaches(measured, wanted)
-  return measured >= wanted - math.min(0.2 + wanted / 20, 0.7)
-end
-
-local function order_on(subject, stated)
-  return measured_order(function(steps) return largest_error(subject, stated, steps) end)
-end
+local orders = {}
 
 -- A fault that shows on the plainest problem would make the advice for any other misleading.
-local function judge(subject, measured, wanted, words, advice)
+local function judge(subject, ladder, wanted, words, advice)
+  local measured = convergence.order(ladder)
   local figure = ("%.2f, %s %g"):format(measured, words, wanted)
-  if reaches(measured, wanted) then return figure end
-  local is_special = advice and reaches(order_on(subject, cases.autonomous(subject)), subject.order)
+  if convergence.reaches(measured, wanted) then return figure end
+  if ladder.ends_in_noise and convergence.may_be_hidden(measured, wanted) then
+    return figure .. "; rounding hides the rest"
+  end
+  local plainest = advice and convergence.on(subject, cases.autonomous(subject))
+  local is_special = advice and convergence.reaches(convergence.order(plainest), subject.order)
   error(("%s; %s"):format(figure, is_special and advice or "check the coefficients, and .order"), 0)
 end
 
@@ -50,8 +23,8 @@ local function order_check(name, problem_for, advice)
   return {
     name,
     function(subject)
-      local order = order_on(subject, problem_for(subject))
-      return judge(subject, order, subject.order, "declared", advice)
+      local ladder = convergence.on(subject, problem_for(subject))
+      return judge(subject, ladder, subject.order, "declared", advice)
     end,
   }
 end
@@ -59,71 +32,57 @@ end
 -- Steps are 1.3 and 0.7 times the mean in turn, or as near to that as max_growth allows.
 local function varying_steps(subject)
   local growth = subject.max_growth > 0 and math.min(subject.max_growth, 13 / 7) or 13 / 7
-  local swing, stated = (growth - 1) / (growth + 1), cases.driven(subject)
-  local order = measured_order(function(steps)
-    return largest_error(
-      subject,
-      stated,
-      steps,
-      function(time) return (1 + swing * (-1) ^ math.floor(time * steps + 0.5)) / steps end
-    )
-  end)
+  local ladder = convergence.on(subject, cases.any_driven(subject), { swing = (growth - 1) / (growth + 1) })
   local advice = "coefficients that use earlier steps must follow the ratio of the lengths"
-  return judge(subject, order, math.max(subject.order - 1, 1), "needed", advice)
-end
-
-local function dense_error(subject, steps)
-  local bench, largest = subject:bench(cases.driven(subject), cases.method()), 0
-  for step = 1, steps do
-    bench:attempt(1 / steps, true)
-    if step % (steps // 4) == 0 then largest = math.max(largest, bench:state(0.37).stats.error) end
-    bench:accept()
-  end
-  return largest
+  return judge(subject, ladder, math.max(subject.order - 1, 1), "needed", advice)
 end
 
 -- Collocation methods of order p have about p / 2 between their nodes.
 local function dense_output(subject)
   if not subject.interpolates then verdict.skip "it has no `interpolate`" end
-  local order = measured_order(function(steps) return dense_error(subject, steps) end)
+  local ladder = convergence.on(subject, cases.any_driven(subject), { theta = 0.37 })
   local advice = "`interpolate` must give the solution at time + theta length"
-  return judge(subject, order, subject.order // 2 + 1, "needed", advice)
+  return judge(subject, ladder, subject.order // 2 + 1, "needed", advice)
 end
 
--- By how much a step multiplies the solution of u' = -z u / step, once the start has passed.
-local function decay_factor(subject, z)
-  local steps, sizes = 32, {}
-  local bench =
-    subject:bench(cases.ordinary(subject, -z * rothe.fields "u"), cases.method { tolerance = 1e-8 })
-  for step = 1, steps do
-    bench:attempt(1, true)
-    bench:accept()
-    sizes[step] = bench:state():norm(rothe.fields "u")
-    verdict.expect(sizes[step] < 1e3, "it has grown to %.2g after %d steps", sizes[step], step)
-    if sizes[step] < 1e-13 then return sizes[step] ^ (1 / step) end
+---The errors where the step times the spectral radius stays at `stiffness`, so that a method which
+---fits itself to that number does the same at every length.
+---@return rothe.Ladder
+function orders.at_stiffness(subject, stiffness)
+  return convergence.ladder(function(steps)
+    return convergence.largest_error(subject, cases.at_rest(subject, stiffness * steps), steps)
+  end)
+end
+
+---Values of the step times the spectral radius that a method is stable at.
+---@return number[]
+function orders.stiffnesses(subject)
+  if not subject.conditional then return { 400 } end
+  local highest = math.min(stability.real_limit(subject, 800) / 2, 400)
+  return highest > 40 and { 20, highest } or { highest }
+end
+
+local function stiff_order(subject)
+  local figure
+  for _, stiffness in ipairs(orders.stiffnesses(subject)) do
+    local words = ("at step * spectral radius = %.3g, declared"):format(stiffness)
+    local advice = "the stiff modes are at rest, so the fault is in what only a stiff problem brings "
+      .. "about, such as the later stages of a stabilised method"
+    local ladder = orders.at_stiffness(subject, stiffness)
+    figure = judge(subject, ladder, subject.order, words, advice)
   end
-  local function peak(last) return math.max(table.unpack(sizes, last - 7, last)) end
-  return (peak(steps) / peak(steps - 16)) ^ (1 / 16)
+  return figure
 end
 
-local function stiff_decay(subject)
-  local factor
-  for _, z in ipairs { 3, 10, 100, 1e4, 1e6 } do
-    local ran, result = pcall(decay_factor, subject, z)
-    verdict.expect(
-      ran and result <= 1 + 1e-6,
-      "it is unstable for u' = -lambda u at step * lambda = %g: %s",
-      z,
-      ran and ("each step multiplies u by %.4g"):format(result) or result
-    )
-    factor = result
-  end
-  local kind = factor > 0.9 and "stable, but stiff components are not damped"
-    or "stiff components are damped"
-  return ("factor %.2g a step at step * lambda = 1e6: %s"):format(factor, kind)
+-- Most methods lose order here, down to that of their stages plus 1.25 or so.
+local function reduced_order(subject)
+  if subject.conditional then verdict.skip "it is stable only up to a step" end
+  local ladder = convergence.on(subject, cases.stiffly_driven(subject))
+  local advice = "with boundary values that drive stiff modes; let the stages meet those values"
+  return judge(subject, ladder, math.min(subject.order, 2) - 0.25, "needed", advice)
 end
 
-return {
+orders.checks = {
   order_check("order", cases.autonomous),
   order_check(
     "order, varying data",
@@ -146,7 +105,16 @@ return {
     cases.varying_capacity,
     "with a capacity that varies; mend that, or take ROTHE_VARYING_MASS out of .handles"
   ),
+  order_check(
+    "order, split",
+    cases.split,
+    "where both parts of rothe_split have terms; check the conditions that couple the two, and "
+      .. "the times of each"
+  ),
   { "order, uneven steps", varying_steps },
   { "order, dense output", dense_output },
-  { "stiff decay", stiff_decay },
+  { "order, stiff", stiff_order },
+  { "order reduction", reduced_order },
 }
+
+return orders

@@ -1,0 +1,106 @@
+-- The pictures of an integrator: where it is stable, and how it converges.
+local cases = require "rothe.check.integrator.cases"
+local contours = require "rothe.check.contours"
+local convergence = require "rothe.check.integrator.convergence"
+local orders = require "rothe.check.integrator.orders"
+local plot = require "rothe.plot"
+local stability = require "rothe.check.integrator.stability"
+local verdict = require "rothe.check.verdict"
+
+local bands = {
+  { bound = 1, colour = 0xcfe5f3, label = "at most 1: stable" },
+  { bound = 0.5, colour = 0x93c4e4, label = "at most 0.5" },
+  { bound = 0.1, colour = 0x56a0d3, label = "at most 0.1" },
+}
+
+-- A window around the region of instability, or around that of stability if that is bounded.
+local function window(subject, growth)
+  local widest, farthest = 64, 4
+  local limit = 1
+  while limit < widest and growth(-limit, 0) <= 1 do
+    limit = limit * 1.25
+  end
+  if limit < widest or subject.conditional then
+    return { left = -1.3 * limit, right = 0.2 * limit + 0.5, top = 0.55 * limit + 1.5 }
+  end
+  local x = farthest
+  while x < widest do
+    farthest, x = growth(x, 0) > 1.01 and x or farthest, x * 1.25
+  end
+  if farthest > widest / 1.25 then return { left = -10, right = 10, top = 7.5 } end
+  return { left = -0.7 * farthest, right = 1.4 * farthest, top = 0.8 * farthest }
+end
+
+local function write_region(subject, path, title, marked)
+  local function growth(x, y) return (stability.growth(subject, x, y, marked)) end
+  contours.write(path, {
+    title = title,
+    x = "real part of step * lambda",
+    y = "imaginary part",
+    legend = "growth in a step",
+    window = window(subject, growth),
+    bands = bands,
+    value = growth,
+  })
+end
+
+-- Whether the mark changes what the method does with a term.
+local function splits(subject)
+  return math.abs(stability.growth(subject, -3, 0, true) - stability.growth(subject, -3, 0)) > 1e-6
+end
+
+local function series_of(label, ladder, span)
+  local series = { label = label }
+  for k, point in ipairs(ladder) do
+    series[k] = { span / point[1], point[2] }
+  end
+  if #ladder > 1 then series.label = ("%s: %.1f"):format(label, convergence.order(ladder)) end
+  return series
+end
+
+-- A line with the slope of the order, a little below the longest series.
+local function add_guide(diagram, order)
+  local longest = {}
+  for _, series in ipairs(diagram) do
+    longest = #series > #longest and series or longest
+  end
+  local guide, last = { label = ("slope %d"):format(order), guide = true }, longest[#longest]
+  for k = 1, math.min(#longest, 3) do
+    guide[k] = { last[1] * 2 ^ (k - 1), last[2] / 4 * 2 ^ (order * (k - 1)) }
+  end
+  table.insert(diagram, guide)
+end
+
+local function write_convergence(subject, path)
+  local diagram = { title = subject.title .. ": convergence, with the orders", x = "step", y = "L2 error" }
+  local problems = {
+    { name = "autonomous", cases.autonomous },
+    { name = "varying data", cases.driven },
+    { name = "capacity 0", cases.constrained },
+    { name = "varying mass", cases.varying_capacity },
+    not subject.conditional and { name = "stiff boundary", cases.stiffly_driven } or nil,
+  }
+  verdict.each(problems, function(case)
+    local stated = case[1](subject)
+    table.insert(diagram, series_of(case.name, convergence.on(subject, stated), stated.time[2]))
+  end)
+  local stiffness = table.remove(orders.stiffnesses(subject))
+  local at_rest = orders.at_stiffness(subject, stiffness)
+  table.insert(diagram, series_of("stiff modes at rest", at_rest, cases.span(subject)))
+  add_guide(diagram, subject.order)
+  plot.write(path, diagram)
+end
+
+---@param folder string
+---@return string[] names  of the pictures, without their endings
+return function(subject, folder)
+  local names = { "convergence", "stability" }
+  write_convergence(subject, folder .. "/convergence")
+  write_region(subject, folder .. "/stability", subject.title .. ": stability region")
+  if splits(subject) then
+    names[3] = "stability-explicit"
+    local title = subject.title .. ": stability region of a marked term"
+    write_region(subject, folder .. "/" .. names[3], title, true)
+  end
+  return names
+end
