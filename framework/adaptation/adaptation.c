@@ -6,6 +6,7 @@
 #include "adaptation/indicators.h"
 #include "adaptation/remesh.h"
 #include "base/invariant.h"
+#include "stepping/character.h"
 #include <math.h>
 #include <rothe/marker.h>
 
@@ -77,6 +78,10 @@ adaptation *adaptation_new(stepper *steps, double space_factor, mesh_observer ob
   const configuration *setup = stepper_setup(steps);
   const method *chosen = &setup->chosen;
   INVARIANT(setup->plugins[ROTHE_ESTIMATOR].self);
+  /* What the mesh leaves in a field that follows the derivatives of another is noise that lasts.
+     Steps that must be much more exact than the mesh would resolve it, at a far greater cost. */
+  if (follows_derivatives(setup->weak->stated))
+    space_factor = MIN(space_factor, stepper_factor(steps));
   adaptation *self = g_new(adaptation, 1);
   *self = (adaptation){
       .steps = steps,

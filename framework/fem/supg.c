@@ -24,8 +24,9 @@ const expr *supg_term(const model *weak, int field, const expr *source_terms,
   const expr *upwind = expr_constant(0), *speed_squared = upwind, *strong = source_terms;
   for (int a = 0; a < weak->grid->view.dimension; a++) {
     const expr *speed =
-        expr_add(relative_velocity(weak->grid, eq, a),
-                 expr_partial(eq->flux[a], model_symbol(weak, VAR_FIELD, field, 0)));
+        expr_subtract(expr_add(relative_velocity(weak->grid, eq, a),
+                               expr_partial(eq->flux[a], model_symbol(weak, VAR_FIELD, field, 0))),
+                      expr_partial(eq->source, model_symbol(weak, VAR_FIELD, field, 1 + a)));
     upwind = expr_add(upwind, expr_multiply(speed, model_symbol(weak, VAR_TEST, field, 1 + a)));
     speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
     strong = expr_add(

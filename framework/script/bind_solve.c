@@ -92,8 +92,10 @@ static void trace(void *lua, const char *line) {
 
 static rothe_status poll(void *lua) {
   ROTHE_TRY(functions_status(lua, FUNCTIONS));
-  return script_interrupted ? rothe_fail(ROTHE_INTERRUPTED, "interrupted")
-                            : take_callback_failure();
+  if (!script_interrupted)
+    return take_callback_failure();
+  script_interrupted = INTERRUPTION_HEEDED;
+  return rothe_fail(ROTHE_INTERRUPTED, "interrupted");
 }
 
 static bool has_hook(lua_State *lua, const char *name) {

@@ -59,6 +59,7 @@ rothe_status open_interpreter(const char *module, lua_State **lua);
 
 /* Set by a signal handler. A solve that is under way then ends between two attempts. */
 extern volatile sig_atomic_t script_interrupted;
+enum { INTERRUPTION_HEEDED = 2 }; /* its value once a solve has begun to stop */
 /* How many solves are under way. */
 extern volatile sig_atomic_t script_solving;
 

@@ -5,6 +5,8 @@
 #include "base/home.h"
 #include "script/bindings.h"
 #include <lualib.h>
+#include <sys/time.h>
+#include <unistd.h>
 
 static lua_State *running;
 
@@ -13,11 +15,31 @@ static void stop_script(lua_State *lua, lua_Debug *where G_GNUC_UNUSED) {
   luaL_error(lua, "interrupted");
 }
 
-/* A solve stops by itself, in good order. Setting a hook is safe in a signal handler. */
-static void on_signal(int number G_GNUC_UNUSED) {
+/* A solve stops by itself, and saves its state, when it comes to the end of an attempt. If that
+   takes longer than this, as the start or a large factorisation can, the process ends as if it were
+   killed, which the files of a run are made to survive. A batch system waits longer than a user. */
+static const struct itimerval patience_of_user = {.it_value = {.tv_usec = 750000}},
+                              patience_of_system = {.it_value = {.tv_sec = 20}};
+
+static void on_alarm(int number G_GNUC_UNUSED) {
+  static const char text[] = "rothe: interrupted between two checkpoints; if the run has an output "
+                             "folder, `rothe resume` goes on from the last one\n";
+  if (script_solving && script_interrupted != INTERRUPTION_HEEDED) {
+    (void)!write(STDERR_FILENO, text, sizeof text - 1);
+    _exit(exit_status_of(ROTHE_INTERRUPTED)); // NOLINT(bugprone-signal-handler,cert-*)
+  }
+}
+
+/* Setting a hook or a timer is safe in a signal handler. */
+static void on_signal(int number) {
   script_interrupted = 1;
-  if (running && !script_solving)
+  if (script_solving) {
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm, .sa_flags = SA_RESTART}, NULL);
+    // NOLINTNEXTLINE(bugprone-signal-handler,cert-*)
+    setitimer(ITIMER_REAL, number == SIGINT ? &patience_of_user : &patience_of_system, NULL);
+  } else if (running) {
     lua_sethook(running, stop_script, LUA_MASKCOUNT, 1); // NOLINT(bugprone-signal-handler,cert-*)
+  }
 }
 
 static int load_module(lua_State *lua) {

@@ -95,6 +95,8 @@ static rothe_status start_segment(run *self) {
 }
 
 static rothe_status save_plan(void *data, archive *store) {
+  int defaults = ((run *)data)->defaults;
+  ARCHIVE_VALUE(store, "defaults", defaults);
   control_serialize(((run *)data)->control, store);
   return ROTHE_OK;
 }

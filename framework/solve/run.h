@@ -14,6 +14,7 @@
 typedef struct run {
   const solve_hooks *hooks;
   global_control *control; /* the solve's, which has planned this run */
+  int defaults;            /* their revision, for checkpoints */
   configuration setup;
   schedule times;
   stepper *steps;

@@ -11,6 +11,7 @@ typedef struct request {
   settings *values;
   const solve_hooks *hooks;
   global_control *control;
+  int defaults;     /* their revision */
   archive *resumed; /* the checkpoint that the first run goes on from, or null */
 } request;
 
@@ -46,6 +47,7 @@ static rothe_status run_once(request *job, run_outcome *result) {
   hooks.on_step = control_plan(job->control)->kept ? hooks.on_step : NULL;
   run self;
   rothe_status status = run_open(&self, job->stated, job->values, &hooks, job->control);
+  self.defaults = job->defaults;
   const bool opened = status == ROTHE_OK;
   if (opened)
     status = go_through(&self, job);
@@ -82,6 +84,8 @@ static rothe_status plan_solve(request *job) {
   if (!job->hooks->resume || !chosen.directory)
     return ROTHE_OK;
   ROTHE_TRY(checkpoint_open(chosen.directory, &job->resumed));
+  job->defaults = 1; /* whose checkpoints do not say so */
+  ARCHIVE_OPTIONAL(job->resumed, "defaults", job->defaults);
   control_serialize(job->control, job->resumed);
   return archive_status(job->resumed);
 }
@@ -93,9 +97,10 @@ static rothe_status check_ranks(const problem *stated) {
 
 rothe_status solve(const problem *stated, settings *values, const solve_hooks *hooks,
                    state **result) {
-  request job = {.stated = stated, .values = values, .hooks = hooks};
+  request job = {.stated = stated, .values = values, .hooks = hooks, .defaults = DEFAULTS_REVISION};
   run_outcome last = {0};
   rothe_status status = team_agree(plan_solve(&job));
+  method_suit_problem(stated, job.defaults, values);
   if (status == ROTHE_OK)
     status = check_ranks(stated);
   if (status == ROTHE_OK)

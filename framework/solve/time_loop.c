@@ -1,6 +1,8 @@
 #include "solve/time_loop.h"
 
 #include "ranks/team.h"
+#include "stepping/character.h"
+#include "stepping/initial.h"
 #include <math.h>
 
 enum { MAX_REFINEMENTS = 100 }; /* within one step; a cell can hardly be halved that often */
@@ -51,6 +53,19 @@ static rothe_status pause_point(run *self) {
                     self->setup.chosen.directory);
 }
 
+/* Fields that follow the derivatives of others would see the kinks of carried initial data, so
+   those are taken from their formula again. */
+static rothe_status refine(run *self) {
+  if (!stepper_at_start(self->steps) || !follows_derivatives(self->setup.weak->stated))
+    return adaptation_refine(self->meshes, CARRY_SOLUTION);
+  const segment *within = &stepper_now(self->steps)->within;
+  const bool rough = within->layer_end > within->start;
+  ROTHE_TRY(adaptation_refine(self->meshes, CARRY_NOTHING));
+  ROTHE_TRY(initial_interpolate(self->steps));
+  ROTHE_TRY(initial_settle(self->steps, rough));
+  return global_error_begin(self->error, rough);
+}
+
 /* Attempts, on shorter steps and finer meshes, until one meets the tolerance. */
 static rothe_status find_step(run *self, trial *current) {
   for (;;) {
@@ -69,7 +84,7 @@ static rothe_status find_step(run *self, trial *current) {
       return ROTHE_OK;
     if (++current->refinements > MAX_REFINEMENTS)
       return rothe_fail(ROTHE_RETRY, "refining the mesh does not reduce the error");
-    ROTHE_TRY(adaptation_refine(self->meshes, CARRY_SOLUTION));
+    ROTHE_TRY(refine(self));
   }
 }
 

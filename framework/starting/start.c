@@ -20,6 +20,7 @@ enum {
   JUMP_ROUNDS = 8,
   KINK_UNKNOWNS = 30000,
   KINK_ROUNDS = 2,
+  MAX_STALLS = 2,
   /* How often the layer is shortened tenfold at the price of a finer mesh. Each decade of a front
      whose diffusion depends on the fields costs many steps. */
   LAYER_DECADES = 7,
@@ -36,6 +37,9 @@ static const double least_of_span = 1e-11, least_of_time = 1e-9;
 /* Data contradict the boundary values if they miss them by this part of their size, and by this
    many times the tolerance. A smaller miss is resolved like any other error. */
 static const double least_contradiction = 1e-3, contradiction_tolerances = 10;
+
+/* A round of refinement leaves less than this of the error of smooth data. */
+static const double least_gain = 0.5;
 
 static long unknowns(const stepper *steps) { return space_unknowns(stepper_space(steps)); }
 
@@ -135,12 +139,17 @@ static bool contradicts_boundary(stepper *steps) {
   return false;
 }
 
-/* Whether the data are too rough to go on resolving them. */
-static bool too_rough(const stepper *steps, int round) {
+/* Whether the data are too rough to go on resolving them. A field with capacity 0 may follow their
+   derivatives, and is then singular wherever they have a kink or miss a natural boundary condition.
+   Only `stalls`, the last rounds of refinement that gained nothing, show that. */
+static bool too_rough(const stepper *steps, int round, int stalls) {
   const model *weak = stepper_model(steps);
   unsigned uses = 0;
   for (int f = 0; f < weak->fields; f++)
     uses |= weak->equations[f].initial->uses;
+  if (stalls > 0 && weak->traits & ROTHE_SINGULAR_MASS &&
+      (stalls >= MAX_STALLS || unknowns(steps) > JUMP_UNKNOWNS))
+    return true;
   if (uses & USES_JUMP)
     return unknowns(steps) > JUMP_UNKNOWNS || round > JUMP_ROUNDS;
   return uses & USES_KINK && round > KINK_ROUNDS && unknowns(steps) > KINK_UNKNOWNS;
@@ -148,8 +157,10 @@ static bool too_rough(const stepper *steps, int round) {
 
 static rothe_status resolve_initial(start_request request, bool *rough) {
   stepper *steps = request.steps;
-  for (int round = 0; round < MAX_ROUNDS; round++) {
-    double error = 0;
+  double error = INFINITY;
+  for (int round = 0, stalls = 0; round < MAX_ROUNDS; round++) {
+    const double earlier = error;
+    error = 0;
     ROTHE_TRY(initial_interpolate(steps));
     *rough = contradicts_boundary(steps);
     if (*rough)
@@ -157,7 +168,8 @@ static rothe_status resolve_initial(start_request request, bool *rough) {
     ROTHE_TRY(make_consistent(steps, stepper_solution(steps)));
     if (request.meshes)
       ROTHE_TRY(adaptation_estimate(request.meshes, stepper_solution(steps), 0, 1, &error));
-    *rough = error > 1 && too_rough(steps, round);
+    stalls = error > least_gain * earlier ? stalls + 1 : 0;
+    *rough = error > 1 && too_rough(steps, round, stalls);
     if (error <= 1 || *rough)
       break;
     ROTHE_TRY(adaptation_refine(request.meshes, CARRY_NOTHING));

@@ -2,7 +2,9 @@
 
 #include "base/invariant.h"
 #include "ranks/team.h"
+#include "stepping/character.h"
 #include "stepping/consistent.h"
+#include "stepping/settle.h"
 #include <rothe/transfer.h>
 
 /* What makes the solution consistent again is added to every state in the history, so that their
@@ -18,11 +20,6 @@ static rothe_status restore_consistency(stepper *steps, const GArray *history) {
       rothe_add(held->vector, 1, held->vector, 1, change);
   }
   return ROTHE_OK;
-}
-
-/* The solution, and then the history. */
-static rothe_vector *carried_vector(const stepper *steps, const GArray *history, guint k) {
-  return k == 0 ? stepper_solution(steps) : g_array_index(history, host_vector, k - 1).vector;
 }
 
 static void drop_surplus(const stepper *steps, rothe_vector *vector) {
@@ -58,7 +55,7 @@ static bool *whole_constrained(const stepper *steps) {
 
 /* Completes a move whose sources are known, on the stepper's new mesh. Every rank moves the whole
    vectors and keeps its subdomain, which is how they are divided anew. */
-static rothe_status transfer(stepper *steps, const GArray *history, rothe_move move) {
+static rothe_status transfer(stepper *steps, const GPtrArray *vectors, rothe_move move) {
   const rothe_instance plugin = stepper_setup(steps)->plugins[ROTHE_TRANSFER];
   const subdomain *own_part = stepper_subdomain(steps);
   g_autofree double **targets = g_new(double *, move.count);
@@ -66,7 +63,7 @@ static rothe_status transfer(stepper *steps, const GArray *history, rothe_move m
       own_part, discretization_moments(stepper_discretization(steps), stepper_time(steps)));
   g_autofree bool *constrained = whole_constrained(steps);
   for (int k = 0; k < move.count; k++) {
-    g_clear_pointer(&carried_vector(steps, history, k)->entries, g_free);
+    g_clear_pointer(&((rothe_vector *)vectors->pdata[k])->entries, g_free);
     targets[k] = g_new0(double, space_enriched_unknowns(own_part->whole));
   }
   move.to = &own_part->whole->view;
@@ -74,9 +71,52 @@ static rothe_status transfer(stepper *steps, const GArray *history, rothe_move m
   move.to_moments = moments;
   move.constrained = constrained;
   const rothe_status status = OPERATIONS(rothe_transfer, plugin)->transfer(plugin.self, &move);
-  for (int k = 0; k < move.count; k++)
-    carried_vector(steps, history, k)->entries = subdomain_restrict(own_part, targets[k]);
+  for (int k = 0; k < move.count; k++) {
+    rothe_vector *vector = vectors->pdata[k];
+    vector->entries = subdomain_restrict(own_part, targets[k]);
+    vector->count = space_enriched_unknowns(own_part->local);
+  }
   return team_agree(status);
+}
+
+/* Takes the stepper to the mesh, and its solution and the other vectors with it. */
+static rothe_status move_vectors(stepper *steps, const mesh *grid, const GPtrArray *others) {
+  const subdomain *own_part = stepper_subdomain(steps);
+  g_autoptr(space) from = (space *)space_ref(own_part->whole);
+  g_autoptr(GPtrArray) vectors = g_ptr_array_new();
+  g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
+  g_autofree double *moments = subdomain_gather(
+      own_part, discretization_moments(stepper_discretization(steps), stepper_time(steps)));
+  g_ptr_array_add(vectors, stepper_solution(steps));
+  g_ptr_array_extend(vectors, (GPtrArray *)others, NULL, NULL);
+  for (guint k = 0; k < vectors->len; k++) {
+    double *entries = g_steal_pointer(&((rothe_vector *)vectors->pdata[k])->entries);
+    g_ptr_array_add(sources, subdomain_gather(own_part, entries));
+  }
+  stepper_set_mesh(steps, grid);
+  return transfer(steps, vectors,
+                  (rothe_move){.size = sizeof(rothe_move),
+                               .from = &from->view,
+                               .count = (int)sources->len,
+                               .sources = (const double *const *)sources->pdata,
+                               .from_moments = moments});
+}
+
+static rothe_status move_plainly(stepper *steps, const mesh *grid, const GArray *history) {
+  g_autoptr(GPtrArray) vectors = g_ptr_array_new();
+  for (guint k = 0; k < history->len; k++)
+    g_ptr_array_add(vectors, g_array_index(history, host_vector, k).vector);
+  return move_vectors(steps, grid, vectors);
+}
+
+/* The surplus of a rest is the estimator's own oscillation. On a finer mesh it would become a wave
+   of the solution, and drive the next surplus. */
+static rothe_status move_and_settle(stepper *steps, const mesh *grid, const GArray *history,
+                                    const GPtrArray *parts) {
+  for (guint rest = 1; rest < parts->len; rest += 2)
+    drop_surplus(steps, parts->pdata[rest]);
+  ROTHE_TRY(move_vectors(steps, grid, parts));
+  return settle_put_together(steps, history, parts);
 }
 
 rothe_status carry_to(stepper *steps, const mesh *grid, carried what) {
@@ -85,24 +125,16 @@ rothe_status carry_to(stepper *steps, const mesh *grid, carried what) {
     return ROTHE_OK;
   }
   INVARIANT(grid->view.overlaps);
-  const subdomain *own_part = stepper_subdomain(steps);
-  g_autoptr(space) from = (space *)space_ref(own_part->whole);
   g_autoptr(GArray) history = host_history(stepper_setup(steps)->host);
-  g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
-  g_autofree double *moments = subdomain_gather(
-      own_part, discretization_moments(stepper_discretization(steps), stepper_time(steps)));
   if (stepper_system(steps) == stepper_innermost(steps))
     drop_stale_surpluses(steps);
-  for (guint k = 0; k <= history->len; k++) {
-    double *entries = g_steal_pointer(&carried_vector(steps, history, k)->entries);
-    g_ptr_array_add(sources, subdomain_gather(own_part, entries));
+  if (what == CARRY_SOLUTION && !stepper_now(steps)->first &&
+      follows_derivatives(stepper_model(steps)->stated)) {
+    g_autoptr(GPtrArray) parts = g_ptr_array_new_with_free_func((GDestroyNotify)vector_free);
+    const rothe_status status = settle_take_apart(steps, history, parts);
+    if (status != ROTHE_RETRY)
+      return status == ROTHE_OK ? move_and_settle(steps, grid, history, parts) : status;
   }
-  stepper_set_mesh(steps, grid);
-  ROTHE_TRY(transfer(steps, history,
-                     (rothe_move){.size = sizeof(rothe_move),
-                                  .from = &from->view,
-                                  .count = (int)sources->len,
-                                  .sources = (const double *const *)sources->pdata,
-                                  .from_moments = moments}));
+  ROTHE_TRY(move_plainly(steps, grid, history));
   return what == CARRY_SOLUTION ? restore_consistency(steps, history) : ROTHE_OK;
 }

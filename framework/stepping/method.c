@@ -2,6 +2,9 @@
 
 #include "base/failure.h"
 #include "host/kinds.h"
+#include "host/registry.h"
+#include "ranks/team.h"
+#include "stepping/character.h"
 #include <math.h>
 #include <string.h>
 
@@ -28,7 +31,8 @@ const rothe_option method_options[] = {
     {"lumping", ROTHE_BOOLEAN, AT(lumping), "false", .help = "a diagonal mass matrix, at degree 1"},
     {"weigh_growth", ROTHE_BOOLEAN, AT(weigh_growth), "true",
      .help = "refine more where a reaction will magnify the error"},
-    {"stabilization", ROTHE_CHOICE, AT(stabilization), "none", "of transport",
+    {"stabilization", ROTHE_CHOICE, AT(stabilization), NULL,
+     "of transport; supg where a field is carried with next to no diffusion, otherwise none",
      .choices = "none supg"},
     {"stabilization.delta", ROTHE_NUMBER, AT(supg_delta), NULL,
      "SUPG's delta over the cell diameter, in place of the Peclet rule", .least = 1e-300,
@@ -91,6 +95,48 @@ const char *const *default_plugins(rothe_kind kind, const model *weak) {
       [ROTHE_REFINER] = {"bisection"},         [ROTHE_TRANSFER] = {"enriched"},
       [ROTHE_SOLVER] = {"auto", "petsc"}};
   return kind == ROTHE_INTEGRATOR && wants_newton(weak) ? reusing : defaults[kind];
+}
+
+static void set_default(settings *values, const char *key, const char *value) {
+  if (!settings_get(values, key))
+    settings_set(values, key, value);
+}
+
+/* The traits that the plugins which the user has named cannot serve. */
+static unsigned refused_traits(const settings *values) {
+  unsigned refused = 0;
+  for (int kind = 0; kind < KIND_COUNT; kind++) {
+    const char *name = kind == ROTHE_OUTPUT ? NULL : settings_get(values, kind_names[kind]);
+    const rothe_plugin *plugin = NULL;
+    if (name && registry_find(kind, name, &plugin) == ROTHE_OK)
+      refused |= plugin_refusals(plugin);
+  }
+  return refused;
+}
+
+static bool has_varying_capacity(const problem *stated) {
+  unsigned uses = 0;
+  for (guint f = 0; f < stated->equations->len; f++)
+    uses |= g_array_index(stated->equations, equation, f).capacity->uses;
+  return uses & (USES_TIME | USES_FIELD) || mesh_moves(stated->grid);
+}
+
+/* Without damping, the higher orders of BDF are unstable, and the errors of the lower ones add up.
+   dG is stable, and takes the mass matrix of SUPG however it varies. It needs complex solves, which
+   only the direct solvers of one rank are good at. */
+void method_suit_problem(const problem *stated, int revision, settings *values) {
+  const bool transport = has_pure_transport(stated);
+  if (revision < 2 || !(transport || has_waves(stated)))
+    return;
+  const unsigned refused = refused_traits(values);
+  const bool lumps = g_strcmp0(settings_get(values, "lumping"), "true") == 0;
+  if (transport && !lumps && !(refused & ROTHE_VARYING_MASS && has_varying_transport(stated)))
+    set_default(values, "stabilization", "supg");
+  if (!transport && !has_varying_capacity(stated) && !settings_get(values, "stabilization"))
+    set_default(values, "integrator", "rodas4p");
+  if (!(refused & ROTHE_COMPLEX_SHIFTS) && !settings_get(values, "solver") &&
+      !settings_get(values, "preconditioner") && team_size() == 1)
+    set_default(values, "integrator", "dg");
 }
 
 /* The valid words after `prefix`, which is empty or ends with a dot. */

@@ -33,6 +33,13 @@ rothe_status method_read(const settings *values, method *chosen);
 /* The plugins to try when the user names none, best first. Ends with null. */
 const char *const *default_plugins(rothe_kind kind, const model *weak);
 
+/* Rises whenever a default changes. A run that is resumed keeps the defaults that it began with. */
+enum { DEFAULTS_REVISION = 2 };
+
+/* Adds the settings that a problem needs if it is not simply parabolic, unless the user has chosen.
+ */
+void method_suit_problem(const problem *stated, int revision, settings *values);
+
 /* The degree when the user names none. */
 int default_degree(const method *chosen, const rothe_mesh *view);
 

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "ranks/team.h"
+#include "stepping/character.h"
 #include "stepping/explain.h"
 #include <float.h>
 #include <math.h>
@@ -10,6 +11,9 @@
 /* The first step to try, as a part of the time span. A guess that is too short costs a few steps,
    since they grow fast, and one that is too long costs as many rejections. */
 static const double first_share = 1e-4;
+/* Waves magnify the errors of the initial data as they go. A first step that is long enough to show
+   this has the mesh refined while the data can still be taken from their formula. */
+static const double first_share_of_waves = 1e-2;
 /* After rough data, the first step is this part of the initial layer: short enough to see the layer
    form, while steps that double cross it in five. */
 static const double steps_in_layer = 30;
@@ -80,7 +84,8 @@ bool step_control_is_fixed(const step_control *self) {
 void step_control_restart(step_control *self) {
   const segment *within = &stepper_now(self->steps)->within;
   const double layer = within->layer_end - within->start;
-  self->length = layer > 0 ? layer / steps_in_layer : first_share * time_span(self->setup);
+  const double share = has_waves(self->setup->weak->stated) ? first_share_of_waves : first_share;
+  self->length = layer > 0 ? layer / steps_in_layer : share * time_span(self->setup);
   if (self->setup->chosen.first_step > 0 && stepper_at_start(self->steps))
     self->length = self->setup->chosen.first_step;
 }

@@ -1,0 +1,20 @@
+/* Where a problem is not simply parabolic, in ways that call for other defaults and safeguards. */
+#ifndef STEPPING_CHARACTER_H
+#define STEPPING_CHARACTER_H
+
+#include "fem/problem.h"
+
+/* Whether an equation holds a derivative of another field, and one of the two does not diffuse. */
+bool follows_derivatives(const problem *stated);
+
+/* Whether there are two such fields of which neither diffuses and both have a capacity. */
+bool has_waves(const problem *stated);
+
+/* Whether the field is carried along with no diffusion, or too little for a mesh to resolve. */
+bool is_purely_transported(const problem *stated, int field);
+bool has_pure_transport(const problem *stated);
+
+/* Whether a speed, or the diffusion beside it, varies with time or the fields. */
+bool has_varying_transport(const problem *stated);
+
+#endif
