@@ -1,6 +1,8 @@
 framework_sources += files(
   'bulge_loader.c',
+  'copies.c',
   'discretization.c',
+  'domains.c',
   'element.c',
   'evaluator.c',
   'form.c',
@@ -19,5 +21,6 @@ framework_sources += files(
   'splitting.c',
   'subdomain.c',
   'supg.c',
+  'thin_pattern.c',
   'traits.c',
 )

@@ -6,16 +6,23 @@
 #include "expr/sampler.h"
 #include "mesh/layers.h"
 #include <math.h>
+#include <string.h>
+
+/* A node, moved by a share of the way to the centre of its cell. */
+static sample_point inside_of(const space *functions, int cell, int node, double share) {
+  sample_point point = space_unbent_node(functions, cell, node);
+  double centre[3];
+  mesh_centre(&mesh_unbent(functions->grid)->view, cell, ~0U, centre);
+  for (int axis = 0; axis < 3; axis++)
+    point.position[axis] += share * (centre[axis] - point.position[axis]);
+  return point;
+}
 
 /* A value that is not finite at a node, as sin(x) / x at 0, is taken from just inside the cell. */
 static rothe_status mend_sample(const space *functions, int cell, int node, sampler *evaluate,
                                 double time, double *value) {
-  sample_point point = space_unbent_node(functions, cell, node), inside = point;
-  mesh_centre(&mesh_unbent(functions->grid)->view, cell, ~0U, inside.position);
-  for (int axis = 0; axis < 3; axis++)
-    inside.position[axis] =
-        point.position[axis] + 1e-6 * (inside.position[axis] - point.position[axis]);
-  sampler_run(evaluate, time, 1, &inside, value);
+  sample_point point = inside_of(functions, cell, node, 1e-6);
+  sampler_run(evaluate, time, 1, &point, value);
   if (isfinite(*value))
     return ROTHE_OK;
   point = space_node(functions, cell, node);
@@ -23,30 +30,55 @@ static rothe_status mend_sample(const space *functions, int cell, int node, samp
                  point.position[0], point.position[1], point.position[2]);
 }
 
+static bool reaches(const rothe_space *view, int cell, int field) {
+  return !view->support || view->support[(size_t)cell * view->fields + field];
+}
+
+/* Data that jump where a field does, or at the edge of its region, are read on the right side. */
+static void place_samples(const space *functions, int field, bool jumps, sample_point *points) {
+  static const double beside_jump = 1e-10;
+  const rothe_space *view = &functions->view;
+  const bool moved = jumps && functions->where && !lives_on_boundary(functions->where, field);
+  for (int cell = 0; cell < view->mesh->cell_count; cell++)
+    for (int node = 0; reaches(view, cell, field) && node < view->enriched_functions; node++)
+      points[space_cell_dofs(functions, cell)[node]] =
+          moved ? inside_of(functions, cell, node, beside_jump)
+                : space_unbent_node(functions, cell, node);
+}
+
+static rothe_status fit_cell(const space *functions, int cell, int field, sampler *evaluate,
+                             double time, double *samples, double *out) {
+  const rothe_space *view = &functions->view;
+  const int *dofs = space_cell_dofs(functions, cell);
+  double local[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
+  for (int node = 0; node < view->enriched_functions; node++) {
+    const bool exists = space_has(functions, dofs[node] * view->fields + field);
+    if (exists && !isfinite(samples[dofs[node]]))
+      ROTHE_TRY(mend_sample(functions, cell, node, evaluate, time, &samples[dofs[node]]));
+    local[node] = exists ? samples[dofs[node]] : 0;
+  }
+  rothe_space_fit(view, local, fitted);
+  for (int i = 0; i < view->enriched_functions; i++)
+    if (space_has(functions, dofs[i] * view->fields + field))
+      out[dofs[i] * view->fields + field] = fitted[i];
+  return ROTHE_OK;
+}
+
 /* Each node is sampled once, so that neighbours agree even where the function jumps. */
 rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
                                 double *out) {
   const rothe_space *view = &functions->view;
-  g_autofree sample_point *points = g_new(sample_point, view->enriched_dofs);
+  g_autofree sample_point *points = g_new0(sample_point, view->enriched_dofs);
   g_autofree double *samples = g_new(double, view->enriched_dofs);
-  for (int cell = 0; cell < view->mesh->cell_count; cell++)
-    for (int node = 0; node < view->enriched_functions; node++)
-      points[space_cell_dofs(functions, cell)[node]] = space_unbent_node(functions, cell, node);
+  memset(out, 0, space_enriched_unknowns(functions) * sizeof *out);
   for (int field = 0; field < view->fields; field++) {
     g_autoptr(sampler) evaluate = sampler_new(mesh_unbend(functions->grid, values[field]));
+    if (field == 0 || functions->where)
+      place_samples(functions, field, values[field]->uses & USES_JUMP, points);
     sampler_run(evaluate, time, view->enriched_dofs, points, samples);
-    for (int cell = 0; cell < view->mesh->cell_count; cell++) {
-      const int *dofs = space_cell_dofs(functions, cell);
-      double local[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
-      for (int node = 0; node < view->enriched_functions; node++) {
-        if (!isfinite(samples[dofs[node]]))
-          ROTHE_TRY(mend_sample(functions, cell, node, evaluate, time, &samples[dofs[node]]));
-        local[node] = samples[dofs[node]];
-      }
-      rothe_space_fit(view, local, fitted);
-      for (int i = 0; i < view->enriched_functions; i++)
-        out[dofs[i] * view->fields + field] = fitted[i];
-    }
+    for (int cell = 0; cell < view->mesh->cell_count; cell++)
+      if (reaches(view, cell, field))
+        ROTHE_TRY(fit_cell(functions, cell, field, evaluate, time, samples, out));
   }
   return ROTHE_OK;
 }
@@ -82,6 +114,8 @@ static void claim_face(const model *weak, const space *functions, const boundary
       continue;
     const claim made = {space_cell_dofs(functions, face->cell)[node] * weak->fields + field,
                         face->cell, node, source};
+    if (!space_has(functions, made.row))
+      continue;
     if (!place[made.row])
       place[made.row] = (int)g_array_append_val(claims, made)->len;
     claim *held = &g_array_index(claims, claim, place[made.row] - 1);
@@ -129,11 +163,6 @@ static nodal_data *nodal_data_new(int count) {
   return data;
 }
 
-static int local_row(const subdomain *own_part, int row) {
-  const int fields = own_part->whole->view.fields;
-  return own_part->local_dofs ? own_part->local_dofs[row / fields] * fields + row % fields : row;
-}
-
 /* The whole boundary is searched, since a face outside the subdomain may constrain its rim. */
 static GArray *find_claims(const model *weak, const subdomain *own_part, int *place) {
   const mesh *grid = own_part->whole->grid;
@@ -143,13 +172,13 @@ static GArray *find_claims(const model *weak, const subdomain *own_part, int *pl
                place);
   guint kept = 0;
   for (guint k = 0; k < claims->len; k++)
-    if (local_row(own_part, g_array_index(claims, claim, k).row) >= 0)
+    if (subdomain_row(own_part, g_array_index(claims, claim, k).row) >= 0)
       g_array_index(claims, claim, kept++) = g_array_index(claims, claim, k);
   g_array_sort(g_array_set_size(claims, kept), by_source);
   return claims;
 }
 
-/* Incomplete rows might grow without bound. With nothing to fit, they are held at zero. */
+/* With nothing to fit, these rows are held at zero. Incomplete ones might grow without bound. */
 static void pin_rim(constraints *self, const GArray *rim) {
   for (guint k = 0; k < rim->len; k++) {
     const int row = g_array_index(rim, int, k);
@@ -167,6 +196,9 @@ constraints *constraints_new(const model *weak, const subdomain *own_part) {
   g_autoptr(GArray) claims = find_claims(weak, own_part, place);
   const claim *list = (const claim *)claims->data;
   g_autoptr(GArray) rim = subdomain_rim(own_part);
+  for (int row = 0; functions->view.exists && row < space_enriched_unknowns(own_part->local); row++)
+    if (!space_has(own_part->local, row))
+      g_array_append_val(rim, row);
   const int room = (int)(claims->len + rim->len);
   constraints *self = g_new(constraints, 1);
   *self = (constraints){g_new0(bool, space_enriched_unknowns(own_part->local)), (int)claims->len,
@@ -174,7 +206,7 @@ constraints *constraints_new(const model *weak, const subdomain *own_part) {
   for (int k = 0; k < self->count; k++)
     place[list[k].row] = k;
   for (int k = 0; k < self->count; k++) {
-    self->rows[k] = local_row(own_part, list[k].row);
+    self->rows[k] = subdomain_row(own_part, list[k].row);
     self->constrained[self->rows[k]] = true;
     self->data->points[k] = space_unbent_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);

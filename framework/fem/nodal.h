@@ -9,7 +9,8 @@
 rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
                                 double *out);
 
-/* The Dirichlet unknowns of a subdomain, surplus functions included, and its rim. */
+/* The Dirichlet unknowns of a subdomain, surplus functions included. Its rim and the unknowns that
+   do not exist follow them, with the value 0. */
 typedef struct constraints {
   bool *constrained; /* for each enriched unknown */
   int count;

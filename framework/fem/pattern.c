@@ -2,14 +2,10 @@
 
 #include "algebra/vector.h"
 #include "base/memory.h"
+#include "fem/thin_pattern.h"
 #include <rothe/threads.h>
 #include <stdatomic.h>
 #include <string.h>
-
-/* For each function, its places in cell_dofs. */
-typedef struct incidence {
-  int *start, *places;
-} incidence;
 
 static void incidence_clear(incidence *uses) {
   g_free(uses->start);
@@ -82,29 +78,44 @@ static void rank_fields(pattern *shape, const bool *coupled) {
     shape->rank[pair] = coupled[pair] ? shape->width[pair / fields]++ : -1;
 }
 
-static rothe_status start_rows(pattern *shape, const int *counts) {
-  shape->row_start = g_new0(int, shape->enriched_unknowns + 1);
+rothe_status pattern_place_rows(pattern *shape) {
   for (int row = 0; row < shape->enriched_unknowns; row++) {
-    shape->entries += (size_t)counts[row / shape->fields] * shape->width[row % shape->fields];
-    if (shape->entries > G_MAXINT || counts[row / shape->fields] > G_MAXUSHORT)
-      return rothe_fail(ROTHE_FAILED,
-                        "the matrix would have more than %d entries, or a row of it "
-                        "more than %d neighbours",
-                        G_MAXINT, G_MAXUSHORT);
+    shape->entries += shape->row_start[row + 1];
+    if (shape->entries > G_MAXINT)
+      return rothe_fail(ROTHE_FAILED, "the matrix would have more than %d entries", G_MAXINT);
     shape->row_start[row + 1] = (int)shape->entries;
   }
   shape->value_count = pattern_surplus_entry(shape, shape->enriched_unknowns, 0);
+  shape->column = NEW_LARGE(int, shape->entries);
   return ROTHE_OK;
+}
+
+static rothe_status start_rows(const space *functions, const construction *job,
+                               const bool *coupled) {
+  pattern *shape = job->shape;
+  shape->row_start = g_new0(int, shape->enriched_unknowns + 1);
+  for (int dof = 0; dof < job->view->enriched_dofs; dof++)
+    if (job->counts[dof] > G_MAXUSHORT)
+      return rothe_fail(ROTHE_FAILED, "a row of the matrix would have more than %d neighbours",
+                        G_MAXUSHORT);
+  if (job->view->exists || functions->next_copy)
+    return thin_pattern_start(functions, &job->uses, job->counts, coupled, shape);
+  for (int row = 0; row < shape->enriched_unknowns; row++)
+    shape->row_start[row + 1] =
+        job->counts[row / shape->fields] * shape->width[row % shape->fields];
+  return pattern_place_rows(shape);
 }
 
 /* Enters the columns that one cell gives to the rows of one of its functions. */
 static void fill_place(const rothe_space *view, const pattern *shape, int place) {
   const int fields = shape->fields;
+  const int set = shape->field_set ? shape->field_set[view->cell_dofs[place]] : 0;
   const int *dofs = view->cell_dofs + place - place % view->enriched_functions;
   const unsigned short *neighbour = shape->neighbour + (size_t)place * view->functions;
-  for (int field = 0; field < fields; field++)
+  for (int field = 0; set != IRREGULAR && field < fields; field++)
     for (int other = 0; other < fields; other++) {
-      const int rank = shape->rank[field * fields + other], width = shape->width[field];
+      const int kind = set * fields + field;
+      const int rank = shape->rank[kind * fields + other], width = shape->width[kind];
       int *columns = shape->column + shape->row_start[view->cell_dofs[place] * fields + field];
       for (int j = rank < 0 ? view->functions : 0; j < view->functions; j++)
         columns[neighbour[j] * width + rank] = dofs[j] * fields + other;
@@ -137,8 +148,7 @@ rothe_status pattern_new(const space *functions, const bool *coupled, pattern **
   rothe_parallel(view->mesh->cell_count, cell_cost, count_neighbours, &job);
   rank_fields(shape, coupled);
   *result = shape;
-  ROTHE_TRY(start_rows(shape, counts));
-  shape->column = NEW_LARGE(int, shape->entries);
+  ROTHE_TRY(start_rows(functions, &job, coupled));
   rothe_parallel(view->enriched_dofs, (double)shape->entries / view->enriched_dofs, fill_columns,
                  &job);
   return ROTHE_OK;
@@ -151,6 +161,7 @@ void pattern_free(pattern *shape) {
   g_free(shape->column);
   g_free(shape->width);
   g_free(shape->rank);
+  g_free(shape->field_set);
   g_free(shape->neighbour);
   g_free(shape);
 }
@@ -162,4 +173,26 @@ size_t pattern_diagonal(const pattern *shape, int row) {
   while (shape->column[at] != row)
     at++;
   return at;
+}
+
+void pattern_add(const pattern *shape, int row, int column, double value, double *values) {
+  if (column >= shape->unknowns) {
+    if (row / shape->fields == column / shape->fields)
+      values[pattern_surplus_entry(shape, row, column % shape->fields)] += value;
+    return;
+  }
+  int low = shape->row_start[row], high = shape->row_start[row + 1];
+  while (high - low > 1) {
+    const int middle = low + (high - low) / 2;
+    *(shape->column[middle] <= column ? &low : &high) = middle;
+  }
+  if (low < high && shape->column[low] == column)
+    values[low] += value;
+}
+
+void pattern_clear_row(const pattern *shape, int row, double *values) {
+  memset(values + shape->row_start[row], 0,
+         (shape->row_start[row + 1] - shape->row_start[row]) * sizeof *values);
+  if (row >= shape->unknowns)
+    memset(values + pattern_surplus_entry(shape, row, 0), 0, shape->fields * sizeof *values);
 }

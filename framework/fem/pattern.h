@@ -15,6 +15,9 @@ typedef struct pattern {
   /* A row of field f holds, for each neighbouring function, the `width[f]` fields coupled to f;
      field g is the `rank[f * fields + g]`-th of them. */
   int *width, *rank;
+  /* Null, or for each function the set of fields that it and its neighbours have. Then there are
+     widths and ranks for each set; see thin_pattern.c. */
+  int *field_set;
   /* For each cell, test function and trial function: which neighbour of the one the other is. */
   unsigned short *neighbour;
 } pattern;
@@ -30,5 +33,10 @@ static inline size_t pattern_surplus_entry(const pattern *shape, int row, int fi
 
 /* Where the diagonal entry of any row is. */
 size_t pattern_diagonal(const pattern *shape, int row);
+
+/* Adds to one entry, also of a diagonal block bb. One that the pattern lacks is dropped. */
+void pattern_add(const pattern *shape, int row, int column, double value, double *values);
+
+void pattern_clear_row(const pattern *shape, int row, double *values);
 
 #endif

@@ -28,8 +28,12 @@ const problem *problem_ref(const problem *stated) {
 
 static void problem_clear(void *data) {
   problem *stated = data;
-  for (guint f = 0; f < stated->equations->len; f++)
-    g_array_unref(g_array_index(stated->equations, equation, f).conditions);
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = &g_array_index(stated->equations, equation, f);
+    g_array_unref(eq->conditions);
+    g_ptr_array_unref(eq->regions);
+    g_array_unref(eq->interfaces);
+  }
   g_array_unref(stated->equations);
   g_array_unref(stated->breakpoints);
   g_array_unref(stated->observables);
@@ -48,12 +52,18 @@ equation *problem_add_equation(problem *stated, const char *name) {
                     .capacity = expr_constant(1),
                     .source = zero,
                     .initial = zero,
-                    .conditions = g_array_new(FALSE, FALSE, sizeof(condition))};
+                    .conditions = g_array_new(FALSE, FALSE, sizeof(condition)),
+                    .regions = g_ptr_array_new(),
+                    .interfaces = g_array_new(FALSE, FALSE, sizeof(interface))};
   for (int a = 0; a < 3; a++)
     added.flux[a] = added.velocity[a] = added.diffusion[a][0] = added.diffusion[a][1] =
         added.diffusion[a][2] = zero;
   g_array_append_val(stated->equations, added);
   return &g_array_index(stated->equations, equation, stated->equations->len - 1);
+}
+
+const char *condition_key(const condition *c) {
+  return c->dirichlet ? "value" : c->open ? "open" : "inflow";
 }
 
 bool diffuses_forward(const equation *eq) {
@@ -108,8 +118,7 @@ static rothe_status check_condition(const problem *stated, const equation *eq, c
   if (g_ptr_array_find(stated->periodic, c->boundary, NULL))
     return fail_at(c->boundary, "the boundary '%s' is periodic, so it takes no condition",
                    c->boundary);
-  return check_terms(stated, eq, c->dirichlet ? "value" : "inflow", 1, &c->value,
-                     c->dirichlet ? USES_FIELD : 0);
+  return check_terms(stated, eq, condition_key(c), 1, &c->value, c->dirichlet ? USES_FIELD : 0);
 }
 
 static rothe_status check_equation(const problem *stated, const equation *eq) {

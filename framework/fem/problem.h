@@ -13,13 +13,33 @@ typedef struct condition {
   const char *boundary; /* or "all", for every part that no other condition names */
   bool dirichlet;       /* otherwise the value is the inflow */
   const expr *value;
+  bool open; /* or, with this, that of the field in what flows in */
 } condition;
+
+/* "value", "inflow" or "open". */
+const char *condition_key(const condition *c);
+
+/* With u_a and u_b in its first and second region, and the value h, K or q. */
+typedef enum interface_law {
+  CONTINUOUS,
+  CONDUCTANCE, /* h (u_a - u_b) flows from a to b */
+  RATIO,       /* u_a = K u_b, and nothing is lost */
+  GIVEN_FLUX   /* q flows from a to b */
+} interface_law;
+
+typedef struct interface {
+  const char *regions[2];
+  interface_law law;
+  const expr *value;
+} interface;
 
 typedef struct equation {
   const char *name;
   const expr *capacity, *diffusion[3][3], *flux[3], *velocity[3], *source, *initial;
   const expr *exact; /* or null */
   GArray *conditions;
+  GPtrArray *regions; /* the places of problem_find_place where it lives; none means everywhere */
+  GArray *interfaces;
 } equation;
 
 /* A number that is followed over time: the value at a point, or an integral. */

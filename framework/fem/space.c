@@ -2,6 +2,7 @@
 
 #include "algebra/simd.h"
 #include "base/memory.h"
+#include "fem/copies.h"
 #include "mesh/entities.h"
 #include "mesh/layers.h"
 #include <stdatomic.h>
@@ -103,6 +104,16 @@ static void schedule_chunks(space *functions) {
 }
 
 const space *space_new(const mesh *grid, int fields, int degree, bool enriched) {
+  return space_with_domains(grid, NULL, fields, degree, enriched);
+}
+
+static void adopt_domains(space *functions, const domains *where) {
+  functions->where = domains_ref(where);
+  functions->opposite = mesh_opposite_faces(functions->grid);
+}
+
+const space *space_with_domains(const mesh *grid, const domains *where, int fields, int degree,
+                                bool enriched) {
   BUILDING("a finite element space");
   space *functions = g_atomic_rc_box_new0(space);
   const element *basis = element_get(grid->view.shape, grid->view.dimension, degree + enriched);
@@ -123,6 +134,12 @@ const space *space_new(const mesh *grid, int fields, int degree, bool enriched) 
   view->dofs = number_functions(functions, 0, view->functions, 0, cell_dofs);
   view->enriched_dofs =
       number_functions(functions, view->functions, basis->count, view->dofs, cell_dofs);
+  if (where)
+    adopt_domains(functions, where);
+  if (where && where->jumps)
+    space_make_copies(functions);
+  if (where && where->partial)
+    space_find_support(functions);
   describe_dofs(functions);
   schedule_chunks(functions);
   return functions;
@@ -145,6 +162,10 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
       view->dofs = MAX(view->dofs, i < view->functions ? *cell_dofs + 1 : 0);
       view->enriched_dofs = MAX(view->enriched_dofs, *cell_dofs + 1);
     }
+  if (whole->where) {
+    adopt_domains(functions, whole->where);
+    space_inherit_support(functions, whole, cells, dofs);
+  }
   describe_dofs(functions);
   schedule_chunks(functions);
   return functions;
@@ -178,11 +199,23 @@ static void space_clear(void *data) {
   g_free(functions->diameters);
   g_free(functions->colour_start);
   g_free(functions->chunks);
+  g_free((void *)functions->view.exists);
+  g_free((void *)functions->view.support);
+  g_free(functions->opposite);
+  g_free(functions->next_copy);
+  domains_unref(functions->where);
 }
 
 void space_unref(const space *functions) {
   if (functions)
     g_atomic_rc_box_release_full((space *)functions, space_clear);
+}
+
+int space_size(const space *functions) {
+  int size = space_unknowns(functions);
+  for (int row = functions->view.exists ? size : 0; row-- > 0;)
+    size -= !functions->view.exists[row];
+  return size;
 }
 
 static sample_point node_in(const mesh *grid, int cell, const double reference[3]) {

@@ -3,6 +3,7 @@
 #define FEM_SPACE_H
 
 #include "expr/sampler.h"
+#include "fem/domains.h"
 #include "fem/element.h"
 #include "mesh/mesh.h"
 
@@ -19,11 +20,19 @@ typedef struct space {
   int chunk_cells, colour_count;
   int *colour_start, *chunks;
 
+  /* All null unless the problem has domains; see copies.h. */
+  const domains *where;
+  int *opposite;  /* see mesh_opposite_faces */
+  int *next_copy; /* of each function, in a ring; null if no field jumps */
+
   const struct space *lender; /* null, or the space whose arrays these are */
 } space;
 
 /* Spaces are counted references, and keep their mesh alive. */
 const space *space_new(const mesh *grid, int fields, int degree, bool enriched);
+/* The same for fields with domains, which may be null. The mesh is then a divided one. */
+const space *space_with_domains(const mesh *grid, const domains *where, int fields, int degree,
+                                bool enriched);
 /* The functions of `whole` on the mesh of its `cells`, with the numbers that `dofs` gives them. The
    plain ones must come first. */
 const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
@@ -50,5 +59,16 @@ static inline int space_unknowns(const space *functions) {
 static inline int space_enriched_unknowns(const space *functions) {
   return functions->view.enriched_dofs * functions->view.fields;
 }
+
+static inline bool space_has(const space *functions, int unknown) {
+  return !functions->view.exists || functions->view.exists[unknown];
+}
+
+static inline int space_next_copy(const space *functions, int dof) {
+  return functions->next_copy ? functions->next_copy[dof] : dof;
+}
+
+/* How many of space_unknowns exist. That is the size of the problem, as the user is told it. */
+int space_size(const space *functions);
 
 #endif

@@ -38,6 +38,12 @@ double *subdomain_whole_copy(const subdomain *self, const double *local_entries)
 /* The rows of the functions of the next degree that belong to no own cell. They are incomplete. */
 GArray *subdomain_rim(const subdomain *self);
 
+/* The local number of an unknown of the whole space, or a negative one. */
+static inline int subdomain_row(const subdomain *self, int row) {
+  const int fields = self->whole->view.fields;
+  return self->local_dofs ? self->local_dofs[row / fields] * fields + row % fields : row;
+}
+
 static inline bool subdomain_owns(const subdomain *self, int dof) {
   const int surplus = dof - self->local->view.dofs;
   return surplus < 0 ? dof < self->share.own_dofs : surplus < self->own_surplus;

@@ -48,24 +48,27 @@ static const struct {
 static const struct {
   unsigned trait;
   const char *words;
-} trait_words[] = {{ROTHE_NONLINEAR, "nonlinear problems"},
-                   {ROTHE_VARYING_OPERATOR, "coefficients that vary in time"},
-                   {ROTHE_VARYING_DATA, "data that vary in time"},
-                   {ROTHE_VARYING_MASS, "a mass matrix that varies with time or with the fields"},
-                   {ROTHE_SINGULAR_MASS, "equations with capacity 0"},
-                   {ROTHE_UNSYMMETRIC, "unsymmetric systems"},
-                   {ROTHE_COMPLEX_SHIFTS, "the complex shifts of this integrator"},
-                   {ROTHE_LINEAR_PART, "an integrator that treats only the linear part implicitly"},
-                   {ROTHE_1D, "1D meshes"},
-                   {ROTHE_2D, "2D meshes"},
-                   {ROTHE_3D, "3D meshes"},
-                   {ROTHE_SEVERAL_FIELDS, "several fields"},
-                   {ROTHE_PERIODIC, "periodic boundaries"},
-                   {ROTHE_HIGH_DEGREE, "degrees above 1"},
-                   {ROTHE_TENSOR_CELLS, "quadrilaterals and hexahedra"},
-                   {ROTHE_NO_DIFFUSION, "equations without diffusion"},
-                   {ROTHE_LOCAL_REFINEMENT, "locally refined meshes"},
-                   {ROTHE_DISTRIBUTED, "runs on several MPI ranks"}};
+} trait_words[] = {
+    {ROTHE_NONLINEAR, "nonlinear problems"},
+    {ROTHE_VARYING_OPERATOR, "coefficients that vary in time"},
+    {ROTHE_VARYING_DATA, "data that vary in time"},
+    {ROTHE_VARYING_MASS, "a mass matrix that varies with time or with the fields"},
+    {ROTHE_SINGULAR_MASS, "equations with capacity 0, ratios or boundary values that hold fields"},
+    {ROTHE_UNSYMMETRIC, "unsymmetric systems"},
+    {ROTHE_COMPLEX_SHIFTS, "the complex shifts of this integrator"},
+    {ROTHE_LINEAR_PART, "an integrator that treats only the linear part implicitly"},
+    {ROTHE_1D, "1D meshes"},
+    {ROTHE_2D, "2D meshes"},
+    {ROTHE_3D, "3D meshes"},
+    {ROTHE_SEVERAL_FIELDS, "several fields"},
+    {ROTHE_PERIODIC, "periodic boundaries"},
+    {ROTHE_HIGH_DEGREE, "degrees above 1"},
+    {ROTHE_TENSOR_CELLS, "quadrilaterals and hexahedra"},
+    {ROTHE_NO_DIFFUSION, "equations without diffusion"},
+    {ROTHE_LOCAL_REFINEMENT, "locally refined meshes"},
+    {ROTHE_DISTRIBUTED, "runs on several MPI ranks"},
+    {ROTHE_PARTIAL_FIELDS, "fields that live in regions or on boundaries"},
+    {ROTHE_JUMPS, "fields that jump at interfaces"}};
 
 size_t kind_descriptor_size(rothe_kind kind) { return kinds[kind].size; }
 
@@ -96,9 +99,16 @@ static bool distributes(const rothe_plugin *plugin) {
   }
 }
 
+/* What a plugin of revision 0 has never heard of, and would get wrong. */
+static unsigned unknown_traits(const rothe_plugin *plugin) {
+  const bool sees_space = plugin->kind != ROTHE_CONTROLLER && plugin->kind != ROTHE_MARKER &&
+                          plugin->kind != ROTHE_REFINER;
+  return plugin->sdk_revision == 0 && sees_space ? ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS : 0;
+}
+
 unsigned plugin_refusals(const rothe_plugin *plugin) {
   if (plugin->kind != ROTHE_INTEGRATOR)
-    return plugin->refuses | (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
+    return plugin->refuses | unknown_traits(plugin) | (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
   const unsigned opt_in = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
   return plugin->refuses | (opt_in & ~((const rothe_integrator *)plugin)->handles);
 }

@@ -22,6 +22,9 @@ rothe_status mesh_round(int dimension, double radius, int shells, const mesh **r
    dimension become 0. */
 rothe_status mesh_bind(const mesh *grid, const expr *e, const expr **bound);
 
+/* The operand of a by_region that serves a part of the cells, or -1. */
+int region_operand(const expr *node, const char *part);
+
 /* A condition is an expression in space. It is met where it is not zero at the centre. */
 rothe_status mesh_name_boundary(const mesh *grid, const char *name, const expr *condition,
                                 const mesh **result);

@@ -261,7 +261,10 @@ int rothe_mesh_locate_old(const rothe_mesh *view, int cell, const rothe_mesh *ol
   double deepest = -INFINITY, candidate[3];
   for (int k = view->overlap_start[cell]; k < view->overlap_start[cell + 1] && deepest < -1e-12;
        k++) {
-    const double depth = rothe_mesh_to_reference(old, view->overlaps[k], point, candidate);
+    /* A cell that only touches the new one may lie beyond a jump. */
+    const bool same_region = old->cell_region[view->overlaps[k]] == view->cell_region[cell];
+    const double inside = rothe_mesh_to_reference(old, view->overlaps[k], point, candidate);
+    const double depth = same_region ? inside : -INFINITY;
     if (depth > deepest || best < 0) {
       deepest = depth;
       best = view->overlaps[k];

@@ -2,6 +2,7 @@ framework_sources += files(
   'bulge.c',
   'bulge_fit.c',
   'curve.c',
+  'contacts.c',
   'edit.c',
   'entities.c',
   'facets.c',

@@ -14,6 +14,11 @@ static int listed_position(const char *part, char **listed) {
   return -1;
 }
 
+int region_operand(const expr *node, const char *part) {
+  g_auto(GStrv) listed = g_strsplit(node->payload, "\n", -1);
+  return listed_position(part, listed);
+}
+
 static rothe_status check_regions(const mesh *grid, const expr *node) {
   g_auto(GStrv) listed = g_strsplit(node->payload, "\n", -1);
   g_autoptr(GPtrArray) known = mesh_region_names(grid);

@@ -1,6 +1,7 @@
 #include "mesh/sketch.h"
 
 #include "base/memory.h"
+#include "mesh/contacts.h"
 #include "mesh/entities.h"
 #include "mesh/folds.h"
 #include <math.h>
@@ -278,5 +279,7 @@ rothe_status sketch_finish(sketch *draft, const mesh **finished) {
   if (!simplices && draft->dimension == 2 && !orient_tensor_cells(&grid->view, cells))
     return rothe_fail(ROTHE_INVALID, "the quadrilaterals cannot be oriented; use triangles");
   ROTHE_TRY(find_boundary(draft, number, grid));
+  if (draft->divided)
+    mesh_list_contacts(grid);
   return add_layers(draft, number, grid, finished);
 }

@@ -23,6 +23,7 @@ typedef struct sketch {
   curve_set curves;
   const mesh *model; /* null, or the mesh whose bend and notes the new one gets */
   int straightened;  /* how many cells sketch_finish had to take the curves from */
+  bool divided;      /* see contacts.h */
 } sketch;
 
 sketch *sketch_new(int dimension);

@@ -59,7 +59,7 @@ static int add_equation(lua_State *lua) {
 static int add_condition(lua_State *lua) {
   const GArray *equations = ((problem *)check_handle(lua, 1, PROBLEM_TYPE))->equations;
   const condition added = {g_intern_string(luaL_checkstring(lua, 2)), lua_toboolean(lua, 3),
-                           check_expr(lua, 4)};
+                           check_expr(lua, 4), false};
   luaL_argcheck(lua, equations->len > 0, 1, "has no equation");
   g_array_append_val(g_array_index(equations, equation, equations->len - 1).conditions, added);
   return 0;

@@ -245,6 +245,7 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_estimator, ROTHE_ESTIMATOR, "recovery"),
                .summary = "recovers the highest derivatives of the solution by averaging",
                .source = "Zienkiewicz and Zhu 1987; Bank, Xu and Zheng 2007",
-               .refuses = ROTHE_TENSOR_CELLS, .state_size = sizeof(recovery), .create = create},
+               .refuses = ROTHE_TENSOR_CELLS | ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS,
+               .state_size = sizeof(recovery), .create = create},
     .estimate = estimate,
     .distributes = true};

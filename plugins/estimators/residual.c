@@ -135,6 +135,7 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_estimator, ROTHE_ESTIMATOR, "residual"),
                .summary = "the residual in each cell and the jumps of the flow across its faces",
                .source = "Babuska and Rheinboldt 1978; Makridakis and Nochetto 2003",
-               .refuses = ROTHE_NO_DIFFUSION, .state_size = sizeof(residual), .create = create},
+               .refuses = ROTHE_NO_DIFFUSION | ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS,
+               .state_size = sizeof(residual), .create = create},
     .estimate = estimate,
     .distributes = true};

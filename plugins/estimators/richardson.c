@@ -137,7 +137,8 @@ ROTHE_API const rothe_estimator rothe_plugin_entry = {
                .summary = "the global error on uniform intervals, by transport of the defects",
                .source = "Debrabant and Lang 2007", .options = options,
                .refuses = ROTHE_2D | ROTHE_3D | ROTHE_HIGH_DEGREE | ROTHE_PERIODIC |
-                          ROTHE_VARYING_MASS | ROTHE_LINEAR_PART,
+                          ROTHE_VARYING_MASS | ROTHE_LINEAR_PART | ROTHE_PARTIAL_FIELDS |
+                          ROTHE_JUMPS,
                .state_size = sizeof(richardson), .create = create},
     .enriched = true,
     .transport = transport};

@@ -48,10 +48,15 @@ static int *find_leaders(const rothe_matrix *a) {
   int *leader = g_new(int, fields);
   for (int field = 0; field < fields; field++)
     leader[field] = field;
-  for (int turn = 0; turn < fields * fields; turn++) {
-    const int field = turn % fields;
-    for (int k = a->row_start[field]; k < a->row_start[field + 1]; k++)
-      leader[field] = MIN(leader[field], leader[a->column[k] % fields]);
+  const int telling = rothe_space_exists(a->space) ? a->rows : fields;
+  g_autofree bool *coupled = g_new0(bool, (size_t)fields *fields);
+  for (int row = 0; row < telling; row++)
+    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++)
+      coupled[row % fields * fields + a->column[k] % fields] = true;
+  for (int turn = 0; turn < fields * fields * fields; turn++) {
+    const int pair = turn % (fields * fields);
+    if (coupled[pair])
+      leader[pair / fields] = MIN(leader[pair / fields], leader[pair % fields]);
   }
   return leader;
 }
@@ -83,6 +88,48 @@ static void add_group(multifrontal *self, const rothe_matrix *a, const eliminati
     }
 }
 
+/* Each group of fields that live in parts of the mesh has an order of its own. The unknowns that do
+   not exist are left out, and stay zero. */
+static bool add_partial_group(multifrontal *self, const rothe_matrix *a, const int *leader,
+                              int first, int *position) {
+  const int parts = a->imaginary ? 2 : 1;
+  g_autofree int *chosen = g_new(int, a->rows);
+  int count = 0;
+  for (int row = 0; row < a->rows; row++)
+    if (a->space->exists[row] && leader[row % a->space->fields] == first)
+      chosen[count++] = row;
+  elimination_tree tree;
+  const bool ordered = tree_build(a, (row_choice){chosen, count}, &tree);
+  if (ordered) {
+    plan *order = &self->plans[self->plan_count++];
+    plan_build(&tree, count, parts, order);
+    int *rows = g_new(int, order->count);
+    self->groups[self->group_count++] = (group){.order = order, .rows = rows};
+    for (int k = 0; k < count; k++) {
+      position[chosen[k]] = order->position[k];
+      for (int part = 0; part < parts; part++)
+        rows[order->position[k] + part] = part * a->rows + chosen[k];
+    }
+  }
+  tree_clear(&tree);
+  return ordered;
+}
+
+static bool add_groups(multifrontal *self, const rothe_matrix *a, int *position) {
+  const int fields = a->space->fields;
+  g_autofree int *leader = find_leaders(a);
+  const bool partial = rothe_space_exists(a->space);
+  elimination_tree tree = {0};
+  bool ordered = partial || tree_build(a, (row_choice){NULL, a->rows / fields}, &tree);
+  for (int field = 0; ordered && field < fields; field++)
+    if (leader[field] == field && partial)
+      ordered = add_partial_group(self, a, leader, field, position);
+    else if (leader[field] == field)
+      add_group(self, a, &tree, leader, field, position);
+  tree_clear(&tree);
+  return ordered;
+}
+
 static bool allocate_bench(multifrontal *self, int part, size_t count) {
   size_t largest = 0, stack = 0;
   for (const plan *order = self->plans; order < self->plans + self->plan_count; order++) {
@@ -106,7 +153,7 @@ static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
     count = MAX(count, order->count + (size_t)order->parts * order->top_count);
   self->work.updates = g_new(double *, count);
   self->x = g_new(double, count);
-  self->trial = g_new(double, (size_t)a->rows *(a->imaginary ? 5 : 3));
+  self->trial = g_new0(double, (size_t)a->rows *(a->imaginary ? 5 : 3));
   for (int part = 0; part <= MOST_PARTS; part++)
     if (!allocate_bench(self, part, count))
       return false;
@@ -115,19 +162,12 @@ static bool allocate_work(multifrontal *self, const rothe_matrix *a) {
 
 static bool analyze(multifrontal *self, const rothe_matrix *a) {
   const int fields = a->space->fields;
-  g_autofree int *leader = find_leaders(a);
-  elimination_tree tree;
   destroy(self);
   int *position = g_new(int, a->rows);
   self->work.position = position;
   self->groups = g_new(group, fields);
   self->plans = g_new(plan, fields);
-  const bool ordered = tree_build(a, &tree);
-  for (int field = 0; ordered && field < fields; field++)
-    if (leader[field] == field)
-      add_group(self, a, &tree, leader, field, position);
-  tree_clear(&tree);
-  if (!ordered || !allocate_work(self, a))
+  if (!add_groups(self, a, position) || !allocate_work(self, a))
     return false;
   self->pattern = a->pattern;
   self->is_complex = a->imaginary;

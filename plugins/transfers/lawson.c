@@ -172,5 +172,6 @@ static rothe_status transfer(void *state, const rothe_move *move) {
 ROTHE_API const rothe_transfer rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_transfer, ROTHE_TRANSFER, "lawson"),
                .summary = "interpolates a C1 smoothing of the solution, and conserves each field",
-               .source = "Schroeder, Gerisch and Lang, after Lawson 1976"},
+               .source = "Schroeder, Gerisch and Lang, after Lawson 1976",
+               .refuses = ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS},
     .transfer = transfer};

@@ -104,5 +104,5 @@ static rothe_status transfer(void *state, const rothe_move *move) {
 ROTHE_API const rothe_transfer rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_transfer, ROTHE_TRANSFER, "projection"),
                .summary = "the L2 projection, integrated exactly; conserves each field",
-               .licence = "GPL-2.0-or-later"},
+               .licence = "GPL-2.0-or-later", .refuses = ROTHE_PARTIAL_FIELDS},
     .transfer = transfer};

@@ -6,6 +6,7 @@
 
 /* Compressed rows with sorted columns. The pattern is symmetric and holds the diagonal. Rows and
    columns of Dirichlet unknowns are those of the identity, and right-hand sides are zero there.
+   Unknowns that do not exist count as such, and have no other entries in the pattern.
    The matrix stays valid and unchanged until the next `prepare`. */
 typedef struct rothe_matrix {
   size_t size;

@@ -33,7 +33,7 @@ enum rothe_trait {
   ROTHE_VARYING_OPERATOR = 1 << 1, /* J depends on time */
   ROTHE_VARYING_DATA = 1 << 2,     /* F depends on time, if only through boundary values */
   ROTHE_VARYING_MASS = 1 << 3,     /* M depends on time or on the fields */
-  ROTHE_SINGULAR_MASS = 1 << 4,    /* an equation has capacity 0 (Dirichlet rows do not count) */
+  ROTHE_SINGULAR_MASS = 1 << 4,    /* M has zero rows besides those of given boundary values */
   ROTHE_UNSYMMETRIC = 1 << 5,      /* M or J is not symmetric */
   ROTHE_COMPLEX_SHIFTS = 1 << 6,   /* the integrator solves with complex alpha */
   ROTHE_LINEAR_PART = 1 << 7,      /* the integrator wants the linear part of F in place of J */
@@ -46,7 +46,10 @@ enum rothe_trait {
   ROTHE_TENSOR_CELLS = 1 << 14,     /* quadrilaterals or hexahedra */
   ROTHE_NO_DIFFUSION = 1 << 15,     /* an equation has no diffusion */
   ROTHE_LOCAL_REFINEMENT = 1 << 16, /* the refiner makes graded meshes */
-  ROTHE_DISTRIBUTED = 1 << 17       /* several MPI ranks share the run; see share.h */
+  ROTHE_DISTRIBUTED = 1 << 17,      /* several MPI ranks share the run; see share.h */
+  /* See space.h. A plugin of revision 0 that sees a space refuses these two without saying so. */
+  ROTHE_PARTIAL_FIELDS = 1 << 18, /* a field lives in some regions only, or on a boundary */
+  ROTHE_JUMPS = 1 << 19           /* a field may jump between regions */
 };
 
 typedef enum rothe_option_type {

@@ -3,7 +3,12 @@
    A space of degree p is enriched by the functions of degree p + 1 when the estimator asks for
    them. They come last, in a cell and in the whole space, so a vector holds u and then its
    surplus e. Without enrichment the `enriched_` members equal the plain ones. The coefficient of
-   basis function `dof` in field f is at dof * fields + f. */
+   basis function `dof` in field f is at dof * fields + f.
+
+   That layout also holds where fields live in parts of the mesh (ROTHE_PARTIAL_FIELDS). The
+   unknowns that do not exist are then zero, and are constrained like Dirichlet values. Where a
+   field may jump (ROTHE_JUMPS), the cells on the two sides of a face have their own copies of the
+   basis functions on it, for all fields. */
 #ifndef ROTHE_SPACE_H
 #define ROTHE_SPACE_H
 
@@ -12,6 +17,9 @@
 
 /* No cell has more basis functions. */
 #define ROTHE_MAX_FUNCTIONS 125
+
+/* In `support`. */
+#define ROTHE_WHOLE_CELL 128
 
 typedef struct rothe_space {
   size_t size;
@@ -22,7 +30,7 @@ typedef struct rothe_space {
   int dofs, enriched_dofs;           /* basis functions in all, Dirichlet ones included */
 
   const int *cell_dofs;            /* `enriched_functions` a cell */
-  const int *vertex_dof;           /* the hat function of each vertex */
+  const int *vertex_dof;           /* the hat function of each vertex, or one of its copies */
   const unsigned char *dof_degree; /* of each basis function */
 
   /* Reference points, one for each enriched function, that determine a polynomial. Neighbours
@@ -30,7 +38,19 @@ typedef struct rothe_space {
   const double (*nodes)[3];
 
   const rothe_share *share; /* null unless this is one rank's part of a space */
+
+  /* Null if all fields live everywhere. Otherwise, for each enriched unknown: whether it exists. */
+  const bool *exists;
+  /* Null with `exists`. Otherwise, at cell * fields + f: ROTHE_WHOLE_CELL if f lives in the cell,
+     or else a bit for each side on which it lives. Side j of a simplex is opposite corner j, and
+     side 2 a + s of a tensor cell is where reference coordinate a is s. */
+  const unsigned char *support;
 } rothe_space;
+
+/* `exists`, also of a space that a plugin of an earlier revision has made. */
+static inline const bool *rothe_space_exists(const rothe_space *space) {
+  return space->size > offsetof(rothe_space, exists) ? space->exists : NULL;
+}
 
 /* The enriched functions of a cell at a reference point, and their reference gradients unless
    `gradients` is null. They are the same for every cell. */

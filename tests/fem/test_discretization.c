@@ -21,8 +21,8 @@ static problem *problem_on(grid_request request) {
 }
 
 static void add_condition(equation *eq, const char *boundary, bool dirichlet, const expr *value) {
-  g_array_append_vals(eq->conditions, &((condition){g_intern_string(boundary), dirichlet, value}),
-                      1);
+  g_array_append_vals(eq->conditions,
+                      &((condition){g_intern_string(boundary), dirichlet, value, false}), 1);
 }
 
 /* Two fields that are coupled through every kind of term and every function. */

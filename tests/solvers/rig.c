@@ -42,7 +42,7 @@ static void add_equation(problem *stated, const specimen *chosen, int k, int fie
     eq->source = expr_scale(-unit, field(1, 0));
   if (!chosen->periodic && !chosen->insulated && chosen->kind != CAHN_HILLIARD)
     g_array_append_vals(eq->conditions,
-                        &((condition){g_intern_string("all"), true, expr_constant(0)}), 1);
+                        &((condition){g_intern_string("all"), true, expr_constant(0), false}), 1);
 }
 
 static const mesh *starting_mesh(const specimen *chosen) {

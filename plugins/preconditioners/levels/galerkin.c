@@ -43,7 +43,7 @@ void copy_finest_rows(hierarchy *self) {
     if (state_of(self, dof)->vertex < 0)
       continue;
     const int *start = a->row_start + dof * fields;
-    span row = open_row(self, start[1] - start[0]);
+    span row = open_row(self, start[rothe_space_exists(a->space) ? fields : 1] - start[0]);
     for (int i = 0; i < fields; i++)
       for (int k = start[i]; k < start[i + 1]; k++) {
         const int other = fields == 1 ? a->column[k] : a->column[k] / fields;

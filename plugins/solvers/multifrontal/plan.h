@@ -19,8 +19,16 @@ typedef struct elimination_tree {
 /* Orders `count` nodes, given by their first basis functions. */
 void dissection_order(const rothe_space *space, int count, const int *first_dof, int *order);
 
+/* Where fields live in parts of the mesh, the basis functions differ in their unknowns. Then the
+   `count` chosen `rows` take their place here, one by one. Null rows stand for all basis functions.
+ */
+typedef struct row_choice {
+  const int *rows;
+  int count;
+} row_choice;
+
 /* False if memory runs out. */
-bool tree_build(const rothe_matrix *matrix, elimination_tree *tree);
+bool tree_build(const rothe_matrix *matrix, row_choice chosen, elimination_tree *tree);
 void tree_clear(elimination_tree *tree);
 
 enum {

@@ -14,24 +14,30 @@ static bool same_neighbours(const rothe_matrix *a, int row, int other) {
                 length * sizeof(int)) == 0;
 }
 
-/* All fields join the same basis functions, so the rows of the first field tell the graph. */
-static graph compress(const rothe_matrix *a) {
-  const int fields = a->space->fields, dofs = a->rows / fields;
+/* Without a choice all fields join the same basis functions, so the first tells the graph. */
+static int row_of(const rothe_matrix *a, row_choice chosen, int dof) {
+  return chosen.rows ? chosen.rows[dof] : dof * a->space->fields;
+}
+
+static graph compress(const rothe_matrix *a, row_choice chosen) {
+  const int dofs = chosen.count, block = chosen.rows ? 1 : a->space->fields;
   graph nodes = {0, g_new(int, dofs + 1), g_new(int, dofs + 1), NULL};
   g_autofree int *node_of = g_new(int, a->rows);
   size_t entries = 1;
-  for (int row = 0; row < a->rows; row++) {
-    if (row % fields == 0 && (row == 0 || !same_neighbours(a, row, row - fields))) {
-      nodes.first_dof[nodes.count++] = row / fields;
+  for (int dof = 0; dof < dofs; dof++) {
+    const int row = row_of(a, chosen, dof);
+    if (dof == 0 || !same_neighbours(a, row, row_of(a, chosen, dof - 1))) {
+      nodes.first_dof[nodes.count++] = dof;
       entries += a->row_start[row + 1] - a->row_start[row];
     }
-    node_of[row] = nodes.count - 1;
+    for (int k = 0; k < block; k++)
+      node_of[row + k] = nodes.count - 1;
   }
   nodes.first_dof[nodes.count] = dofs;
   nodes.neighbours = g_new(int, entries);
   nodes.start[0] = 0;
   for (int node = 0, next = 0; node < nodes.count; nodes.start[++node] = next) {
-    const int row = nodes.first_dof[node] * fields;
+    const int row = row_of(a, chosen, nodes.first_dof[node]);
     for (int k = a->row_start[row], last = -1; k < a->row_start[row + 1]; k++) {
       nodes.neighbours[next] = node_of[a->column[k]];
       next += node_of[a->column[k]] != last;
@@ -125,21 +131,25 @@ static double try_order(const graph *nodes, const int *order, elimination_tree *
 
 /* Minimum degree suits small and graded meshes, and dissection large and solid ones. The latter is
    tried only where the factorisation would take much longer than the trial. */
-static void choose_order(const rothe_space *space, const graph *nodes, int *order,
+static void choose_order(const rothe_matrix *a, row_choice chosen, const graph *nodes, int *order,
                          elimination_tree *tree) {
+  const rothe_space *space = a->space;
   const double work = try_order(nodes, order, tree);
   if (!space->cell_dofs || work < 3e4 * space->mesh->cell_count)
     return;
   g_autofree int *other = g_new(int, nodes->count);
-  dissection_order(space, nodes->count, nodes->first_dof, other);
+  g_autofree int *dofs = g_new(int, nodes->count);
+  for (int node = 0; node < nodes->count; node++)
+    dofs[node] = row_of(a, chosen, nodes->first_dof[node]) / space->fields;
+  dissection_order(space, nodes->count, dofs, other);
   if (try_order(nodes, other, tree) < work)
     memcpy(order, other, nodes->count * sizeof *order);
   else
     try_order(nodes, order, tree);
 }
 
-bool tree_build(const rothe_matrix *matrix, elimination_tree *tree) {
-  const graph nodes = compress(matrix);
+bool tree_build(const rothe_matrix *matrix, row_choice chosen, elimination_tree *tree) {
+  const graph nodes = compress(matrix, chosen);
   const int count = nodes.count;
   g_autofree int *order = g_new(int, count);
   *tree = (elimination_tree){.count = count,
@@ -151,7 +161,7 @@ bool tree_build(const rothe_matrix *matrix, elimination_tree *tree) {
                              .below = g_new(int, count)};
   const bool ordered = amd_order(count, nodes.start, nodes.neighbours, order, NULL, NULL) >= AMD_OK;
   if (ordered) {
-    choose_order(matrix->space, &nodes, order, tree);
+    choose_order(matrix, chosen, &nodes, order, tree);
     g_autofree int *rank = postorder(tree);
     for (int node = 0; node < count; node++)
       tree->parent[node] = tree->parent[node] < 0 ? -1 : rank[tree->parent[node]];
