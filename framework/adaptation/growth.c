@@ -35,7 +35,8 @@ growth *growth_new(const model *weak) {
   if (expr_is(tested.cells, 0))
     return NULL;
   growth *self = g_new(growth, 1);
-  self->rates = form_new(weak->names, weak->grid, tested, RULE_DEGREE);
+  self->rates = form_resolving(form_new(weak->names, weak->grid, tested, RULE_DEGREE),
+                               (resolution){.accuracy = INFINITY});
   self->volumes = form_new(weak->names, weak->grid, model_tested(weak, ones), RULE_DEGREE);
   return self;
 }

@@ -63,7 +63,8 @@ typedef enum variable_kind {
   VAR_TRIAL,
   VAR_SURPLUS, /* the estimator's e of a field */
   VAR_STEADY,  /* see expr_extract_steady */
-  VAR_STEADY_AT_POINTS
+  VAR_STEADY_AT_POINTS,
+  VAR_GIVEN /* at the points, by the caller of a kernel */
 } variable_kind;
 
 /* A slot names a derivative: 0 is the value, 1 + a is d/dx_a, and the second ones follow. */
@@ -84,6 +85,7 @@ enum {
   USES_TEST = 1 << VAR_TEST,
   USES_TRIAL = 1 << VAR_TRIAL,
   USES_SURPLUS = 1 << VAR_SURPLUS,
+  USES_GIVEN = 1 << VAR_GIVEN,
   USES_GRADIENT = 1 << 16,
   USES_CURVATURE = 1 << 17, /* second derivatives */
   USES_CALL = 1 << 18,
@@ -91,7 +93,8 @@ enum {
   USES_JUMP = 1 << 20,
   USES_KINK = 1 << 21,
   USES_EXPLICIT = 1 << 22,
-  VARIES_IN_CELL = USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | 1 << VAR_STEADY_AT_POINTS
+  VARIES_IN_CELL =
+      USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | USES_GIVEN | 1 << VAR_STEADY_AT_POINTS
 };
 
 typedef struct expr_table {

@@ -113,7 +113,7 @@ void expr_collect(int count, const expr **roots) {
 }
 
 static bool is_steady(const expr *e) {
-  return !(e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_SURPLUS | USES_CALL));
+  return !(e->uses & (USES_TIME | USES_FIELD | USES_RATE | USES_SURPLUS | USES_GIVEN | USES_CALL));
 }
 
 static void extract(GHashTable *images, const expr *e, GPtrArray *parts) {

@@ -3,13 +3,39 @@
 #include "algebra/sparse.h"
 #include "algebra/vector.h"
 #include "base/memory.h"
+#include "cut/separation.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>
 
 static form *compile(const discretization *self, integrand terms) {
-  return form_new(self->weak->names, self->weak->grid, terms, self->rule_degree);
+  return form_resolving(form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
+                        (resolution){.accuracy = self->weak->options.data_accuracy});
+}
+
+static bool any_term(const model *weak, integrand terms,
+                     bool (*holds)(const model *, const expr *)) {
+  for (int part = 0; terms.faces && part < weak->parts; part++)
+    if (holds(weak, terms.faces[part]))
+      return true;
+  return holds(weak, terms.cells);
+}
+
+static bool moves_a_jump(const model *weak, const expr *e) {
+  return has_moving_jump(e, mesh_moves(weak->grid));
+}
+
+static bool has_curved_data(const model *weak, const expr *e) {
+  return polynomial_degree(e, 1, 0, 0) > (int)weak->stated->coordinates + 1;
+}
+
+/* Exact for the mass matrix of the enriched space, with the radius in the volume element. A
+   reference run has the next degree but no surplus, so it would get the rule of the run it checks.
+ */
+static int rule_degree(const model *weak, bool enriched) {
+  const bool finer = weak->options.is_reference && any_term(weak, weak->residual, has_curved_data);
+  return 2 * (weak->options.degree + enriched + finer) + (int)weak->stated->coordinates;
 }
 
 /* A capacity that changes gives no fixed amount, so then the field itself counts. */
@@ -24,10 +50,9 @@ static integrand moment_terms(const model *weak) {
 
 discretization *discretization_new(const model *weak, bool enriched) {
   discretization *self = g_new(discretization, 1);
-  /* Exact for the mass matrix of the enriched space, with the radius in the volume element. */
   *self = (discretization){.weak = model_ref(weak),
-                           .rule_degree = 2 * (weak->options.degree + enriched) +
-                                          (int)weak->stated->coordinates,
+                           .rule_degree = rule_degree(weak, enriched),
+                           .jumps_move = any_term(weak, weak->load, moves_a_jump),
                            .window = {-INFINITY, INFINITY}};
   g_autofree const expr **squares = g_new(const expr *, weak->fields);
   for (int f = 0; f < weak->fields; f++)
@@ -213,6 +238,25 @@ rothe_status discretization_residual(discretization *self, double time, const do
   return expect_finite(out, size, "the residual");
 }
 
+/* The derivative of an integrand misses what a moving jump sweeps over, so then the integrals are
+   differenced. The step is short beside any that a run takes, and long beside the rounding of t. */
+static void difference_load(discretization *self, kernel_input input, double *out) {
+  static const double share_of_span = 1e-7, share_of_time = 1e-12;
+  const problem *stated = self->weak->stated;
+  const double step =
+      share_of_span * (stated->end - stated->start) + share_of_time * fabs(input.time);
+  const double before = discretization_time(self, input.time - step);
+  const double after = discretization_time(self, input.time + step);
+  const int size = space_enriched_unknowns(self->functions);
+  clear_entries(self->work, size);
+  input.time = before;
+  form_vector(self->load, &input, self->work);
+  input.time = after;
+  form_vector(self->load, &input, out);
+  for (int row = 0; row < size; row++)
+    out[row] = (out[row] - self->work[row]) / (after - before);
+}
+
 /* A derivative that is infinite, as that of sqrt(t) is at 0, is dropped; the step control makes up
    for the order that this loses. */
 rothe_status discretization_time_derivative(discretization *self, double time, const double *u,
@@ -221,7 +265,10 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
       solution_input(self->functions, discretization_time(self, time), u, NULL);
   const int size = space_enriched_unknowns(self->functions);
   clear_entries(out, size);
-  form_vector(self->time_derivative, &input, out);
+  if (self->jumps_move)
+    difference_load(self, input, out);
+  else
+    form_vector(self->time_derivative, &input, out);
   const double *values = constraints_values(self->dirichlet, input.time, true);
   for (int k = 0; k < self->dirichlet->count; k++)
     out[self->dirichlet->rows[k]] = values[k];

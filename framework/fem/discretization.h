@@ -8,6 +8,7 @@
 typedef struct discretization {
   const model *weak;
   int rule_degree;
+  bool jumps_move; /* in the load */
   form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares, *moments;
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];

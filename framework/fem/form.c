@@ -1,96 +1,111 @@
 #include "fem/form.h"
 
-#include "fem/form_integral.h"
-#include "fem/pullback.h"
-#include "fem/quadrature.h"
+#include "fem/cut_integral.h"
 
 enum { MAX_SIDES = 6 };
 
-/* The faces of one part that are the same side of their cells. */
-typedef struct face_group {
-  form_integral *compiled;
-  int count, cells[LANES]; /* waiting for a full batch */
-} face_group;
+static const double default_accuracy = 1e-10;
+
+/* The cells, or the faces of one part of the boundary that are the same side of their cells. */
+typedef struct group {
+  const expr *terms;
+  int side;             /* -1 for cells */
+  GArray *cells;        /* that have those faces; null for all cells */
+  form_integral *plain; /* both compiled on first use */
+  cut_integral *cut;
+} group;
 
 struct form {
   const GQuark *names;
   int degree;
-  const expr *cell_terms;
-  form_integral *cell_integral;
-  int part_count; /* 0 if there is nothing to integrate over faces */
-  const expr **face_terms;
-  face_group *groups; /* [part][side] */
+  resolution wanted;
+  group inside;
+  int face_group_count; /* 0 if there is nothing to integrate over faces */
+  group *face_groups;   /* [part][side] */
 };
 
 form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degree) {
   form *self = g_new(form, 1);
-  *self = (form){.names = names, .degree = degree, .cell_terms = terms.cells};
+  *self = (form){.names = names,
+                 .degree = degree,
+                 .wanted = {.accuracy = default_accuracy},
+                 .inside = {.terms = terms.cells, .side = -1}};
   for (guint part = 0; terms.faces && part < grid->face_parts->len; part++)
     if (!expr_is(terms.faces[part], 0))
-      self->part_count = (int)grid->face_parts->len;
-  self->face_terms = g_memdup2(terms.faces, self->part_count * sizeof(void *));
-  self->groups = g_new0(face_group, (size_t)self->part_count * MAX_SIDES);
+      self->face_group_count = (int)grid->face_parts->len * MAX_SIDES;
+  self->face_groups = g_new(group, self->face_group_count);
+  for (int k = 0; terms.faces && k < self->face_group_count; k++)
+    self->face_groups[k] = (group){.terms = terms.faces[k / MAX_SIDES],
+                                   .side = k % MAX_SIDES,
+                                   .cells = g_array_new(FALSE, FALSE, sizeof(int))};
   return self;
+}
+
+static void group_clear(group *self) {
+  g_clear_pointer(&self->cells, g_array_unref);
+  form_integral_free(self->plain);
+  cut_integral_free(self->cut);
 }
 
 void form_free(form *self) {
   if (!self)
     return;
-  form_integral_free(self->cell_integral);
-  for (int group = 0; group < self->part_count * MAX_SIDES; group++)
-    form_integral_free(self->groups[group].compiled);
-  g_free(self->groups);
-  g_free(self->face_terms);
+  group_clear(&self->inside);
+  for (int k = 0; k < self->face_group_count; k++)
+    group_clear(&self->face_groups[k]);
+  g_free(self->face_groups);
   g_free(self);
 }
 
-static form_integral *compile(const form *self, const space *functions, const expr *e, int side) {
-  const mesh *grid = functions->grid;
-  return form_integral_new(self->names, functions,
-                           side_rule(grid->view.shape, grid->view.dimension, self->degree, side),
-                           expr_multiply(measure_ratio(grid, side), pull_back(grid, e)));
+form *form_resolving(form *self, resolution wanted) {
+  self->wanted = wanted;
+  self->wanted.accuracy = wanted.accuracy > 0 ? wanted.accuracy : default_accuracy;
+  return self;
 }
 
-static void flush_group(form *self, int index, const kernel_input *input, batch_consumer *consume,
-                        assembly job) {
-  face_group *group = &self->groups[index];
-  if (group->count == 0)
-    return;
-  if (!group->compiled)
-    group->compiled =
-        compile(self, job.functions, self->face_terms[index / MAX_SIDES], index % MAX_SIDES);
-  job.part = group->compiled;
-  kernel_visit(job.part->evaluate, input, group->count, group->cells, consume, &job);
-  group->count = 0;
+/* Adds the cells that rough data cut, and returns the job for the others. */
+static assembly add_cut_cells(const form *self, group *some, const kernel_input *input,
+                              batch_consumer *consume, assembly job) {
+  if (!some->plain) {
+    some->plain =
+        form_integral_new(self->names, job.functions, some->terms, some->side, self->degree);
+    some->cut = cut_integral_new(self->names, job.functions, some->terms, some->side, self->degree,
+                                 self->wanted, consume != add_to_cells);
+  }
+  job.skipped = some->cut ? cut_integral_add(some->cut, input, some->cells, consume, job) : NULL;
+  job.part = some->plain;
+  return job;
 }
 
 static void integrate_faces(form *self, const kernel_input *input, batch_consumer *consume,
                             assembly job) {
   const mesh *grid = input->functions->grid;
   for (const boundary_face *face = grid->faces; face < grid->faces + grid->face_count; face++) {
-    if (expr_is(self->face_terms[face->part], 0))
-      continue;
-    face_group *group = &self->groups[face->part * MAX_SIDES + face->side];
-    group->cells[group->count++] = face->cell;
-    if (group->count == LANES)
-      flush_group(self, (int)(group - self->groups), input, consume, job);
+    group *some = &self->face_groups[face->part * MAX_SIDES + face->side];
+    if (!expr_is(some->terms, 0))
+      g_array_append_val(some->cells, face->cell);
   }
-  for (int index = 0; index < self->part_count * MAX_SIDES; index++)
-    flush_group(self, index, input, consume, job);
+  for (group *some = self->face_groups; some < self->face_groups + self->face_group_count; some++) {
+    if (some->cells->len == 0)
+      continue;
+    assembly rest = add_cut_cells(self, some, input, consume, job);
+    kernel_visit(rest.part->evaluate, input, (int)some->cells->len, (const int *)some->cells->data,
+                 consume, &rest);
+    g_array_set_size(some->cells, 0);
+  }
 }
 
 /* A term costs about `term_cost` multiply-adds at each point. */
 static void integrate(form *self, const kernel_input *input, batch_consumer *consume, int term_cost,
                       assembly job) {
-  if (!expr_is(self->cell_terms, 0)) {
-    if (!self->cell_integral)
-      self->cell_integral = compile(self, job.functions, self->cell_terms, -1);
-    job.part = self->cell_integral;
-    const double cost = (double)term_cost * job.part->term_count * job.part->evaluate->table.points;
-    kernel_sweep(job.part->evaluate, input,
-                 (consumer){consume, &job, cost, consume != add_to_cells});
+  if (!expr_is(self->inside.terms, 0)) {
+    assembly rest = add_cut_cells(self, &self->inside, input, consume, job);
+    const double cost =
+        (double)term_cost * rest.part->term_count * rest.part->evaluate->table.points;
+    kernel_sweep(rest.part->evaluate, input,
+                 (consumer){consume, &rest, cost, consume != add_to_cells});
   }
-  if (self->part_count > 0)
+  if (self->face_group_count > 0)
     integrate_faces(self, input, consume, job);
 }
 

@@ -1,6 +1,8 @@
 #include "fem/form_integral.h"
 
 #include "expr/calculus.h"
+#include "fem/pullback.h"
+#include "fem/quadrature.h"
 #include <string.h>
 
 static int by_fields_and_slots(const void *first, const void *second) {
@@ -57,8 +59,11 @@ static double *reference_integrals(const tabulation *table, const rothe_space *v
   return integrals;
 }
 
-form_integral *form_integral_new(const GQuark *names, const space *functions,
-                                 const rothe_quadrature *rule, const expr *e) {
+form_integral *form_integral_new(const GQuark *names, const space *functions, const expr *sum,
+                                 int side, int degree) {
+  const mesh *grid = functions->grid;
+  const rothe_quadrature *rule = side_rule(grid->view.shape, grid->view.dimension, degree, side);
+  const expr *e = expr_multiply(measure_ratio(grid, side), pull_back(grid, sum));
   const bool matrix = e->uses & USES_TRIAL;
   GArray *terms = split_terms(names, e);
   form_integral *self = g_new(form_integral, 1);
@@ -104,6 +109,10 @@ static strided_matrix test_rows(const tabulation *table, int slot, int first, in
                           table->points, 1};
 }
 
+static bool is_wanted(const assembly *job, int cell) {
+  return !job->skipped || !job->skipped[cell];
+}
+
 void add_to_vector(const kernel *self, const batch *cells, void *data) {
   const assembly *job = data;
   const int fields = job->functions->view.fields, count = self->table.functions;
@@ -116,7 +125,7 @@ void add_to_vector(const kernel *self, const batch *cells, void *data) {
     double *out = job->out + job->part->terms[first].test_field;
     for (int lane = 0; lane < cells->count; lane++) {
       const int *dofs = space_cell_dofs(job->functions, cells->cells[lane]);
-      for (int i = 0; i < count; i++)
+      for (int i = is_wanted(job, cells->cells[lane]) ? 0 : count; i < count; i++)
         out[dofs[i] * fields] += cells->scratch[i * LANES + lane];
     }
   }
@@ -129,8 +138,9 @@ void add_to_cells(const kernel *self, const batch *cells, void *data) {
   for (int k = 0; k < job->part->term_count; k++) {
     lanes_multiply(&weights, kernel_output(self, cells, k), false, cells->scratch);
     for (int lane = 0; lane < cells->count; lane++)
-      job->out[cells->cells[lane] * fields + job->part->terms[k].test_field] +=
-          cells->scratch[lane];
+      if (is_wanted(job, cells->cells[lane]))
+        job->out[cells->cells[lane] * fields + job->part->terms[k].test_field] +=
+            cells->scratch[lane];
   }
 }
 
@@ -196,6 +206,7 @@ void add_to_matrix(const kernel *self, const batch *cells, void *data) {
     for (int j = 0; constant < last - first && j < self->table.functions; j++)
       integrate_column(job, cells, first, last, j);
     for (int lane = 0; lane < cells->count; lane++)
-      scatter_block(job, cells, lane, &job->part->terms[first]);
+      if (is_wanted(job, cells->cells[lane]))
+        scatter_block(job, cells, lane, &job->part->terms[first]);
   }
 }

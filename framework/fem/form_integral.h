@@ -23,15 +23,16 @@ typedef struct assembly {
   const space *functions;
   const pattern *shape;
   double *out;
+  const bool *skipped; /* null, or a flag for each cell */
 } assembly;
 
 /* The terms of an expression that is linear in the test, and perhaps the trial, functions. The
    caller frees the array. */
 GArray *split_terms(const GQuark *names, const expr *e);
 
-/* The integrand must be pulled back, and hold the measure. */
-form_integral *form_integral_new(const GQuark *names, const space *functions,
-                                 const rothe_quadrature *rule, const expr *e);
+/* A side of -1 is the whole cell. The rule is exact up to `degree`. */
+form_integral *form_integral_new(const GQuark *names, const space *functions, const expr *sum,
+                                 int side, int degree);
 void form_integral_free(form_integral *self);
 
 batch_consumer add_to_vector, add_to_matrix, add_to_cells;

@@ -18,7 +18,7 @@ static void compile_steady(kernel *self, const GQuark *names, const GPtrArray *p
   steady->targets = g_new(size_t, parts->len + 1);
   for (int i = 0; i < self->varying.code->input_count; i++) {
     const program_register *input = &self->varying.code->inputs[i];
-    if (input->node->variable.kind < VAR_STEADY)
+    if (!(input->node->uses & (1U << VAR_STEADY | 1U << VAR_STEADY_AT_POINTS)))
       continue;
     read[count] = parts->pdata[input->node->variable.index];
     steady->targets[count++] = input->offset;
@@ -98,7 +98,21 @@ typedef struct visit {
   batch_consumer *consume;
   void *data;
   const int *chunks; /* null for all in their order */
+  given_values given;
 } visit;
+
+static void load_given(const visit *job, int first, const batch *cells) {
+  const program *code = job->self->varying.code;
+  for (const program_register *input = code->inputs; input < code->inputs + code->input_count;
+       input++)
+    for (int lane = 0; input->node->variable.kind == VAR_GIVEN && lane < LANES; lane++) {
+      const size_t place = first + MIN(lane, cells->count - 1);
+      const double *values =
+          job->given.at_points[place * job->given.count + input->node->variable.index];
+      for (int point = 0; point < code->points; point++)
+        cells->memory[input->offset + point * LANES + lane] = values[point];
+    }
+}
 
 /* Visits list[first..last), or the cells first..last if there is no list. */
 static void visit_range(const visit *job, int thread, const int *list, int first, int last) {
@@ -120,6 +134,8 @@ static void visit_range(const visit *job, int thread, const int *list, int first
     load_steady(self, job->input, &cells, kept, kept && self->steady.sweeps > 2);
     evaluator_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch,
                    cells.memory);
+    if (job->given.count > 0)
+      load_given(job, first, &cells);
     program_run(self->varying.code, cells.memory);
     job->consume(self, &cells, job->data);
   }
@@ -145,7 +161,7 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   const double cost = self->varying.code->single_threaded || rothe_threads() > self->thread_count
                           ? 0
                           : (consume.cost + own_cost) / 2 * functions->chunk_cells;
-  visit job = {self, input, consume.take, consume.data, NULL};
+  visit job = {self, input, consume.take, consume.data, NULL, {0}};
   note_sweep(&self->steady, functions);
   if (!consume.shares_functions)
     rothe_parallel(start[functions->colour_count], cost, visit_chunks, &job);
@@ -155,7 +171,13 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   }
 }
 
+void kernel_visit_given(kernel *self, const kernel_input *input, int count, const int *cells,
+                        given_values given, consumer consume) {
+  visit_range(&(visit){self, input, consume.take, consume.data, NULL, given}, 0, cells, 0, count);
+}
+
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,
                   batch_consumer *consume, void *data) {
-  visit_range(&(visit){self, input, consume, data, NULL}, 0, cells, 0, count);
+  kernel_visit_given(self, input, count, cells, (given_values){0},
+                     (consumer){.take = consume, .data = data});
 }

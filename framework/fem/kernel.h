@@ -54,6 +54,17 @@ typedef struct consumer {
 /* Runs over all cells. */
 void kernel_sweep(kernel *self, const kernel_input *input, consumer consume);
 
+/* For the cell at place k of a list, variable j of the kind VAR_GIVEN has the values
+   at_points[k * count + j]. */
+typedef struct given_values {
+  const double *const *at_points;
+  size_t count;
+} given_values;
+
+/* Runs over some cells, on this thread, with values that the outputs ask for. */
+void kernel_visit_given(kernel *self, const kernel_input *input, int count, const int *cells,
+                        given_values given, consumer consume);
+
 /* Runs over some cells, on this thread. */
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,
                   batch_consumer *consume, void *data);

@@ -10,8 +10,11 @@ typedef struct model_options {
   bool supg;
   double supg_delta; /* delta = supg_delta h; 0 chooses delta from the Peclet number */
   bool lumping;
-  bool linear_part;  /* in place of the Jacobian */
-  term_choice terms; /* that the forms hold; the coefficients are always those of the whole */
+  bool linear_part;     /* in place of the Jacobian */
+  term_choice terms;    /* that the forms hold; the coefficients are always those of the whole */
+  double data_accuracy; /* relative, of the integrals of rough data; 0 for that of a new form */
+  /* The run estimates another's error, so it must not share that one's errors of quadrature. */
+  bool is_reference;
 } model_options;
 
 /* The condition of one field on one part of the boundary. */

@@ -61,6 +61,7 @@ rothe_status follower_new(const stepper *leader, int extra_degree, const char *n
                                             .audience = audience,
                                             .grid = led->weak->grid,
                                             .is_led = true,
+                                            .is_reference = extra_degree > 0,
                                             .degree = led->chosen.degree + extra_degree}));
   return stepper_new(&self->setup, &self->steps);
 }

@@ -61,7 +61,9 @@ static double integrate(const state *solution, integrand terms, const char *regi
   const model *weak = solution->weak;
   const mesh *grid = solution->functions->grid;
   const int degree = 2 * weak->options.degree + (grid->view.dimension == 3 ? 4 : 8);
-  g_autoptr(form) integral = form_new(weak->names, weak->grid, terms, degree);
+  g_autoptr(form) integral =
+      form_resolving(form_new(weak->names, weak->grid, terms, degree),
+                     (resolution){.accuracy = weak->options.data_accuracy, .follows_fields = true});
   g_autofree double *cellwise = g_new0(double, (size_t)grid->view.cell_count * weak->fields);
   g_autofree bool *inside = g_new(bool, grid->cell_parts->len);
   const kernel_input input = input_of(solution);

@@ -60,16 +60,28 @@ static rothe_status choose_degree(configuration *self, const rothe_mesh *view) {
   return ROTHE_OK;
 }
 
+/* Rough data are integrated to a tenth of the tolerance, within what rounding allows and what costs
+   hardly more than less would. A reference run gains two digits, so that it sees the rest. */
+static double data_accuracy(const method *chosen, bool is_reference) {
+  static const double share = 0.1, finest = 1e-11, coarsest = 1e-4, reference_gain = 100;
+  const double relative = chosen->tolerance + chosen->relative;
+  const double accuracy = share * (relative > 0 ? relative : chosen->absolute);
+  return CLAMP(accuracy, finest, coarsest) / (is_reference ? reference_gain : 1);
+}
+
 /* `brought` are the traits that the plugins add. */
-static void build_model(configuration *self, const problem *stated, const mesh *grid,
+static void build_model(configuration *self, configuration_request request, const mesh *grid,
                         unsigned brought) {
   const model *former = self->weak;
-  self->weak = model_new(stated, grid,
-                         (model_options){.degree = self->chosen.degree,
-                                         .supg = self->chosen.stabilization,
-                                         .supg_delta = self->chosen.supg_delta,
-                                         .lumping = self->chosen.lumping,
-                                         .linear_part = brought & ROTHE_LINEAR_PART});
+  self->weak =
+      model_new(request.stated, grid,
+                (model_options){.degree = self->chosen.degree,
+                                .supg = self->chosen.stabilization,
+                                .supg_delta = self->chosen.supg_delta,
+                                .lumping = self->chosen.lumping,
+                                .linear_part = brought & ROTHE_LINEAR_PART,
+                                .data_accuracy = data_accuracy(&self->chosen, request.is_reference),
+                                .is_reference = request.is_reference});
   model_unref(former);
   self->host->traits = self->weak->traits | brought | (team_size() > 1 ? ROTHE_DISTRIBUTED : 0);
 }
@@ -117,7 +129,7 @@ static rothe_status choose_plugins(configuration *self, configuration_request re
   }
   self->host->traits |= brought;
   if (brought & ROTHE_LINEAR_PART)
-    build_model(self, request.stated, self->weak->grid, brought);
+    build_model(self, request, self->weak->grid, brought);
   FOR_METHOD_KINDS(kind) {
     if (used[*kind])
       ROTHE_TRY(host_check_fit(self->host, used[*kind]));
@@ -158,7 +170,7 @@ rothe_status configuration_open(configuration *self, configuration_request reque
     self->chosen.degree = request.degree;
   else
     ROTHE_TRY(choose_degree(self, &grid->view));
-  build_model(self, request.stated, grid, 0);
+  build_model(self, request, grid, 0);
   ROTHE_TRY(choose_plugins(self, request));
   ROTHE_TRY(open_plugins(self, request.is_led));
   return check_next_degree(self);

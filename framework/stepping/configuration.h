@@ -24,7 +24,8 @@ typedef struct configuration_request {
   bool keeps_mesh;  /* whatever the settings say */
   /* A run that is told its steps and meshes opens no plugin that would choose them. */
   bool is_led;
-  int degree; /* 0 for that of the settings, or the default */
+  int degree;        /* 0 for that of the settings, or the default */
+  bool is_reference; /* see model_options */
 } configuration_request;
 
 /* Chooses, checks and opens the plugins. Clear the configuration even if this fails. */

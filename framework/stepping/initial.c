@@ -36,7 +36,8 @@ static void defect_load(stepper *steps, const rothe_vector *u, int functions, ro
   const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
   const int degree =
       stepper_discretization(steps)->rule_degree + extra_rule_degree[weak->grid->view.dimension];
-  g_autoptr(form) integral = form_new(weak->names, weak->grid, defect, degree);
+  g_autoptr(form) integral = form_resolving(form_new(weak->names, weak->grid, defect, degree),
+                                            (resolution){.accuracy = weak->options.data_accuracy});
   kernel_input input =
       solution_input(stepper_local_space(steps), stepper_time(steps), u->entries, NULL);
   input.last = functions;
