@@ -45,17 +45,38 @@ static bool averaging_is_due(const crank_nicolson *self, const rothe_step *step)
          self->history.steps >= self->n_star && self->history.time >= self->t_star;
 }
 
-/* Repeats the step from the average (13). With r the ratio of the step to the last, it is
-   u + (u_next - u + r (u_last - u)) / (2 + 2 r); for tau u' the change is 3 / r local errors. */
-static rothe_status average_solution(crank_nicolson *self, rothe_system *system,
-                                     const rothe_step *step) {
-  galerkin *method = &self->method;
-  rothe_vector *change = method->step.data[0], *rate = method->step.data[1];
+/* The average (13). With r the ratio of the step to the last, it is
+   u + (u_next - u + r (u_last - u)) / (2 + 2 r). */
+static void find_average(crank_nicolson *self, const rothe_step *step) {
+  const galerkin *method = &self->method;
+  const rothe_vector *change = method->step.data[0];
   const double r = step->length / method->history.length, weight = 1 / (2 + 2 * r);
   rothe_combine(
       self->average, 4, (const double[]){1, weight, -r * weight, r * weight},
       (const rothe_vector *[]){step->start, change, method->taylor[0], method->taylor[1]});
-  rothe_add(rate, 1, rate, 3 / r, self->error);
+}
+
+/* It moves the solution by tau^2 u'' / 4, which no estimate sees. So unless the user has set the
+   times, it waits until the steps since the last one may have erred as much. */
+static bool average_is_affordable(crank_nicolson *self, rothe_system *system,
+                                  const rothe_step *step) {
+  rothe_vector *moved = self->method.step.scratch[0];
+  if (self->t_star > 0)
+    return true;
+  rothe_add(moved, 1, self->average, -1, step->start);
+  return rothe_error_norm(system, moved, step->end) <= self->history.steps;
+}
+
+/* Repeats the step from the average. For tau u' the change is 3 / r local errors. */
+static rothe_status average_solution(crank_nicolson *self, rothe_system *system,
+                                     const rothe_step *step) {
+  galerkin *method = &self->method;
+  rothe_vector *rate = method->step.data[1];
+  find_average(self, step);
+  self->averaged = average_is_affordable(self, system, step);
+  if (!self->averaged)
+    return ROTHE_OK;
+  rothe_add(rate, 1, rate, 3 / (step->length / method->history.length), self->error);
   rothe_step repeated = *step;
   repeated.start = self->average;
   return galerkin_solve(method, system, &method->cgp, &repeated);
