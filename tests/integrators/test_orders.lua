@@ -45,6 +45,11 @@ local cases = {
   { { "dg", degree = 1 }, 3, 3, 3 },
   { { "dg", degree = 2 }, 5, 5, 4 },
   { { "dg", degree = 3 }, 7, 7, 5, 8 },
+  { { "radau" }, 5, 5, 4 },
+  { { "rkc" }, 2, 2, 2 },
+  { { "exponential" }, 4, 4, 4 },
+  { { "ark" }, 4, 4, 4 },
+  { { "strang" }, 2, 2, 2 },
 }
 for order = 1, 5 do
   table.insert(cases, { { "bdf", order = order }, order, order, order, 128 })

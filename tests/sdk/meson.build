@@ -4,5 +4,7 @@ foreach kind, source : template_sources
     gnu_symbol_visibility: 'hidden', build_by_default: false)
 endforeach
 fixtures += templates
+fixtures += shared_module('identities', 'identities.c', name_prefix: '', dependencies: plugin_base,
+  build_by_default: false)
 lua_tests += files('test_compatibility.lua', 'test_plugins_page.lua', 'test_prototypes.lua',
-  'test_templates.lua')
+  'test_templates.lua', 'test_terms.lua')

@@ -25,7 +25,7 @@ check.test("the examples of docs/plugins.md work", function()
     check.at_most(tonumber(error), 5e-3)
     results = results + 1
   end
-  check.equal(results, 3)
+  check.equal(results, 6)
 end)
 
 check.done()

@@ -13,22 +13,30 @@ local bands = {
   { bound = 0.1, colour = 0x56a0d3, label = "at most 0.1" },
 }
 
+local widest = 64 -- of a window, in step * lambda
+
+-- The greatest of 1/4, 1.2 times that, ... up to `widest` at which `holds`, or 0.
+local function reach(holds)
+  local farthest, distance = 0, 0.25
+  while distance < widest do
+    farthest, distance = holds(distance) and distance or farthest, 1.2 * distance
+  end
+  return farthest
+end
+
 -- A window around the region of instability, or around that of stability if that is bounded.
 local function window(subject, growth)
-  local widest, farthest = 64, 4
-  local limit = 1
-  while limit < widest and growth(-limit, 0) <= 1 do
-    limit = limit * 1.25
+  local left = reach(function(x) return growth(-x, 0) <= 1 end)
+  if left < widest / 1.2 or subject.conditional then
+    left = left < widest / 1.2 and left or widest / 2
+    local top = reach(function(y)
+      return math.min(growth(-0.2, y), growth(-0.3 * left, y), growth(-0.8 * left, y)) <= 1
+    end)
+    return { left = -1.3 * left - 0.5, right = 0.1 * left + 1, top = 1.6 * top + 0.5 }
   end
-  if limit < widest or subject.conditional then
-    return { left = -1.3 * limit, right = 0.2 * limit + 0.5, top = 0.55 * limit + 1.5 }
-  end
-  local x = farthest
-  while x < widest do
-    farthest, x = growth(x, 0) > 1.01 and x or farthest, x * 1.25
-  end
-  if farthest > widest / 1.25 then return { left = -10, right = 10, top = 7.5 } end
-  return { left = -0.7 * farthest, right = 1.4 * farthest, top = 0.8 * farthest }
+  local right = reach(function(x) return growth(x, 0) > 1.01 end)
+  if right > widest / 1.2 then return { left = -10, right = 10, top = 7.5 } end
+  return { left = -0.8 * right, right = 1.6 * right, top = 0.88 * right }
 end
 
 local function write_region(subject, path, title, marked)
@@ -58,15 +66,15 @@ local function series_of(label, ladder, span)
   return series
 end
 
--- A line with the slope of the order, a little below the longest series.
+-- A line with the slope of the order, a little below the series that starts lowest.
 local function add_guide(diagram, order)
-  local longest = {}
+  local lowest = {}
   for _, series in ipairs(diagram) do
-    longest = #series > #longest and series or longest
+    lowest = #series > 1 and (#lowest == 0 or series[1][2] < lowest[1][2]) and series or lowest
   end
-  local guide, last = { label = ("slope %d"):format(order), guide = true }, longest[#longest]
-  for k = 1, math.min(#longest, 3) do
-    guide[k] = { last[1] * 2 ^ (k - 1), last[2] / 4 * 2 ^ (order * (k - 1)) }
+  local guide, last = { label = ("slope %d"):format(order), guide = true }, lowest[#lowest]
+  for k = 1, math.min(#lowest, 3) do
+    guide[k] = { last[1] * 2 ^ (k - 1), last[2] / 5 * 2 ^ (order * (k - 1)) }
   end
   table.insert(diagram, guide)
 end

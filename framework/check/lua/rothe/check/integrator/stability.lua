@@ -11,11 +11,15 @@ local neutral = 1 + 1e-4
 local usual_angle = 45
 
 -- A one-step method multiplies by the same factor each time. With more steps the sizes may beat, so
--- their peaks are compared, once the start has passed.
+-- their peaks are compared, once the start has passed. A method that lowers its order to escape
+-- growth is judged by the steps before that.
 local function growth_in(bench)
   local steps, sizes = 32, { [0] = lists.norm(bench:get()) }
+  local highest = 0
   for k = 1, steps do
-    bench:attempt(1, true)
+    local order = bench:attempt(1, true).order
+    if order < highest and k > 8 then break end
+    highest = order
     bench:accept()
     sizes[k] = lists.norm(bench:get())
     if not (sizes[k] > 1e-13 and sizes[k] < 1e9) then
@@ -24,8 +28,9 @@ local function growth_in(bench)
     local factor = sizes[k] / sizes[k - 1]
     if k >= 3 and math.abs(factor * sizes[k - 2] / sizes[k - 1] - 1) < 1e-9 then return factor end
   end
-  local function peak(last) return math.max(table.unpack(sizes, last - 7, last)) end
-  return (peak(steps) / peak(steps - 16)) ^ (1 / 16)
+  local half = #sizes // 2
+  local function peak(last) return math.max(table.unpack(sizes, last - half // 2 + 1, last)) end
+  return (peak(#sizes) / peak(#sizes - half)) ^ (1 / half)
 end
 
 ---By how much a step multiplies the solution at z = x + i y. It is infinite if the step fails.
