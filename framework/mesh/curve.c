@@ -101,14 +101,8 @@ static void restrain(projection *job, restraint added, double least_sine, double
 static void restrain_to_plane(projection *job, const surface_face *flat, double axes[3][3]) {
   const rothe_mesh *view = &job->owner->grid->view;
   const unsigned corners = surface_corners(view, flat);
-  const int axis = view->shape == ROTHE_TENSOR ? flat->face.side / 2 : flat->face.side - 1;
-  double centre[3], inverse[3][3];
   restraint plane = {0};
-  shape_mean(view->shape, corners, centre);
-  rothe_mesh_jacobian(view, flat->face.cell, centre, inverse);
-  for (int a = 0; a < view->dimension; a++)
-    add3(plane.normal, a == axis || axis < 0, inverse[a]);
-  normalize3(plane.normal);
+  surface_normal(view, flat, plane.normal);
   bool sampled = true;
   for (int corner = 0; corner < view->corners; corner++)
     sampled &= !(corners >> corner & 1) ||
@@ -153,7 +147,7 @@ static rothe_status move_entity(const curver *self, bulge_tracer *tracer, int ce
                       "no point of the curve is found from (%g, %g, %g); the level must be zero "
                       "near the faces, with a gradient that is not",
                       centre[0], centre[1], centre[2]);
-  curve_set_note_flaw(curves, miss, centre);
+  curve_set_note_flaw(curves, miss * job.size, centre);
   return ROTHE_OK;
 }
 

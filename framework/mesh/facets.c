@@ -2,10 +2,10 @@
    face is suspect if all its vertices lie on shallow creases, and a crease counts if it joins two
    suspect faces.
 
-   Chords that turn by an angle a lie a^2 / 8 of the radius inside their circle. A decay rate goes
-   with the inverse square of the radius, and acts for a few of its own times, so the solution is
-   taken to change by four times that. Faces of order q that meet at an angle k miss the circle by
-   about k a / (8 q^2). */
+   Chords that turn by an angle a lie on average a^2 / 12 of the radius inside their circle.
+   Parabolas that meet at an angle k lie k a / 60 of it inside, and faces of order q are taken to do
+   better by (2 / q)^2. A solution is taken to change as the volume of a ball does: by three times
+   that share. */
 #include "mesh/facets.h"
 
 #include "mesh/surfaces.h"
@@ -71,7 +71,7 @@ static double crease_change(const mesh *grid, const surface_face *first, const s
   const double kink = turning(a.tangent, b.tangent), chords = turning(a.chord, b.chord);
   if (!(kink > flat_angle && kink < limit * G_PI / 180) || (order > 1 && 2 * kink > chords))
     return 0;
-  return kink * (order > 1 ? 2 * chords : kink) / (2 * order * order);
+  return 3 * (order > 1 ? kink * 2 * chords / (15 * order * order) : kink * kink / 12);
 }
 
 /* The only other surface that has the ridge, or -1. */
@@ -160,19 +160,32 @@ static char *describe_crease(const mesh *grid, const surface_face *surface, crea
       place, worst.change);
 }
 
-char *mesh_doubt(const mesh *start, double share) {
-  if (start->view.dimension == 1 || start->faceted)
-    return NULL;
+/* The worst flaw of the curves, over the mesh's extent. */
+static double flaw_share(const mesh *start) {
   const curving *curves = mesh_unbent(start)->curves;
-  if (curves && curves->set.flaw.size > share) {
-    g_autofree char *place = describe_place(&start->view, curves->set.flaw.place);
-    return g_strdup_printf("the side near %s misses its curve by %.1g of a cell; use smaller cells "
-                           "there, and a vertex on each corner of the curve",
-                           place, curves->set.flaw.size);
-  }
+  const rothe_mesh *view = start->view.straight;
+  double extent = 0;
+  for (int vertex = 0; curves && vertex < view->vertex_count; vertex++)
+    extent = MAX(extent, distance3(mesh_point(view, vertex), curves->set.flaw.place));
+  return curves ? curves->set.flaw.size / extent : 0;
+}
+
+double mesh_shape_error(const mesh *start, double share, char **doubt) {
+  *doubt = NULL;
+  if (start->view.dimension == 1 || start->faceted)
+    return 0;
   g_autoptr(GArray) surfaces = mesh_surfaces(start);
   const crease worst = worst_crease(start, surfaces);
-  return worst.change > share
-             ? describe_crease(start, &g_array_index(surfaces, surface_face, worst.faces[0]), worst)
-             : NULL;
+  const double flaw = flaw_share(start);
+  if (flaw > share) {
+    const shape_flaw *found = &mesh_unbent(start)->curves->set.flaw;
+    g_autofree char *place = describe_place(&start->view, found->place);
+    *doubt =
+        g_strdup_printf("the side near %s misses its curve by %.1g; use smaller cells there, and "
+                        "put a vertex on each corner of the curve",
+                        place, found->size);
+  } else if (worst.change > share) {
+    *doubt = describe_crease(start, &g_array_index(surfaces, surface_face, worst.faces[0]), worst);
+  }
+  return MAX(flaw, worst.change);
 }

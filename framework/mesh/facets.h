@@ -5,8 +5,9 @@
 
 #include "mesh/mesh.h"
 
-/* Null, or a sentence with the place and the remedies if the shape of a starting mesh could change
-   a solution by more than `share` of its size. The caller frees it. */
-char *mesh_doubt(const mesh *start, double share);
+/* By what share of its size a solution could change, if the starting mesh had the shape that it
+   seems to stand for. If that exceeds `share`, `doubt` gets a sentence with the place and the
+   remedies, which the caller frees; otherwise null. */
+double mesh_shape_error(const mesh *start, double share, char **doubt);
 
 #endif

@@ -7,12 +7,23 @@
 #include "mesh/vector3.h"
 #include <string.h>
 
-enum { MAX_SWEEPS = 400, NEWTON_STEPS = 8, CHECKED_TIMES = 64, MANY_CELLS = 20000 };
+enum {
+  MAX_ROUNDS = 100,
+  SWEEPS_IN_ROUND = 10,
+  NEWTON_STEPS = 8,
+  CHECKED_TIMES = 64,
+  MANY_CELLS = 20000
+};
 
-/* Stretches: what counts as zero, what mending aims at, and below what it goes on. */
-static const double no_stretch = 1e-9, goal = 0.5, poor = 0.2;
+static const double no_stretch = 1e-9;
+/* The stretches that mending aims at in turn. A high one spreads a large move over many cells, and
+   a low one attends to the worst points alone. A cell is left in peace at a share of the goal. */
+static const double goals[] = {0.5, 0.2, 0.05}, enough = 0.4;
 /* Two faces that only approximate one surface may overlap this much along their common edge. */
 static const double rim_overlap = 0.1;
+
+/* Moves are longer than the best by this factor, which carries them through many cells sooner. */
+static const double overshoot = 1.5;
 
 typedef struct lattice {
   int count;
@@ -38,6 +49,7 @@ typedef struct mender {
   const mesh *straight;
   curve_set *curves;
   lattice samples;
+  double goal;
   GArray *surfaces;
   vertex_lists cells_at, surfaces_at;
 } mender;
@@ -91,7 +103,7 @@ static double least_stretch(const mender *self, int cell, double allowance) {
 }
 
 /* The sum to be lowered, with its gradient and its Hessian, both halved and the first negated. */
-static double shortfall(const GArray *rows, const double shift[3], double descent[3],
+static double shortfall(const GArray *rows, double goal, const double shift[3], double descent[3],
                         double hessian[3][3]) {
   double sum = 0;
   memset(descent, 0, sizeof(double[3]));
@@ -111,10 +123,10 @@ static double shortfall(const GArray *rows, const double shift[3], double descen
 
 /* Newton's method, with a step that is halved until it helps. Returns whether the gain is worth
    another look at the cells around. */
-static bool find_shift(const GArray *rows, double shift[3]) {
-  static const double damping = 1e-3, least_gain = 1e-3;
+static bool find_shift(const GArray *rows, double goal, double shift[3]) {
+  static const double damping = 1e-3, least_gain = 1e-5;
   double descent[3], hessian[3][3], cofactors[3][3];
-  const double before = shortfall(rows, shift, descent, hessian);
+  const double before = shortfall(rows, goal, shift, descent, hessian);
   double now = before;
   for (int step = 0; step < NEWTON_STEPS && now > 0; step++) {
     const double trace = hessian[0][0] + hessian[1][1] + hessian[2][2];
@@ -127,30 +139,88 @@ static bool find_shift(const GArray *rows, double shift[3]) {
     for (int halvings = 0; halvings < NEWTON_STEPS && !(then < now); halvings++) {
       memcpy(tried, shift, sizeof tried);
       add3(tried, ldexp(1, -halvings), change);
-      then = shortfall(rows, tried, descent, hessian);
+      then = shortfall(rows, goal, tried, descent, hessian);
     }
     if (!(then < now))
       break;
     memcpy(shift, tried, sizeof tried);
     now = then;
   }
+  const double longer[3] = {overshoot * shift[0], overshoot * shift[1], overshoot * shift[2]};
+  if (shortfall(rows, goal, longer, descent, hessian) < (before + now) / 2)
+    memcpy(shift, longer, sizeof longer);
   return now < (1 - least_gain) * before;
 }
 
-static bool is_free(const mender *self, mesh_entity entity) {
-  const int *range = self->surfaces_at.start + entity.vertices[0];
-  for (int k = range[0]; k < range[1]; k++)
-    if (surface_has(&self->straight->view,
-                    &g_array_index(self->surfaces, surface_face, self->surfaces_at.items[k]),
-                    entity))
-      return false;
+/* Whether the bulges of a face keep it in the plane of its straight self. */
+static bool is_flat(const mender *self, const surface_face *surface, const double normal[3]) {
+  const rothe_mesh *view = &self->straight->view;
+  const int cell = surface->face.cell;
+  for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask; mask++) {
+    const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
+    const bulge *own = *mask & ~surface_corners(view, surface)
+                           ? NULL
+                           : g_hash_table_lookup(self->curves->bulges, &entity);
+    for (size_t term = 0; own && term < bulge_terms(own); term++)
+      if (fabs(dot3(own->coefficients[term], normal)) >
+          no_stretch * rothe_mesh_diameter(view, cell))
+        return false;
+  }
   return true;
+}
+
+/* The directions in which an entity must not move, orthonormal. */
+typedef struct fixity {
+  int count;
+  double axes[3][3];
+} fixity;
+
+static void take_out(const fixity *fixed, double vector[3]) {
+  for (int k = 0; k < fixed->count; k++)
+    add3(vector, -dot3(vector, fixed->axes[k]), fixed->axes[k]);
+}
+
+static bool are_alike(const mesh *grid, const surface_face *a, const surface_face *b) {
+  const int *parts = grid->cell_part;
+  return a->neighbour < 0 && b->neighbour < 0 && a->face.part == b->face.part &&
+         parts[a->face.cell] == parts[b->face.cell];
+}
+
+/* An entity may slide in flat faces of the boundary, as long as no name and no corner moves with
+   it. False if it cannot move at all. */
+static bool find_fixity(const mender *self, mesh_entity entity, fixity *fixed) {
+  const rothe_mesh *view = &self->straight->view;
+  const int *range = self->surfaces_at.start + entity.vertices[0];
+  const surface_face *planes[3];
+  fixed->count = 0;
+  for (int k = range[0]; k < range[1] && fixed->count < view->dimension; k++) {
+    const surface_face *surface =
+        &g_array_index(self->surfaces, surface_face, self->surfaces_at.items[k]);
+    if (!surface_has(view, surface, entity))
+      continue;
+    double *normal = fixed->axes[fixed->count];
+    surface_normal(view, surface, normal);
+    if (surface->neighbour >= 0 || !is_flat(self, surface, normal))
+      return false;
+    take_out(fixed, normal);
+    bool known = false;
+    for (int plane = 0; plane < fixed->count; plane++)
+      known |= are_alike(self->straight, surface, planes[plane]);
+    if (normalize3(normal) > no_stretch)
+      planes[fixed->count++] = surface;
+    else if (!known)
+      return false;
+  }
+  return fixed->count < view->dimension;
 }
 
 /* Moves a vertex or an edge, and flags the cells around it if that helped. */
 static void relax(const mender *self, mesh_entity entity, bool *changed) {
   const rothe_mesh *view = &self->straight->view;
   const int *range = self->cells_at.start + entity.vertices[0];
+  fixity fixed;
+  if (!find_fixity(self, entity, &fixed))
+    return;
   g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(stretch));
   g_autofree bulge *unit = bulge_new(entity, 0);
   unit->coefficients[0][0] = 1;
@@ -160,8 +230,10 @@ static void relax(const mender *self, mesh_entity entity, bool *changed) {
     if (entity_corners(view, cell, entity) && measure(self, cell, unit, found))
       g_array_append_vals(rows, found, self->samples.count);
   }
+  for (guint k = 0; k < rows->len; k++)
+    take_out(&fixed, g_array_index(rows, stretch, k).slope);
   double shift[3] = {0};
-  if (!find_shift(rows, shift))
+  if (!find_shift(rows, self->goal, shift))
     return;
   if (!g_hash_table_contains(self->curves->bulges, &entity))
     g_hash_table_add(self->curves->bulges, bulge_new(entity, 0));
@@ -170,45 +242,53 @@ static void relax(const mender *self, mesh_entity entity, bool *changed) {
     changed[self->cells_at.items[k]] |= entity_corners(view, self->cells_at.items[k], entity) != 0;
 }
 
-/* `pending` flags the cells to look at; `touched` gets those too that are met on the way. */
-static void relax_all(const mender *self, bool *pending, bool *touched) {
+/* `pending` flags the cells to look at; `touched` gets those that are worked on. Returns the sum of
+   their least stretches that are negative, negated. */
+static double sweep(const mender *self, bool *pending, bool *touched) {
   const rothe_mesh *view = &self->straight->view;
-  bool busy = true;
-  for (int sweep = 0; sweep < MAX_SWEEPS && busy; sweep++) {
-    g_autoptr(GHashTable) relaxed = entity_set_new();
-    busy = false;
-    for (int cell = 0; cell < view->cell_count; cell++) {
-      if (!pending[cell])
-        continue;
-      pending[cell] = false;
-      if (least_stretch(self, cell, 0) >= poor)
-        continue;
-      touched[cell] = busy = true;
-      for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask;
-           mask++) {
-        const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
-        if (entity.count <= 2 && g_hash_table_add(relaxed, g_memdup2(&entity, sizeof entity)) &&
-            is_free(self, entity))
-          relax(self, entity, pending);
-      }
+  g_autoptr(GHashTable) relaxed = entity_set_new();
+  double lack = 0;
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const double least = pending[cell] ? least_stretch(self, cell, 0) : 1;
+    pending[cell] = false;
+    if (least >= enough * self->goal)
+      continue;
+    touched[cell] = true;
+    lack += MAX(-least, 0);
+    for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask; mask++) {
+      const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
+      if (entity.count <= 2 && g_hash_table_add(relaxed, g_memdup2(&entity, sizeof entity)))
+        relax(self, entity, pending);
     }
   }
-  for (int cell = 0; cell < view->cell_count; cell++)
+  return lack;
+}
+
+/* Goes on while some cell is folded and a round of sweeps makes that much better. */
+static void relax_all(const mender *self, bool *pending, bool *touched) {
+  static const double progress = 0.9;
+  double lack = G_MAXDOUBLE, before = INFINITY;
+  for (int round = 0; round < MAX_ROUNDS && lack > 0 && lack < progress * before; round++) {
+    before = lack;
+    lack = 0;
+    for (int k = 0; k < SWEEPS_IN_ROUND; k++)
+      lack += sweep(self, pending, touched);
+  }
+  for (int cell = 0; cell < self->straight->view.cell_count; cell++)
     touched[cell] |= pending[cell];
 }
 
 /* Takes the bulges off a cell, and flags its neighbours, which share them. */
 static void straighten(const mender *self, int cell, bool *pending) {
   const rothe_mesh *view = &self->straight->view;
-  double centre[3], origin[3] = {0};
+  double centre[3];
   mesh_centre(view, cell, ~0U, centre);
   for (const unsigned char *mask = shape_entities(view->shape, view->dimension); *mask; mask++) {
     const mesh_entity entity = entity_among(mesh_corners(view, cell), *mask);
     const bulge *own = g_hash_table_lookup(self->curves->bulges, &entity);
-    if (own && !is_free(self, entity)) /* the blend is at most 1 / 4 on an edge or a face */
-      curve_set_note_flaw(
-          self->curves,
-          distance3(own->coefficients[0], origin) / 4 / rothe_mesh_diameter(view, cell), centre);
+    if (own && !find_fixity(self, entity,
+                            &(fixity){0})) /* the blend is at most 1 / 4 on an edge or a face */
+      curve_set_note_flaw(self->curves, length3(own->coefficients[0]) / 4, centre);
     g_hash_table_remove(self->curves->bulges, &entity);
   }
   for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++)
@@ -216,17 +296,26 @@ static void straighten(const mender *self, int cell, bool *pending) {
       pending[self->cells_at.items[k]] = true;
 }
 
+static double allowed_overlap(const mender *self, int cell) {
+  const rothe_mesh *view = &self->straight->view;
+  bool all_on_surfaces = true;
+  for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++)
+    all_on_surfaces &= self->surfaces_at.start[*v] < self->surfaces_at.start[*v + 1];
+  return all_on_surfaces && self->curves->forgiving ? rim_overlap : 2 * no_stretch;
+}
+
 static rothe_status settle(const mender *self, bool *pending, int *straightened) {
   const rothe_mesh *view = &self->straight->view;
   for (int before = -1; before < *straightened;) {
     before = *straightened;
     for (int cell = 0; cell < view->cell_count; cell++) {
-      const bool folded = pending[cell] && least_stretch(self, cell, rim_overlap) <= no_stretch;
+      const bool folded =
+          pending[cell] && least_stretch(self, cell, allowed_overlap(self, cell)) <= no_stretch;
       pending[cell] = false;
       if (folded && !self->curves->forgiving)
         return mesh_refuse_cell(view, cell,
                                 "is turned inside out by its curved side, and cannot be mended; "
-                                "use smaller cells there, or put their vertices nearer the curve");
+                                "start with vertices that lie evenly along the curve, or use bend");
       if (folded)
         straighten(self, cell, pending);
       *straightened += folded;
@@ -250,7 +339,11 @@ rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straigh
   g_auto(vertex_lists) cells_at = self.cells_at = vertex_lists_new(view, NULL);
   g_auto(vertex_lists) surfaces_at = self.surfaces_at = vertex_lists_new(view, surfaces);
   g_autofree bool *touched = g_new0(bool, view->cell_count);
-  relax_all(&self, pending, touched);
+  for (size_t turn = 0; turn < G_N_ELEMENTS(goals); turn++) {
+    self.goal = goals[turn];
+    relax_all(&self, pending, touched);
+    memcpy(pending, touched, view->cell_count * sizeof *pending);
+  }
   return settle(&self, touched, straightened);
 }
 

@@ -7,8 +7,8 @@
 #include "mesh/layers.h"
 
 /* Mends the folded cells of a straight starting mesh with these curves, by moving vertices and
-   edges that lie on no surface. What stays folded is refused with its place, or, if the curves are
-   forgiving, made straight and counted in `straightened`. */
+   edges within the surfaces that they lie on. What stays folded is refused with its place, or, if
+   the curves are forgiving, made straight and counted in `straightened`. */
 rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straightened);
 
 /* Refuses a bent starting mesh with a folded cell. One that moves is tried at many times. */

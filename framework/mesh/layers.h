@@ -8,7 +8,7 @@
 #include "expr/formula.h"
 #include "mesh/bulge.h"
 
-/* Where a shape is not what was asked for, and by what share of a cell's size. */
+/* Where a shape is not what was asked for, and by what distance. */
 typedef struct shape_flaw {
   double size, place[3];
 } shape_flaw;

@@ -1,6 +1,7 @@
 #include "mesh/surfaces.h"
 
 #include "mesh/entities.h"
+#include "mesh/vector3.h"
 
 static int side_number(entity_table *sides, const rothe_mesh *view, int cell, int side) {
   const mesh_entity entity = entity_among(mesh_corners(view, cell),
@@ -38,6 +39,17 @@ GArray *mesh_surfaces(const mesh *start) {
   if (divided)
     add_inner_surfaces(start, surfaces);
   return surfaces;
+}
+
+void surface_normal(const rothe_mesh *view, const surface_face *surface, double normal[3]) {
+  const int axis = view->shape == ROTHE_TENSOR ? surface->face.side / 2 : surface->face.side - 1;
+  double centre[3], inverse[3][3];
+  shape_mean(view->shape, surface_corners(view, surface), centre);
+  rothe_mesh_jacobian(view, surface->face.cell, centre, inverse);
+  normal[0] = normal[1] = normal[2] = 0;
+  for (int a = 0; a < view->dimension; a++)
+    add3(normal, a == axis || axis < 0, inverse[a]);
+  normalize3(normal);
 }
 
 static int item_vertices(const rothe_mesh *view, const GArray *surfaces, int item, int *vertices) {

@@ -17,6 +17,9 @@ static inline unsigned surface_corners(const rothe_mesh *view, const surface_fac
   return shape_side_corners(view->shape, view->dimension, surface->face.side);
 }
 
+/* The unit normal at the centre, of either sign. */
+void surface_normal(const rothe_mesh *view, const surface_face *surface, double normal[3]);
+
 /* Lists items, such as cells or faces, by the vertices that they have: those of vertex v are
    items[start[v] .. start[v + 1]). */
 typedef struct vertex_lists {

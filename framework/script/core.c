@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "host/registry.h"
 #include "ranks/team.h"
+#include "script/bind_program.h"
 #include "script/bindings.h"
 #include <omp.h>
 #include <unistd.h>
@@ -136,6 +137,7 @@ int luaopen_rothe_core(lua_State *lua) {
                                     plugin_bindings,
                                     input_bindings,
                                     process_bindings,
+                                    program_bindings,
                                     file_bindings,
                                     check_bindings,
                                     rank_bindings,

@@ -6,6 +6,7 @@ framework_sources += files(
   'bind_plugins.c',
   'bind_problem.c',
   'bind_process.c',
+  'bind_program.c',
   'bind_ranks.c',
   'bind_solve.c',
   'bind_table.c',

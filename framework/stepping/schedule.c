@@ -184,6 +184,8 @@ schedule schedule_find(const model *weak, bool wants_stops) {
                     g_array_new(FALSE, FALSE, sizeof(double)), false};
   g_autoptr(GHashTable) searched = g_hash_table_new(NULL, NULL);
   g_autoptr(GPtrArray) terms = model_coefficients(weak);
+  for (guint k = 0; k < terms->len; k++) /* as a point of the mesh meets them */
+    terms->pdata[k] = (void *)mesh_unbend(weak->grid, terms->pdata[k]);
   for (int axis = 0; mesh_moves(weak->grid) && axis < 3; axis++)
     g_ptr_array_add(terms, (void *)weak->grid->bend->images[axis]);
   g_autoptr(GPtrArray) nodes = expr_nodes((int)terms->len, (const expr *const *)terms->pdata);
@@ -193,7 +195,8 @@ schedule schedule_find(const model *weak, bool wants_stops) {
                  .budget = MAX_BOUNDS,
                  .wants_stops = wants_stops};
   double centre[3];
-  rothe_mesh_to_physical(&weak->grid->view, weak->grid->view.cell_count / 2, generic_point, centre);
+  rothe_mesh_to_physical(&mesh_unbent(weak->grid)->view, weak->grid->view.cell_count / 2,
+                         generic_point, centre);
   for (int axis = 0; axis < 3; axis++)
     self.probe.position[axis] = (interval){centre[axis], centre[axis]};
   for (guint n = 0; n < nodes->len; n++) {

@@ -16,10 +16,8 @@ static GArray *collect_patches(const section *shown, int most) {
   g_autoptr(GArray) all = g_array_new(FALSE, FALSE, sizeof(patch));
   if (shown->mesh->dimension < 3 && shown->mesh->cell_count > most)
     return NULL;
-  for (int cell = 0; cell < shown->mesh->cell_count && (int)all->len <= most; cell++) {
-    patch patches[MOST_PATCHES];
-    g_array_append_vals(all, patches, section_patches(shown, cell, patches));
-  }
+  for (int cell = 0; cell < shown->mesh->cell_count && (int)all->len <= most; cell++)
+    section_patches(shown, cell, all);
   return (int)all->len <= most ? g_steal_pointer(&all) : NULL;
 }
 

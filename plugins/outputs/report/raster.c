@@ -70,6 +70,8 @@ static void paint_triangle(const painter *self, const patch *piece) {
       at[k][corner] = on_raster(self, &piece->corners[corner], k);
     first[k] = (int)(MIN(at[k][0], MIN(at[k][1], at[k][2])) + 1 - slack);
     last[k] = (int)(MAX(at[k][0], MAX(at[k][1], at[k][2])) + 1 + slack) - 1;
+    first[k] = MAX(first[k], 0); /* a curved side may reach a little beyond the section's box */
+    last[k] = MIN(last[k], (k == 0 ? self->target.width : self->target.height) - 1);
   }
   const double ax = at[0][1] - at[0][0], ay = at[1][1] - at[1][0];
   const double bx = at[0][2] - at[0][0], by = at[1][2] - at[1][0], scale = 1 / (ax * by - ay * bx);
@@ -104,10 +106,12 @@ raster raster_new(const section *shown, sampler *source, int most_pixels) {
   self.target.images = g_new(double, count);
   for (size_t k = 0; k < count; k++)
     self.target.images[k] = NAN;
+  g_autoptr(GArray) patches = g_array_new(FALSE, FALSE, sizeof(patch));
   for (int cell = 0; cell < shown->mesh->cell_count; cell++) {
-    patch patches[MOST_PATCHES];
-    for (int k = section_patches(shown, cell, patches); k-- > 0;)
-      (shown->mesh->dimension == 1 ? paint_segment : paint_triangle)(&self, &patches[k]);
+    section_patches(shown, cell, g_array_set_size(patches, 0));
+    for (guint k = patches->len; k-- > 0;)
+      (shown->mesh->dimension == 1 ? paint_segment
+                                   : paint_triangle)(&self, &g_array_index(patches, patch, k));
   }
   return self.target;
 }

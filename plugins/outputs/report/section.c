@@ -1,34 +1,58 @@
 #include "section.h"
 
-#include <glib.h>
-#include <math.h>
+#include "../curves.h"
+
+/* A plane meets at most the 12 edges of a hexahedron, even a warped one. */
+enum { MOST_POINTS = 12, MOST_HALVINGS = 14 };
+
+/* How far a piece may stray from its curved self, as a share of the picture. */
+static const double pixel = 1e-3;
+
+static void include(section *self, const double position[3]) {
+  for (int k = 0; k < 3; k++) {
+    self->low[k] = MIN(self->low[k], position[self->axes[k]]);
+    self->high[k] = MAX(self->high[k], position[self->axes[k]]);
+  }
+}
+
+static void include_edges(section *self, int cell) {
+  enum { PARTS = 4 };
+  const rothe_mesh *mesh = self->mesh;
+  for (int pair = 0; pair < mesh->corners * mesh->corners; pair++) {
+    const int a = pair / mesh->corners, b = pair % mesh->corners;
+    const cell_point from = cell_corner(mesh, cell, a), to = cell_corner(mesh, cell, b);
+    for (int k = 1; a < b && is_edge(mesh, a, b) && k < PARTS; k++) {
+      const cell_point point = point_along(mesh, cell, &from, &to, (double)k / PARTS);
+      include(self, point.position);
+    }
+  }
+}
 
 section section_new(const rothe_mesh *mesh, int normal, double share) {
-  section self = {.mesh = mesh, .axes = {normal == 0, normal == 2 ? 1 : 2, normal}, .share = share};
-  for (int k = 0; k < 3; k++) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t vertex = 0; vertex < (size_t)mesh->vertex_count; vertex++) {
-      low = MIN(low, mesh->coordinates[3 * vertex + self.axes[k]]);
-      high = MAX(high, mesh->coordinates[3 * vertex + self.axes[k]]);
-    }
-    self.low[k] = low;
-    self.high[k] = high;
-  }
+  section self = {.mesh = mesh,
+                  .axes = {normal == 0, normal == 2 ? 1 : 2, normal},
+                  .low = {INFINITY, INFINITY, INFINITY},
+                  .high = {-INFINITY, -INFINITY, -INFINITY},
+                  .share = share};
+  for (size_t vertex = 0; vertex < (size_t)mesh->vertex_count; vertex++)
+    include(&self, mesh->coordinates + 3 * vertex);
+  for (int cell = 0; is_curved(mesh) && cell < mesh->cell_count; cell++)
+    if (mesh->cell_level[cell] < 4 * mesh->dimension) /* the vertices of finer cells will do */
+      include_edges(&self, cell);
   self.level = (1 - share) * self.low[2] + share * self.high[2];
   return self;
 }
 
-static const double *position(const rothe_mesh *mesh, int cell, int corner) {
-  return mesh->coordinates + 3 * (size_t)mesh->cells[(size_t)cell * mesh->corners + corner];
-}
+/* A cell, or a simplex within one. */
+typedef struct piece {
+  int cell, count;
+  cell_point corners[8];
+} piece;
 
-static section_point corner_point(const section *self, int cell, int corner) {
-  const double *at = position(self->mesh, cell, corner);
-  section_point point = {.page = {at[self->axes[0]], at[self->axes[1]]}};
-  for (int axis = 0; axis < 3; axis++)
-    point.reference[axis] =
-        self->mesh->shape == ROTHE_SIMPLEX ? corner == axis + 1 : corner >> axis & 1;
-  return point;
+static section_point corner_point(const section *self, const piece *part, int corner) {
+  const cell_point *at = &part->corners[corner];
+  return (section_point){{at->position[self->axes[0]], at->position[self->axes[1]]},
+                         {at->reference[0], at->reference[1], at->reference[2]}};
 }
 
 /* Exact at both ends. The reference point is rounded so that cells cut alike get the same one. */
@@ -42,7 +66,7 @@ static section_point between(section_point from, section_point to, double share)
 
 /* Sorts the points by their angle about their centre, and drops repeated ones. */
 static int order_around(section_point *points, int count) {
-  double centre[2] = {0}, angles[MOST_PATCHES + 2];
+  double centre[2] = {0}, angles[MOST_POINTS];
   for (int k = 0; k < 2 * count; k++)
     centre[k % 2] += points[k / 2].page[k % 2] / count;
   for (int k = 0; k < count; k++) {
@@ -66,46 +90,120 @@ static int order_around(section_point *points, int count) {
 }
 
 /* A face in the plane goes to the cell on the side of the mesh's middle. */
-static int cut_cell(const section *self, int cell, section_point *points) {
-  const rothe_mesh *mesh = self->mesh;
+static int cut_piece(const section *self, const piece *part, section_point *points) {
   const double rounding = 1e-10 * (self->high[2] - self->low[2]);
   double heights[8];
   unsigned above = 0;
-  for (int corner = 0; corner < mesh->corners; corner++) {
-    const double height = position(mesh, cell, corner)[self->axes[2]] - self->level;
+  for (int corner = 0; corner < part->count; corner++) {
+    const double height = part->corners[corner].position[self->axes[2]] - self->level;
     heights[corner] = fabs(height) > rounding ? height : 0;
     above |= (unsigned)(heights[corner] == 0 ? self->share >= 0.5 : height > 0) << corner;
   }
-  if (above == 0 || above + 1 == 1U << mesh->corners)
+  if (above == 0 || above + 1 == 1U << part->count)
     return 0;
   int count = 0;
-  for (int from = 0; from < mesh->corners; from++)
-    for (int to = 0; to < from; to++) {
-      const bool is_edge = mesh->shape == ROTHE_SIMPLEX || ((from ^ to) & ((from ^ to) - 1)) == 0;
-      if (is_edge && (above >> from & 1) != (above >> to & 1))
-        points[count++] = between(corner_point(self, cell, from), corner_point(self, cell, to),
+  for (int from = 0; from < part->count; from++)
+    for (int to = 0; to < from; to++)
+      if ((part->count == 4 || is_edge(self->mesh, from, to)) &&
+          (above >> from & 1) != (above >> to & 1))
+        points[count++] = between(corner_point(self, part, from), corner_point(self, part, to),
                                   heights[from] / (heights[from] - heights[to]));
-    }
   return order_around(points, count);
 }
 
-static int outline(const section *self, int cell, section_point *points) {
-  const rothe_mesh *mesh = self->mesh;
-  if (mesh->dimension == 3)
-    return cut_cell(self, cell, points);
-  for (int k = 0; k < mesh->corners; k++)
-    points[k] = corner_point(self, cell, mesh->shape == ROTHE_TENSOR ? k ^ (k >> 1) : k);
-  if (mesh->dimension == 1)
+static int outline(const section *self, const piece *part, section_point *points) {
+  if (self->mesh->dimension == 3)
+    return cut_piece(self, part, points);
+  for (int k = 0; k < part->count; k++)
+    points[k] = corner_point(self, part, part->count == 4 ? k ^ (k >> 1) : k);
+  if (self->mesh->dimension == 1)
     points[2] = points[0];
-  return MAX(mesh->corners, 3);
+  return MAX(part->count, 3);
 }
 
-int section_patches(const section *self, int cell, patch patches[MOST_PATCHES]) {
-  section_point points[MOST_PATCHES + 2];
-  const int count = outline(self, cell, points) - 2;
-  for (int k = 0; k < count; k++)
-    patches[k] = (patch){.cell = cell,
-                         .edges = (k == 0 ? 1U : 0) | 2U | (k == count - 1 ? 4U : 0),
-                         .corners = {points[0], points[k + 1], points[k + 2]}};
-  return MAX(count, 0);
+/* A bit for each side of the reference cell that a point lies on. */
+static unsigned sides_at(const rothe_mesh *mesh, const double reference[3]) {
+  const double rounding = 1e-6; /* of a float */
+  const bool simplex = mesh->shape == ROTHE_SIMPLEX;
+  unsigned sides = 0;
+  for (int axis = 0; axis < mesh->dimension; axis++) {
+    const double far = simplex ? reference[0] + reference[1] + reference[2] : reference[axis];
+    sides |= (unsigned)(reference[axis] < rounding) << axis | (unsigned)(far > 1 - rounding)
+                                                                  << (3 + axis);
+  }
+  return sides;
+}
+
+static void add_patches(const section *self, const piece *part, GArray *patches) {
+  section_point points[MOST_POINTS];
+  const int count = outline(self, part, points) - 2;
+  for (int k = 0; k < count; k++) {
+    patch made = {.cell = part->cell,
+                  .edges = (k == 0 ? 1U : 0) | 2U | (k == count - 1 ? 4U : 0),
+                  .corners = {points[0], points[k + 1], points[k + 2]}};
+    for (int side = 0; is_curved(self->mesh) && self->mesh->dimension > 1 && side < 3; side++)
+      if (!(sides_at(self->mesh, made.corners[side].reference) &
+            sides_at(self->mesh, made.corners[(side + 1) % 3].reference)))
+        made.edges &= ~(1U << side);
+    g_array_append_val(patches, made);
+  }
+}
+
+static bool may_reach_plane(const section *self, const piece *part, double margin) {
+  double low = INFINITY, high = -INFINITY;
+  for (int corner = 0; corner < part->count; corner++) {
+    low = MIN(low, part->corners[corner].position[self->axes[2]]);
+    high = MAX(high, part->corners[corner].position[self->axes[2]]);
+  }
+  return low - margin <= self->level && self->level <= high + margin;
+}
+
+/* Halves the edge that strays most, until none strays by a pixel. Neighbours then cut a common edge
+   alike, so no crack opens. */
+static void add_curved(const section *self, const piece *part, int halvings, GArray *patches) {
+  double worst = pixel * hypot(self->high[0] - self->low[0], self->high[1] - self->low[1]);
+  int ends[2] = {0, 0};
+  for (int from = 0; from < part->count && halvings < MOST_HALVINGS; from++)
+    for (int to = 0; to < from; to++) {
+      const double gap =
+          chord_gap(self->mesh, part->cell, &part->corners[from], &part->corners[to]);
+      if (gap > worst) {
+        worst = gap;
+        ends[0] = from;
+        ends[1] = to;
+      }
+    }
+  if (ends[0] == ends[1])
+    add_patches(self, part, patches);
+  for (int half = 0; ends[0] != ends[1] && half < 2 && may_reach_plane(self, part, 2 * worst);
+       half++) {
+    piece smaller = *part;
+    smaller.corners[ends[half]] =
+        point_along(self->mesh, part->cell, &part->corners[ends[0]], &part->corners[ends[1]], 0.5);
+    add_curved(self, &smaller, halvings + 1, patches);
+  }
+}
+
+/* A curved tensor cell is first cut as by Kuhn. */
+void section_patches(const section *self, int cell, GArray *patches) {
+  static const int kuhn[2][6][4] = {
+      {{0, 1, 3}, {0, 2, 3}},
+      {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}}};
+  const rothe_mesh *mesh = self->mesh;
+  piece whole = {.cell = cell, .count = mesh->corners};
+  for (int corner = 0; corner < mesh->corners; corner++)
+    whole.corners[corner] = cell_corner(mesh, cell, corner);
+  if (!is_curved(mesh)) {
+    add_patches(self, &whole, patches);
+    return;
+  }
+  if (!may_reach_plane(self, &whole, rothe_mesh_diameter(mesh, cell) / 2))
+    return;
+  const bool simplex = mesh->corners == mesh->dimension + 1;
+  for (int k = 0; k < (simplex ? 1 : mesh->dimension == 2 ? 2 : 6); k++) {
+    piece part = {.cell = cell, .count = mesh->dimension + 1};
+    for (int corner = 0; corner < part.count; corner++)
+      part.corners[corner] = whole.corners[simplex ? corner : kuhn[mesh->dimension - 2][k][corner]];
+    add_curved(self, &part, 0, patches);
+  }
 }

@@ -1,7 +1,9 @@
-/* What a mesh shows on the page: its cells in 1D and 2D, and their cuts with a plane in 3D. */
+/* What a mesh shows on the page: its cells in 1D and 2D, and their cuts with a plane in 3D.
+   Curved cells are shown in pieces that are straight to within a pixel. */
 #ifndef REPORT_SECTION_H
 #define REPORT_SECTION_H
 
+#include <glib.h>
 #include <rothe/mesh.h>
 
 typedef struct section {
@@ -22,13 +24,10 @@ typedef struct patch {
   section_point corners[3];
 } patch;
 
-/* A plane meets at most the 12 edges of a hexahedron, even a warped one. */
-enum { MOST_PATCHES = 10 };
-
 /* The plane is normal to an axis, at a share of the mesh's extent. Below 3D, `normal` is 2. */
 section section_new(const rothe_mesh *mesh, int normal, double share);
 
-/* Returns how many patches a cell has. */
-int section_patches(const section *self, int cell, patch patches[MOST_PATCHES]);
+/* Appends the patches of a cell. */
+void section_patches(const section *self, int cell, GArray *patches);
 
 #endif

@@ -1,8 +1,18 @@
 #include "grid.h"
 
+#include "../curves.h"
+
+static const double inside[3] = {0.25, 0.25, 0.25}; /* of every reference cell */
+
+/* The vertices of a mesh that moves may stand still. */
 static void sum_up(const rothe_mesh *mesh, guint32 checksums[2]) {
   checksums[0] = libdeflate_crc32(0, mesh->coordinates, sizeof(double[3]) * mesh->vertex_count);
   checksums[1] = libdeflate_crc32(0, mesh->cells, sizeof(int) * mesh->corners * mesh->cell_count);
+  for (int cell = 0; is_curved(mesh) && cell < mesh->cell_count; cell++) {
+    double position[3];
+    rothe_mesh_to_physical(mesh, cell, inside, position);
+    checksums[0] = libdeflate_crc32(checksums[0], position, sizeof position);
+  }
 }
 
 bool grid_fits(const grid *self, const rothe_mesh *mesh, const lattice *cut) {
@@ -68,7 +78,7 @@ static void number_points(grid *self, point_table *table, const rothe_mesh *mesh
 
 static bool is_mirrored(const rothe_mesh *mesh, int cell) {
   double m[3][3];
-  rothe_mesh_jacobian(mesh, cell, (double[3]){0.5, 0.5, 0.5}, m);
+  rothe_mesh_jacobian(mesh, cell, inside, m);
   return m[0][0] * (m[1][1] * m[2][2] - m[1][2] * m[2][1]) -
              m[0][1] * (m[1][0] * m[2][2] - m[1][2] * m[2][0]) +
              m[0][2] * (m[1][0] * m[2][1] - m[1][1] * m[2][0]) <

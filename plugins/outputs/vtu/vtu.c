@@ -1,4 +1,5 @@
 /* A compressed VTK unstructured grid for each frame, and solution.pvd, which lists them by time. */
+#include "../curves.h"
 #include "../files.h"
 #include "../layer.h"
 #include "../text.h"
@@ -90,14 +91,31 @@ static double straying(const layer *field, const lattice *cut) {
   return worst > 0 ? worst / (high - low + 1e-9 * fabs(high)) : 0;
 }
 
+/* The divisions with which no piece of an edge strays by more than the flatness of its cell's size.
+ */
+static double divisions_for_shape(const vtu *self, const rothe_mesh *mesh) {
+  double worst = 0;
+  for (int cell = 0; is_curved(mesh) && cell < mesh->cell_count; cell++)
+    for (int pair = 0; pair < mesh->corners * mesh->corners; pair++) {
+      const int a = pair / mesh->corners, b = pair % mesh->corners;
+      const cell_point from = cell_corner(mesh, cell, a), to = cell_corner(mesh, cell, b);
+      if (a < b && is_edge(mesh, a, b))
+        worst = fmax(worst, chord_gap(mesh, cell, &from, &to) / rothe_mesh_diameter(mesh, cell));
+    }
+  return ceil(sqrt(worst / self->flatness));
+}
+
 /* The degree, which determines the polynomials, or more if that would look angular. The distance
    from a chord falls with the square of its length. */
 static int choose_divisions(vtu *self, const rothe_frame *frame) {
   const rothe_space *space = frame->space;
   const double each = (double)self->most_pieces / space->mesh->cell_count;
   const int most = (int)MIN(pow(each, 1.0 / space->mesh->dimension) + 1e-9, MOST_DIVISIONS);
-  if (space->degree == 1 || most <= space->degree)
+  if (most <= space->degree)
     return space->degree;
+  const int for_shape = (int)fmin(divisions_for_shape(self, space->mesh), most);
+  if (space->degree == 1)
+    return MAX(for_shape, 1);
   lattice *plain = lattice_of(self, space, space->degree);
   lattice_tabulate_bending(plain, space);
   double excess = 1;
@@ -105,7 +123,7 @@ static int choose_divisions(vtu *self, const rothe_frame *frame) {
     const layer field = frame_layer(frame, f);
     excess = fmax(excess, straying(&field, plain) / self->flatness);
   }
-  return (int)fmin(ceil(space->degree * sqrt(excess)), most);
+  return MAX((int)fmin(ceil(space->degree * sqrt(excess)), most), for_shape);
 }
 
 /* Returns a cell in which the layer is not finite, or -1. */

@@ -1,8 +1,10 @@
 -- Meshes. Every operation returns a new one.
 local console = require "rothe.console"
+local converters = require "rothe.converters"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
+local kept_meshes = require "rothe.kept_meshes"
 local place = require "rothe.place"
 
 ---@class rothe.Mesh
@@ -83,16 +85,32 @@ function mesh.disk(request) return round(request or {}, 2, 4) end
 ---@return rothe.Mesh
 function mesh.ball(request) return round(request or {}, 3, 2) end
 
----A Gmsh file of format 2.2 or 4.1. The path is relative to the script.
----@param path string
----@return rothe.Mesh
-function mesh.read(path)
-  errors.expect(type(path) == "string", "the argument of rothe.mesh.read", "a path", path)
-  local result, notices = errors.check(core.mesh_read(errors.beside_script(path), true))
+local function parse(name, contents)
+  local result, notices = errors.check(core.mesh_read(name, kept_meshes.curved, contents))
   for line in notices:gmatch "[^\n]+" do
     console.notice(line)
   end
   return result
+end
+
+---A Gmsh mesh; a geometry, which Gmsh meshes; or a mesh of another format, through meshio. The path
+---is relative to the script.
+---@param path string
+---@return rothe.Mesh
+function mesh.read(path)
+  errors.expect(type(path) == "string", "the argument of rothe.mesh.read", "a path", path)
+  path = errors.beside_script(path)
+  if not converters.knows(path) then return parse(path) end
+  return parse(path, kept_meshes.next(function() return converters.of_file(path) end))
+end
+
+---The mesh that Gmsh makes of the text of a .geo file.
+---@param text string
+---@return rothe.Mesh
+function mesh.gmsh(text)
+  errors.expect(type(text) == "string", "the argument of rothe.mesh.gmsh", "a geometry's text", text)
+  local name = "the text of rothe.mesh.gmsh"
+  return parse(name, kept_meshes.next(function() return converters.of_geometry(text, name) end))
 end
 
 local function check_self(self)

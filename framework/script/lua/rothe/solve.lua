@@ -3,6 +3,7 @@ local console = require "rothe.console"
 local core = require "rothe.core"
 local errors = require "rothe.errors"
 local functions = require "rothe.functions"
+local kept_meshes = require "rothe.kept_meshes"
 local method = require "rothe.method"
 local new_state = require "rothe.state"
 local problem = require "rothe.problem"
@@ -55,7 +56,9 @@ end
 local function add_checkpoint_facts(hooks, stated, settings)
   local origin, output = problem.origin(stated), settings.output or settings["output.directory"]
   hooks.script = origin and origin.file and core.absolute_path(origin.file) or nil
-  hooks.command = solve.command and output and string.pack("s4", output) .. solve.command
+  if solve.command and output then
+    hooks.command = string.pack("s4", output) .. solve.command .. kept_meshes.pack()
+  end
   if solve.resumed and solve.resumed.output == output then
     settings.output, hooks.resume, solve.resumed = solve.resumed.folder, true, nil
   end

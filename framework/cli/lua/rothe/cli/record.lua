@@ -2,6 +2,7 @@
 -- options that change the results.
 local core = require "rothe.core"
 local errors = require "rothe.errors"
+local kept_meshes = require "rothe.kept_meshes"
 
 local record = {}
 
@@ -25,12 +26,13 @@ end
 function record.unpack(command, options)
   local output, path, text, folder, at = string.unpack("s4s4s4s4", command)
   options[1], options.text, options.output = path, text, folder ~= "" and folder or nil
-  options.set, options.param = {}, {}
+  options.set, options.param, options.mesh = {}, {}, {}
   while at <= #command do
     local option, key, value
     option, key, value, at = string.unpack("s4s4s4", command, at)
     options[option][key] = value
   end
+  kept_meshes.restore(options.mesh)
   return output
 end
 
