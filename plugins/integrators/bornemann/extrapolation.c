@@ -85,4 +85,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
                .state_size = sizeof(extrapolation), .create = create},
     .order = FIXED_STEP_ORDER,
     .handles = ROTHE_SINGULAR_MASS,
-    VARIABLE_ORDER_OPERATIONS};
+    VARIABLE_ORDER_OPERATIONS,
+    .stable_angle = 89};

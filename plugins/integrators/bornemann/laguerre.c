@@ -142,4 +142,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .handles = ROTHE_SINGULAR_MASS,
     .attempt = attempt,
     .accept = accept,
-    .interpolate = variable_order_interpolate};
+    .interpolate = variable_order_interpolate,
+    .stable_angle = 89};

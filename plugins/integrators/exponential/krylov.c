@@ -91,7 +91,7 @@ static rothe_status extend(krylov *self, rothe_system *system, double alpha, dou
   return ROTHE_OK;
 }
 
-/* How much the newest vector has changed the response, in units of the tolerance. */
+/* How much the newest vectors have changed the response, in units of the tolerance. */
 static double last_change(krylov *self, rothe_system *system, const rothe_step *step,
                           double *known) {
   double now[MAX_DIMENSION], change[MAX_DIMENSION];
@@ -118,7 +118,10 @@ rothe_status krylov_respond(krylov *self, rothe_system *system, const rothe_step
   double known[MAX_DIMENSION] = {0}, change = square == 0 ? 0 : INFINITY, news = 1;
   while (!(change <= (step->fixed ? noise : fmax(noise, krylov_share))) && news > rounding &&
          self->dimension < MAX_DIMENSION) {
-    ROTHE_TRY(extend(self, system, alpha, square, &news));
+    /* A test costs the cube of the dimension, so a large space grows by an eighth between two. */
+    const int tested = (int)fmin(self->dimension + 1 + floor(self->dimension / 8.0), MAX_DIMENSION);
+    while (self->dimension < tested && news > rounding)
+      ROTHE_TRY(extend(self, system, alpha, square, &news));
     change = last_change(self, system, step, known);
   }
   self->crowded |= self->dimension > CROWDED_DIMENSION;

@@ -112,8 +112,8 @@ end
 
 ---Boundary values that depend on time, on a mesh whose fastest modes no step follows.
 function cases.stiffly_driven(subject)
-  local cells = ({ 48, 12, 5 })[subject.dimension]
-  return wave_problem(subject, problems.equation("u", wave, { diffusion = 1 }), cells)
+  local cells = ({ 20, 8, 4 })[subject.dimension]
+  return wave_problem(subject, problems.equation("u", wave, { diffusion = 2 }), cells)
 end
 
 ---u + i v is multiplied by the rate x + i y, or just u if that is real.

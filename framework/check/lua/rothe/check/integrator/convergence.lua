@@ -18,13 +18,9 @@ local function is_noise(ladder, error)
   return #ladder >= 2 and math.log(ladder[#ladder][2] / error, 2) < slope(ladder, #ladder) - 0.3
 end
 
----Doubles the steps from 4 to 256, or until noise shows. Only short steps reveal a term of low order
----with a small coefficient.
----@param error_with fun(steps: integer): number
----@return rothe.Ladder
-function convergence.ladder(error_with)
+local function climb(error_with, first_power)
   local ladder = {}
-  for power = 2, 8 do
+  for power = first_power, 8 do
     local ran, result = pcall(error_with, 1 << power)
     if not ran and power > 4 then error(result, 0) end -- long steps may defeat Newton's method
     if ran and is_noise(ladder, result) then
@@ -35,6 +31,16 @@ function convergence.ladder(error_with)
     ladder = ran and ladder or {}
   end
   return ladder
+end
+
+---Doubles the steps from 4 to 256, or until noise shows. Only short steps reveal a term of low order
+---with a small coefficient, so unless the ladder is to be drawn, it starts as high as leaves three runs.
+---@param error_with fun(steps: integer): number
+---@return rothe.Ladder
+function convergence.ladder(subject, error_with)
+  local first_power = subject.draws and 2 or math.min(math.max(9 - subject.order, 2), 6)
+  local ladder = climb(error_with, first_power)
+  return (#ladder >= 3 or first_power == 2) and ladder or climb(error_with, 2)
 end
 
 ---The order that a ladder shows. Where two terms cancel, one slope is too low, so the larger of the
@@ -90,6 +96,7 @@ end
 ---@return rothe.Ladder
 function convergence.on(subject, stated, options)
   return convergence.ladder(
+    subject,
     function(steps) return convergence.largest_error(subject, stated, steps, options) end
   )
 end

@@ -49,6 +49,7 @@ function checks.admit(subject)
 end
 
 function checks.draw(subject, folder)
+  subject.draws = true
   return require "rothe.check.integrator.diagrams"(examined(subject), folder)
 end
 

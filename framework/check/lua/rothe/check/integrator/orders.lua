@@ -49,7 +49,7 @@ end
 ---fits itself to that number does the same at every length.
 ---@return rothe.Ladder
 function orders.at_stiffness(subject, stiffness)
-  return convergence.ladder(function(steps)
+  return convergence.ladder(subject, function(steps)
     return convergence.largest_error(subject, cases.at_rest(subject, stiffness * steps), steps)
   end)
 end
@@ -74,12 +74,12 @@ local function stiff_order(subject)
   return figure
 end
 
--- Most methods lose order here, down to that of their stages plus 1.25 or so.
+-- Most methods lose order here. In L2 they keep that of their stages plus 1.25 (Ostermann and Roche 1992).
 local function reduced_order(subject)
   if subject.conditional then verdict.skip "it is stable only up to a step" end
   local ladder = convergence.on(subject, cases.stiffly_driven(subject))
   local advice = "with boundary values that drive stiff modes; let the stages meet those values"
-  return judge(subject, ladder, math.min(subject.order, 2) - 0.25, "needed", advice)
+  return judge(subject, ladder, math.min(subject.order, 1.25), "needed", advice)
 end
 
 orders.checks = {
