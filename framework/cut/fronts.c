@@ -278,16 +278,31 @@ static void front_clear(void *self) {
   g_array_unref(((front *)self)->bands);
 }
 
-GArray *fronts_of(const expr *e, resolution wanted, int degree) {
+static GArray *fronts_below(int count, const expr *const *roots, resolution wanted, int degree) {
   g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
   search self = {g_array_new(FALSE, FALSE, sizeof(front)), seen, wanted, degree / 2 + 1};
   g_array_set_clear_func(self.fronts, front_clear);
-  visit(&self, e);
+  for (int k = 0; k < count; k++)
+    visit(&self, roots[k]);
   for (guint k = 0; k < self.fronts->len; k++) {
     sort_levels(g_array_index(self.fronts, front, k).levels);
     g_array_sort(g_array_index(self.fronts, front, k).bands, by_width);
   }
   return self.fronts;
+}
+
+GArray *fronts_of(const expr *e, resolution wanted, int degree) {
+  return fronts_below(1, &e, wanted, degree);
+}
+
+/* At an accuracy of 1 nothing is steep. */
+GArray *jumps_of(const expr *e) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
+  for (guint n = nodes->len; n-- > 0;)
+    if (!jumps(nodes->pdata[n]))
+      g_ptr_array_remove_index(nodes, n);
+  return fronts_below((int)nodes->len, (const expr *const *)nodes->pdata,
+                      (resolution){.accuracy = 1}, 0);
 }
 
 int front_levels_below(const front *self, double value) {

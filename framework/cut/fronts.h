@@ -3,13 +3,8 @@
 #ifndef CUT_FRONTS_H
 #define CUT_FRONTS_H
 
+#include "cut/resolution.h"
 #include "expr/bounds.h"
-
-/* How closely a form follows rough data. */
-typedef struct resolution {
-  double accuracy;     /* relative; infinite to leave everything to the plain rule */
-  bool follows_fields; /* also where the roughness depends on a field, as in gt(u, 0.5) */
-} resolution;
 
 typedef enum front_kind {
   FRONT_SHARP, /* a jump or a kink at each level */
@@ -41,6 +36,9 @@ bool has_moving_jump(const expr *e, bool cells_move);
 /* The fronts of e for a plain rule of `degree`. A front comes after those of its argument. The
    caller frees the array. */
 GArray *fronts_of(const expr *e, resolution wanted, int degree);
+
+/* The same for its jumps in position alone. */
+GArray *jumps_of(const expr *e);
 
 /* 0 if the plain rule serves a cell over which the argument has this range. Otherwise 1, or less if
    only the foot of a steep front is in the cell. */

@@ -1,5 +1,6 @@
 framework_sources += files(
   'composite.c',
+  'fitting.c',
   'fronts.c',
   'height_rule.c',
   'memo.c',

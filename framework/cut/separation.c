@@ -1,6 +1,5 @@
 #include "cut/separation.h"
 
-#include "cut/fronts.h"
 #include "expr/calculus.h"
 
 /* A sum with more terms is kept whole, as one datum. */

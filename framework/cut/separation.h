@@ -2,7 +2,7 @@
 #ifndef CUT_SEPARATION_H
 #define CUT_SEPARATION_H
 
-#include "expr/expr.h"
+#include "cut/fronts.h"
 
 /* e as a sum of rough data times smooth factors, in which variable k of the kind VAR_GIVEN stands
    for datum k of `data`. New data are added to that array. They hold time and the fields only where

@@ -4,7 +4,7 @@
 #ifndef FEM_FORM_H
 #define FEM_FORM_H
 
-#include "cut/fronts.h"
+#include "cut/resolution.h"
 #include "fem/kernel.h"
 #include "fem/pattern.h"
 

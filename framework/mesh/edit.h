@@ -14,6 +14,14 @@ typedef struct grid_request {
 
 rothe_status mesh_generate(const grid_request *request, const mesh **result);
 
+/* The least and the greatest coordinate of the vertices along each axis. */
+void mesh_extent(const rothe_mesh *view, double range[3][2]);
+
+/* Whether it is what mesh_generate makes when no numbers of cells are given. */
+bool mesh_is_default(const mesh *grid);
+/* Such a mesh anew, with cells that are nearly square when lengths count in `units`. */
+rothe_status mesh_default_in_units(const mesh *grid, const double units[3], const mesh **result);
+
 /* A disk or a ball about the origin, with `shells` cells along a radius. Its boundary is "surface".
  */
 rothe_status mesh_round(int dimension, double radius, int shells, const mesh **result);

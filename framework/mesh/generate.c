@@ -4,6 +4,7 @@
 #include "mesh/entities.h"
 #include "mesh/sketch.h"
 #include <math.h>
+#include <string.h>
 
 static const char *const side_names[] = {"left", "right", "bottom", "top", "back", "front"};
 
@@ -76,4 +77,52 @@ rothe_status mesh_generate(const grid_request *request, const mesh **result) {
   if (request->shape == ROTHE_SIMPLEX)
     sketch_split(draft);
   return sketch_finish(draft, result);
+}
+
+void mesh_extent(const rothe_mesh *view, double range[3][2]) {
+  for (int axis = 0; axis < 3; axis++) {
+    range[axis][0] = range[axis][1] = mesh_point(view, 0)[axis];
+    for (int vertex = 1; vertex < view->vertex_count; vertex++) {
+      range[axis][0] = MIN(range[axis][0], mesh_point(view, vertex)[axis]);
+      range[axis][1] = MAX(range[axis][1], mesh_point(view, vertex)[axis]);
+    }
+  }
+}
+
+static grid_request default_request(const mesh *grid) {
+  grid_request request = {.dimension = grid->view.dimension, .shape = grid->view.shape};
+  mesh_extent(&grid->view, request.range);
+  return request;
+}
+
+static bool same_parts(const GPtrArray *a, const GPtrArray *b) {
+  return a->len == b->len && memcmp(a->pdata, b->pdata, a->len * sizeof *a->pdata) == 0;
+}
+
+bool mesh_is_default(const mesh *grid) {
+  const grid_request request = default_request(grid);
+  g_autoptr(mesh) plain = NULL;
+  if (grid->under || mesh_generate(&request, (const mesh **)&plain) != ROTHE_OK)
+    return false;
+  const rothe_mesh *a = &grid->view, *b = &plain->view;
+  bool same = a->vertex_count == b->vertex_count && a->cell_count == b->cell_count &&
+              grid->face_count == plain->face_count && grid->inner_count == 0 &&
+              same_parts(grid->cell_parts, plain->cell_parts) &&
+              same_parts(grid->face_parts, plain->face_parts);
+  for (int k = 0; same && k < 3 * a->vertex_count; k++)
+    same = a->coordinates[k] == b->coordinates[k];
+  for (int face = 0; same && face < grid->face_count; face++)
+    same = grid->faces[face].part == plain->faces[face].part;
+  return same;
+}
+
+rothe_status mesh_default_in_units(const mesh *grid, const double units[3], const mesh **result) {
+  grid_request request = default_request(grid), scaled = request;
+  int cells[3] = {0};
+  for (int k = 0; k < 2 * request.dimension; k++)
+    scaled.range[k / 2][k % 2] /= units[k / 2];
+  ROTHE_TRY(count_cells(&scaled, cells));
+  for (int axis = 0; axis < request.dimension; axis++)
+    request.cells[axis] = cells[axis];
+  return mesh_generate(&request, result);
 }

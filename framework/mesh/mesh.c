@@ -10,7 +10,8 @@ mesh *mesh_new(int dimension, rothe_shape shape) {
                             .dimension = dimension,
                             .shape = shape,
                             .corners = shape == ROTHE_SIMPLEX ? dimension + 1 : 1 << dimension,
-                            .straight = &grid->view};
+                            .straight = &grid->view,
+                            .units = {1, 1, 1}};
   return grid;
 }
 

@@ -19,6 +19,7 @@ framework_sources += files(
   'regions.c',
   'round.c',
   'sketch.c',
+  'slicing.c',
   'split.c',
   'surfaces.c',
 )

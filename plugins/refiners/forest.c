@@ -29,7 +29,9 @@ rothe_status forest_start(void *state, const rothe_mesh *mesh) {
   rothe_array_resize(self->nodes, mesh->cell_count);
   for (int index = 0; index < mesh->vertex_count; index++) {
     *vertex_at(self, index) = (vertex){.parents = {-1, -1}, .master = mesh->vertex_master[index]};
-    memcpy(vertex_at(self, index)->position, mesh->coordinates + 3 * index, sizeof(double[3]));
+    for (int axis = 0; axis < 3; axis++)
+      vertex_at(self, index)->position[axis] =
+          mesh->coordinates[3 * index + axis] / mesh->units[axis];
     self->periodic |= mesh->vertex_master[index] != index;
   }
   for (int root = 0; root < mesh->cell_count; root++) {

@@ -43,6 +43,10 @@ typedef struct rothe_mesh {
      simplices. Everything else on this page is about the true shape. A mesh that moves is where it
      was at the start, except in the frames of an output. */
   const struct rothe_mesh *straight;
+
+  /* In the starting mesh: the length along each axis that counts as one where the shape of a cell
+     is judged. They differ if the axes seem to be in different units. */
+  double units[3];
 } rothe_mesh;
 
 ROTHE_API void rothe_mesh_to_physical(const rothe_mesh *mesh, int cell, const double reference[3],

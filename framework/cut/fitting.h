@@ -1,0 +1,13 @@
+/* Puts faces of a mesh on the jumps of data. A jump in the diffusion makes a kink in the solution,
+   which no polynomial inside a cell follows: the error then falls only like the cell's width. */
+#ifndef CUT_FITTING_H
+#define CUT_FITTING_H
+
+#include "mesh/mesh.h"
+
+/* A new reference to the mesh cut along those jumps of the terms that are flat and stay in place;
+   on an interval all are flat. The terms must be bound to it. It is the same mesh if there are
+   none, or if its cells are not straight simplices. */
+const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms);
+
+#endif
