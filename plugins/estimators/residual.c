@@ -31,10 +31,11 @@ static rothe_status create(void *state, rothe_context *context) {
   residual *self = state;
   self->varying_mass = rothe_traits(context) & ROTHE_VARYING_MASS;
   self->rate = rothe_work_vector(context);
-  samples *all[] = {&self->weight,    &self->defect, &self->value,   &self->data,
-                    &self->diffusion, &self->speed,  &self->reaction};
-  for (size_t i = 0; i < sizeof all / sizeof *all; i++)
-    all[i]->values = rothe_work_array(context, sizeof(double));
+  rothe_array **arrays[] = {&self->weight.values,  &self->defect.values,    &self->value.values,
+                            &self->data.values,    &self->diffusion.values, &self->speed.values,
+                            &self->reaction.values};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+    *arrays[i] = rothe_work_array(context, sizeof(double));
   return ROTHE_OK;
 }
 

@@ -3,6 +3,7 @@ local rothe = require "rothe"
 
 local folder = debug.getinfo(1, "S").source:match "^@(.-)tests/bench/" .. "problems/"
 local integrators = "ros3pl rodas4p rodas5p peer4 extrapolation cgp dg crank_nicolson bdf imex"
+  .. " radau exponential ark strang rkc"
 local cases = { { "allen_cahn", 1e-6 }, { "pulse", 1e-4 }, { "burgers2d", 1e-5 } }
 
 local function short(format, ...) return (format:format(...):gsub("e%-0", "e-")) end

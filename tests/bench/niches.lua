@@ -17,7 +17,8 @@ end
 local function front(mesh, across, width)
   local exact = 1 / (1 + rothe.exp((across - 0.3 - t / 2) / width))
   local equation = { diffusion = width / 4, initial = exact, exact = exact }
-  equation.source, equation.boundary = u * (1 - u) * (2 * u + 1) / (4 * width), { all = { value = exact } }
+  equation.source, equation.boundary =
+    u * (1 - u) * (2 * u + 1) / (4 * width), { all = { value = exact } }
   return { mesh = mesh, time = { 0, 1 }, equations = { u = equation } }
 end
 
@@ -27,8 +28,13 @@ local function cooling()
   for k = 1, 9, 4 do
     exact = exact + rothe.exp(-2 * (k * pi) ^ 2 * t) * rothe.sin(k * pi * x) * rothe.sin(k * pi * y)
   end
-  local equation = { diffusion = 1, initial = exact, exact = exact, boundary = { all = { value = 0 } } }
-  return { mesh = rothe.mesh.rectangle { cells = 24 }, time = { 0, 0.05 }, equations = { u = equation } }
+  local equation =
+    { diffusion = 1, initial = exact, exact = exact, boundary = { all = { value = 0 } } }
+  return {
+    mesh = rothe.mesh.rectangle { cells = 24 },
+    time = { 0, 0.05 },
+    equations = { u = equation },
+  }
 end
 
 -- A pattern that a stream, which keeps changing, carries around a periodic square.
@@ -37,12 +43,15 @@ local function stirred()
   local exact = rothe.exp(-8 * pi ^ 2 * diffusion * t)
     * rothe.sin(2 * pi * (x - path[1]))
     * rothe.cos(2 * pi * (y - path[2]))
-  local velocity = { rothe.explicit(rothe.diff(path[1], t)), rothe.explicit(rothe.diff(path[2], t)) }
+  local velocity =
+    { rothe.explicit(rothe.diff(path[1], t)), rothe.explicit(rothe.diff(path[2], t)) }
   return {
     mesh = rothe.mesh.rectangle { cells = 12 },
     periodic = { { "left", "right" }, { "bottom", "top" } },
     time = { 0, 1 },
-    equations = { u = { diffusion = diffusion, velocity = velocity, initial = exact, exact = exact } },
+    equations = {
+      u = { diffusion = diffusion, velocity = velocity, initial = exact, exact = exact },
+    },
   }
 end
 
@@ -62,9 +71,14 @@ local niches = {
   },
   {
     name = "a front in 3D, 15,625 unknowns of degree 1 with lumping",
-    problem = front(rothe.mesh.box { cells = 24, shape = "hexahedron" }, (2 * x + 2 * y + z) / 3, 0.1),
+    problem = front(
+      rothe.mesh.box { cells = 24, shape = "hexahedron" },
+      (2 * x + 2 * y + z) / 3,
+      0.1
+    ),
     shared = { degree = 1, lumping = true, adapt = false },
-    error = 2e-3,
+    reference = "imex", -- the error of the mesh would hide that of the steps
+    error = 1e-3,
     methods = { "rkc", "bdf", "imex", "ark", "strang" },
   },
   {
@@ -93,17 +107,17 @@ local function timed(niche, label, tolerance)
     method[key] = value
   end
   local started = os.clock()
-  local stats = rothe.solve(niche.problem, method).stats
-  return os.clock() - started, stats
+  local state = rothe.solve(niche.problem, method)
+  return os.clock() - started, state
 end
 
-local function measure(niche, label)
+local function measure(niche, label, reference)
   for exponent = 2, -8, -1 do
     local tolerance = niche.error * 10 ^ (exponent / 2)
-    local seconds, stats = timed(niche, label, tolerance)
-    if stats.error <= niche.error then
+    local seconds, state = timed(niche, label, tolerance)
+    if (reference and state:distance(reference) or state.stats.error) <= niche.error then
       seconds = math.min(seconds, (timed(niche, label, tolerance)))
-      return short("`%s` %.0f ms (%d)", label, 1e3 * seconds, stats.steps)
+      return short("`%s` %.0f ms (%d)", label, 1e3 * seconds, state.stats.steps)
     end
     if seconds > 1.5 then return short("`%s` over %.0f ms", label, 1e3 * seconds) end
   end
@@ -114,8 +128,9 @@ print "| problem | error | time (steps) |\n|---|---|---|"
 for _, niche in ipairs(niches) do
   if niche.name:find(only) then
     local cells = {}
+    local reference = niche.reference and select(2, timed(niche, niche.reference, niche.error / 1e3))
     for k, label in ipairs(niche.methods) do
-      cells[k] = measure(niche, label)
+      cells[k] = measure(niche, label, reference)
     end
     print(short("| %s | %.0e | %s |", niche.name, niche.error, table.concat(cells, ", ")))
     io.stdout:flush()

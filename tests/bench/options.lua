@@ -6,7 +6,8 @@ local only = rothe.parameter("only", "") -- a pattern for the plugins' names
 
 local function values_of(option)
   local values, low, high = {}, option.accepts:match "from (%S+) to (%S+)"
-  local words = option.accepts:match "^one of: (.*)" or option.accepts:match "^true" and "true false"
+  local words = option.accepts:match "^one of: (.*)"
+    or option.accepts:match "^true" and "true false"
   for word in (words or ""):gmatch "%S+" do
     table.insert(values, word)
   end
@@ -24,7 +25,12 @@ local tried, failed = 0, 0
 
 local function try(plugin, option, value)
   local program = plugin.file:gsub("plugins/[^/]*/[^/]*$", "rothe")
-  local command = ("'%s' check '%s' --set %s=%s 2>&1"):format(program, plugin.file, option.name, value)
+  local command = ("'%s' check '%s' --set %s=%s 2>&1"):format(
+    program,
+    plugin.file,
+    option.name,
+    value
+  )
   local process = assert(io.popen(command))
   local output = process:read "a"
   local _, _, status = process:close()

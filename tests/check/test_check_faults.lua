@@ -112,8 +112,11 @@ for _, kind in ipairs(require("rothe.errors").sorted_keys(faults)) do
 end
 
 check.test("a fault in the later stages does not show on a mild problem", function()
-  local status, output =
-    run(fixture "faulty_explicit", "--set fault=later_stages", 'ROTHE_CHECK_ONLY="order, varying data"')
+  local status, output = run(
+    fixture "faulty_explicit",
+    "--set fault=later_stages",
+    'ROTHE_CHECK_ONLY="order, varying data"'
+  )
   check.equal(status, 0, output)
 end)
 

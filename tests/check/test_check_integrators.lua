@@ -43,8 +43,10 @@ end
 check.test("the pictures show the stability region and the order", function()
   local _, folder = run("dg", "--set degree=0 --output pictures", "order")
   local region = check.read(folder .. "/pictures/stability.svg")
-  local function tick(words, pattern) return tonumber(region:match(pattern .. "[^>]*>" .. words .. "<")) end
-  local x_pattern = 'translate%((%S+) 417.0%)'
+  local function tick(words, pattern)
+    return tonumber(region:match(pattern .. "[^>]*>" .. words .. "<"))
+  end
+  local x_pattern = "translate%((%S+) 417.0%)"
   local origin, unit = tick("0", x_pattern), tick("1", x_pattern) - tick("0", x_pattern)
   local pieces = 0
   for x, y in region:gmatch '<polyline points="(%S+) (%S+)[^>]*stroke="#0072b2"' do

@@ -30,7 +30,8 @@ for _, plugin in ipairs(rothe.plugins()) do
 end
 
 check.test("what a user's number asks for is no fault of the plugin", function()
-  local command = "ROTHE_CHECK_ONLY=convergence '%s' check '%s/plugins/controllers/standard.so' --set safety=0.1"
+  local command =
+    "ROTHE_CHECK_ONLY=convergence '%s' check '%s/plugins/controllers/standard.so' --set safety=0.1"
   local _, output = check.shell(command:format(check.program, check.build))
   check.contains(output, "skip  convergence", "with safety = 0.1", "0 failed")
 end)

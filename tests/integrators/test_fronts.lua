@@ -49,9 +49,15 @@ check.test("rkc with lumping needs no finer meshes than an implicit method", fun
 end)
 
 local function heat(cells)
-  local mode = rothe.exp(-pi ^ 2 * t) * rothe.sin(pi * x) + rothe.exp(-9 * pi ^ 2 * t) * rothe.sin(3 * pi * x)
-  local equation = { diffusion = 1, initial = mode, exact = mode, boundary = { all = { value = 0 } } }
-  return { mesh = rothe.mesh.interval { cells = cells }, time = { 0, 0.05 }, equations = { u = equation } }
+  local mode = rothe.exp(-pi ^ 2 * t) * rothe.sin(pi * x)
+    + rothe.exp(-9 * pi ^ 2 * t) * rothe.sin(3 * pi * x)
+  local equation =
+    { diffusion = 1, initial = mode, exact = mode, boundary = { all = { value = 0 } } }
+  return {
+    mesh = rothe.mesh.interval { cells = cells },
+    time = { 0, 0.05 },
+    equations = { u = equation },
+  }
 end
 
 check.test("exponential solves a linear problem in one step", function()
@@ -79,7 +85,8 @@ check.test("radau has the orders 9 and 13, with the error constants of Pade", fu
   for order, step in pairs { [9] = 1, [13] = 2 } do
     local s = (order + 1) // 2
     local constant = factorial(s) * factorial(s - 1) / (factorial(2 * s) * factorial(2 * s - 1))
-    local method = { integrator = { "radau", order = order }, step = step, degree = 1, adapt = false }
+    local method =
+      { integrator = { "radau", order = order }, step = step, degree = 1, adapt = false }
     check.near(rothe.solve(circle, method).stats.error / (128 * constant * step ^ order), 1, 0.1)
   end
 end)

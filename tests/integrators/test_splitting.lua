@@ -6,7 +6,8 @@ local u = rothe.fields "u"
 
 local function one_step(integrator, equation)
   equation.initial = equation.initial or 1
-  local stated = { mesh = rothe.mesh.interval { cells = 1 }, time = { 0, 1 }, equations = { u = equation } }
+  local stated =
+    { mesh = rothe.mesh.interval { cells = 1 }, time = { 0, 1 }, equations = { u = equation } }
   return rothe.solve(stated, { integrator = integrator, step = 1, degree = 1, adapt = false })
 end
 
@@ -47,7 +48,9 @@ check.test("without marks, a nonlinear source is explicit", function()
 end)
 
 check.test("imex leaves a marked term out of its matrix", function()
-  local function value(source) return one_step({ "imex", order = 1 }, { source = source }):integral(u) end
+  local function value(source)
+    return one_step({ "imex", order = 1 }, { source = source }):integral(u)
+  end
   check.near(value(-3 * u), 1 / 4, 1e-13)
   check.near(value(-u + explicit(-2 * u)), (1 - 2) / 2, 1e-13)
 end)
@@ -67,7 +70,12 @@ local function everywhere_marked(mark)
         boundary = { left = { value = mark(1 + rothe.t) }, right = { inflow = mark(-u) + 0.5 } },
       },
     },
-    method = { degree = 2, adapt = false, stabilization = { "supg", delta = 0.1 }, tolerance = 1e-9 },
+    method = {
+      degree = 2,
+      adapt = false,
+      stabilization = { "supg", delta = 0.1 },
+      tolerance = 1e-9,
+    },
   }
 end
 

@@ -108,7 +108,8 @@ function contours.write(path, picture)
   local window, grid, shapes = picture.window, sample(picture), {}
   local function add(shape) table.insert(shapes, shape) end
   local function place(point)
-    return frame.left + (frame.right - frame.left) * (point[1] - window.left) / (window.right - window.left),
+    return frame.left
+      + (frame.right - frame.left) * (point[1] - window.left) / (window.right - window.left),
       (frame.top + frame.bottom + (frame.top - frame.bottom) * point[2] / window.top) / 2
   end
   local function add_path(colour, width, points)

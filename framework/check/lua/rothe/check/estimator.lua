@@ -27,7 +27,9 @@ local length = 0.005 -- short enough to leave no error in time
 local function open(subject, case, equations, integrator, unit)
   if subject.transports then verdict.skip "it has `transport` in place of `estimate`" end
   local mesh = problems.mesh(case.dimension, case.cells, case.shape)
-  if unit then mesh = mesh:map { table.unpack({ unit * x, unit * y, unit * z }, 1, case.dimension) } end
+  if unit then
+    mesh = mesh:map { table.unpack({ unit * x, unit * y, unit * z }, 1, case.dimension) }
+  end
   local stated = problems.new(mesh, equations)
   return subject:bench(stated, { degree = case.degree, adapt = false, integrator = integrator })
 end
@@ -85,16 +87,19 @@ local function index_check(name, measure, integrator)
   return { name, body }
 end
 
-local refinements = { space(1, 1, 32), space(1, 2, 24), space(1, 3, 16), space(2, 1, 10), space(2, 2, 6) }
+local refinements =
+  { space(1, 1, 32), space(1, 2, 24), space(1, 3, 16), space(2, 1, 10), space(2, 2, 6) }
 
 -- The estimate and the true error on three meshes, each with half the width of the last.
 local function on_finer_meshes(subject, case)
-  local estimates, errors = { label = case.name .. ": estimate" }, { label = case.name .. ": error" }
+  local estimates, errors =
+    { label = case.name .. ": estimate" }, { label = case.name .. ": error" }
   for k = 1, 3 do
     local cells = case.cells << (k - 1)
     local bench = open(subject, space(case.dimension, case.degree, cells), smooth_equations(case))
     local squares, state = squares_after_steps(bench)
-    estimates[k], errors[k] = { 1 / cells, math.sqrt(lists.sum(squares)) }, { 1 / cells, state.stats.error }
+    estimates[k], errors[k] =
+      { 1 / cells, math.sqrt(lists.sum(squares)) }, { 1 / cells, state.stats.error }
   end
   return estimates, errors
 end
@@ -145,10 +150,12 @@ local function unit_of_length(subject)
 end
 
 local function draw(subject, folder)
-  local diagram = { title = subject.title .. ": convergence", x = "width of the cells", y = "L2 error" }
-  verdict.each({ refinements[1], refinements[3], refinements[5] }, function(case)
-    table.move({ on_finer_meshes(subject, case) }, 1, 2, #diagram + 1, diagram)
-  end)
+  local diagram =
+    { title = subject.title .. ": convergence", x = "width of the cells", y = "L2 error" }
+  verdict.each(
+    { refinements[1], refinements[3], refinements[5] },
+    function(case) table.move({ on_finer_meshes(subject, case) }, 1, 2, #diagram + 1, diagram) end
+  )
   require("rothe.plot").write(folder .. "/convergence", diagram)
   return { "convergence" }
 end

@@ -26,7 +26,9 @@ local function identify(file, given)
   local outcome, text = verdict.isolated(function()
     local subject = new_subject(file, given)
     if not subject.fault then errors.check(core.subject_options(file, subject:settings())) end
-    local admit = not subject.fault and next(given) and require("rothe.check." .. subject.kind).admit
+    local admit = not subject.fault
+      and next(given)
+      and require("rothe.check." .. subject.kind).admit
     if admit then admit(subject) end
     return subject.kind .. " " .. subject.name
   end)

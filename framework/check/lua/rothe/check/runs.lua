@@ -13,7 +13,9 @@ function runs.method(subject)
   local tolerance = ({ 1e-4, 1e-3, 1e-2 })[subject.dimension]
   local first_order = subject.refuses.high_degree or subject.order == 1
   -- The finest cell bounds a step that is only stable up to a length, and so does the degree.
-  if subject.conditional then return { tolerance = 0.01, degree = 1, lumping = true, max_dofs = 3000 } end
+  if subject.conditional then
+    return { tolerance = 0.01, degree = 1, lumping = true, max_dofs = 3000 }
+  end
   return {
     tolerance = first_order and math.min(30 * tolerance, 0.03) or tolerance,
     max_dofs = 50000,

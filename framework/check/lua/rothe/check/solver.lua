@@ -53,7 +53,8 @@ local function new_matrices(subject)
     verdict.each(matrices.symmetric, function(specimen)
       local bench = matrices.open(subject, specimen, true)
       for _, imaginary in ipairs { 0, 40, 0 } do
-        largest = math.max(largest, (solve_known(subject, bench, matrices.prepare(bench, 30, imaginary))))
+        largest =
+          math.max(largest, (solve_known(subject, bench, matrices.prepare(bench, 30, imaginary))))
       end
     end)
   end

@@ -91,7 +91,8 @@ end
 
 ---Both the marked and the other terms depend on u and t, and they do not commute.
 function cases.split(subject)
-  local stated, marked = cases.driven(subject), function(v) return rothe.cos(t + x) - v * (1 + x) end
+  local stated, marked =
+    cases.driven(subject), function(v) return rothe.cos(t + x) - v * (1 + x) end
   local equation = stated.equations.u
   equation.source = equation.source - marked(wave) + rothe.explicit(marked(u))
   return stated
@@ -119,8 +120,11 @@ end
 ---u + i v is multiplied by the rate x + i y, or just u if that is real.
 function cases.test_equation(subject, real, imaginary, marked)
   local mark, v = marked and rothe.explicit or function(e) return e end, rothe.fields "v"
-  local equations = { u = { diffusion = 1e-9, source = mark(real * u - imaginary * v), initial = 1 } }
-  if imaginary ~= 0 then equations.v = { diffusion = 1e-9, source = mark(imaginary * u + real * v) } end
+  local equations =
+    { u = { diffusion = 1e-9, source = mark(real * u - imaginary * v), initial = 1 } }
+  if imaginary ~= 0 then
+    equations.v = { diffusion = 1e-9, source = mark(imaginary * u + real * v) }
+  end
   return problem_of(subject, equations, 1)
 end
 
@@ -141,7 +145,9 @@ end
 
 function cases.varying_capacity(subject)
   local terms = driven_terms(subject)
-  function terms.capacity(v) return 1 + t / (2 * cases.span(subject)) + (subject.refuses.nonlinear and 0 or v * v / 4) end
+  function terms.capacity(v)
+    return 1 + t / (2 * cases.span(subject)) + (subject.refuses.nonlinear and 0 or v * v / 4)
+  end
   return wave_problem(subject, problems.equation("u", wave, terms))
 end
 

@@ -70,7 +70,8 @@ function convergence.may_be_hidden(measured, wanted) return wanted >= 7 and meas
 local function error_across_breakpoint(subject, stated, steps)
   local span, largest = stated.time[2], 0
   for _, share in ipairs { 0.75, 1 } do
-    local shorter = { mesh = stated.mesh, equations = stated.equations, breakpoints = stated.breakpoints }
+    local shorter =
+      { mesh = stated.mesh, equations = stated.equations, breakpoints = stated.breakpoints }
     shorter.time = { 0, share * span }
     local stats = subject:solve(shorter, cases.method { step = span / steps }).stats
     largest = math.max(largest, stats.error)

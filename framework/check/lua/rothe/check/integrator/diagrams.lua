@@ -29,9 +29,11 @@ local function window(subject, growth)
   local left = reach(function(x) return growth(-x, 0) <= 1 end)
   if left < widest / 1.2 or subject.conditional then
     left = left < widest / 1.2 and left or widest / 2
-    local top = reach(function(y)
-      return math.min(growth(-0.2, y), growth(-0.3 * left, y), growth(-0.8 * left, y)) <= 1
-    end)
+    local top = reach(
+      function(y)
+        return math.min(growth(-0.2, y), growth(-0.3 * left, y), growth(-0.8 * left, y)) <= 1
+      end
+    )
     return { left = -1.3 * left - 0.5, right = 0.1 * left + 1, top = 1.6 * top + 0.5 }
   end
   local right = reach(function(x) return growth(x, 0) > 1.01 end)
@@ -80,7 +82,8 @@ local function add_guide(diagram, order)
 end
 
 local function write_convergence(subject, path)
-  local diagram = { title = subject.title .. ": convergence, with the orders", x = "step", y = "L2 error" }
+  local diagram =
+    { title = subject.title .. ": convergence, with the orders", x = "step", y = "L2 error" }
   local problems = {
     { name = "autonomous", cases.autonomous },
     { name = "varying data", cases.driven },

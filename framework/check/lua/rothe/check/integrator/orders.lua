@@ -32,7 +32,8 @@ end
 -- Steps are 1.3 and 0.7 times the mean in turn, or as near to that as max_growth allows.
 local function varying_steps(subject)
   local growth = subject.max_growth > 0 and math.min(subject.max_growth, 13 / 7) or 13 / 7
-  local ladder = convergence.on(subject, cases.any_driven(subject), { swing = (growth - 1) / (growth + 1) })
+  local ladder =
+    convergence.on(subject, cases.any_driven(subject), { swing = (growth - 1) / (growth + 1) })
   local advice = "coefficients that use earlier steps must follow the ratio of the lengths"
   return judge(subject, ladder, math.max(subject.order - 1, 1), "needed", advice)
 end
@@ -49,9 +50,12 @@ end
 ---fits itself to that number does the same at every length.
 ---@return rothe.Ladder
 function orders.at_stiffness(subject, stiffness)
-  return convergence.ladder(subject, function(steps)
-    return convergence.largest_error(subject, cases.at_rest(subject, stiffness * steps), steps)
-  end)
+  return convergence.ladder(
+    subject,
+    function(steps)
+      return convergence.largest_error(subject, cases.at_rest(subject, stiffness * steps), steps)
+    end
+  )
 end
 
 ---Values of the step times the spectral radius that a method is stable at.
