@@ -25,8 +25,19 @@ def version(sdk):
     return re.search(r"#define ROTHE_SDK_VERSION (\d+)", header_text(sdk))[1]
 
 
-def record_path(sdk):
-    return SDK / "abi" / f"{version(sdk)}.abi"
+def release(sdk):
+    """The version and the revision, as in 1.2. Revision 0 goes by the version alone."""
+    revision = re.search(r"#define ROTHE_SDK_REVISION (\d+)", header_text(sdk))[1]
+    return version(sdk) + ("" if revision == "0" else f".{revision}")
+
+
+def record_path(name):
+    return SDK / "abi" / f"{name}.abi"
+
+
+def records(sdk):
+    """Those of every revision of its version."""
+    return sorted(path for path in (SDK / "abi").glob("*.abi") if path.name.split(".")[0] == version(sdk))
 
 
 def functions(sdk):

@@ -2,24 +2,39 @@
 local check = require "check"
 local runs = dofile(check.source .. "/tests/sdk/plugin_runs.lua")
 
+local function compile_file(source, name, headers, folder)
+  local command = "cc -std=c11 -shared -fPIC -I'%s' '%s/%s.c' -o %s/%s.so -lm"
+  runs.shell(command, headers, check.source, source, folder, name)
+end
+
 local function compile(kind, headers, folder)
-  runs.shell(
-    "cc -std=c11 -shared -fPIC -I'%s' '%s/sdk/templates/%s.c' -o %s/my_%s.so -lm",
-    headers,
-    check.source,
-    kind,
-    folder,
-    kind
-  )
+  compile_file("sdk/templates/" .. kind, "my_" .. kind, headers, folder)
+end
+
+-- By release, plugins that use what it added: their kind, source and name.
+local users = {
+  ["1"] = {},
+  ["1.1"] = {
+    { "integrator", "plugins/integrators/stabilized/rkc", "rkc" },
+    { "integrator", "plugins/integrators/splitting/ark", "ark" },
+    { "estimator", "plugins/estimators/residual", "residual" },
+  },
+}
+for k, kind in ipairs(runs.kinds) do
+  users["1"][k] = { kind, "sdk/templates/" .. kind, "my_" .. kind }
 end
 
 for release in runs.shell("ls '%s/tests/sdk/frozen'", check.source):gmatch "%S+" do
-  for _, kind in ipairs(runs.kinds) do
-    check.test(("the %s built for SDK %s solves a problem"):format(kind, release), function()
-      local folder = check.folder()
-      compile(kind, check.source .. "/tests/sdk/frozen/" .. release, folder)
-      runs.expect_solves(kind, "my_" .. kind, folder)
-    end)
+  for _, user in ipairs(assert(users[release], "no plugin tries SDK " .. release)) do
+    local kind, source, name = table.unpack(user)
+    check.test(
+      ("the %s %s built for SDK %s solves a problem"):format(kind, name, release),
+      function()
+        local folder = check.folder()
+        compile_file(source, name, check.source .. "/tests/sdk/frozen/" .. release, folder)
+        runs.expect_solves(kind, name, folder)
+      end
+    )
   end
 end
 
