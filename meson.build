@@ -19,8 +19,12 @@ endif
 maths = cc.find_library('m')
 openmp = dependency('openmp')
 mpi = dependency('mpi-c', 'ompi-c', 'mpich', required: get_option('mpi'), include_type: 'system')
-petsc = dependency('PETSc', 'petsc', required: get_option('mpi'), include_type: 'system')
-with_mpi = mpi.found() and petsc.found()
+petsc = dependency('PETSc', 'petsc', version: '>=3.18', required: get_option('mpi'), include_type: 'system')
+# The solver hands its arrays of doubles to PETSc as they are.
+real_petsc = petsc.found() and cc.compiles(files('plugins/solvers/petsc/scalars.h'),
+  dependencies: [petsc, mpi], args: ['-x', 'c'], name: 'PETSc has real doubles')
+with_mpi = get_option('mpi').require(real_petsc and mpi.found(),
+  error_message: 'MPI needs a PETSc that is built for real numbers in double precision').allowed()
 home = get_option('libdir') / 'rothe'
 
 subdir('sdk')

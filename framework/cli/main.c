@@ -1,12 +1,43 @@
 #include "script/interpreter.h"
+#include <errno.h>
+#include <fcntl.h>
 #include <malloc.h>
+#include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
-int main(int count, char **arguments) {
-  /* OpenBLAS, which some solvers load, would start threads that compete with ours. */
-  setenv("OPENBLAS_NUM_THREADS", "1", 0);
-#ifdef __GLIBC__
+static volatile sig_atomic_t file_too_large;
+
+/* The write then fails with EFBIG, which the writer reports. */
+static void on_file_too_large(int number) { file_too_large = number; }
+
+/* Results that were lost on their way out are no success. Scripts seldom check their writes. */
+static void check_output(int status, void *unused) {
+  (void)unused;
+  errno = 0;
+  const int lost = fflush(stdout) != 0 || ferror(stdout);
+  if (status != 0 || (!lost && !file_too_large))
+    return;
+  if (lost && errno == 0)
+    (void)!write(STDOUT_FILENO, "", 0); /* for the cause of an earlier failure */
+  const int cause = file_too_large ? EFBIG : errno;
+  (void)fprintf(stderr, "rothe: cannot write %s%s%s\n", lost ? "to standard output" : "a file",
+                cause ? ": " : "", cause ? strerror(cause) : "");
+  (void)fflush(NULL);
+  _exit(1);
+}
+
+/* The next file to be opened would take a closed stream's place, and get what is printed. */
+static void fill_closed_streams(void) {
+  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+    if (fcntl(stream, F_GETFD) < 0)
+      (void)!open("/dev/null", O_RDONLY);
+}
+
+static void tune_allocator(void) {
   /* Each new mesh frees and allocates the same amounts, which should not go back to the kernel. */
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
@@ -14,6 +45,14 @@ int main(int count, char **arguments) {
   struct rlimit space;
   if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
     mallopt(M_ARENA_MAX, 1);
-#endif
+}
+
+int main(int count, char **arguments) {
+  /* OpenBLAS, which some solvers load, would start threads that compete with ours. */
+  setenv("OPENBLAS_NUM_THREADS", "1", 0);
+  tune_allocator();
+  fill_closed_streams();
+  sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = on_file_too_large}, NULL);
+  on_exit(check_output, NULL);
   return rothe_main(count, arguments);
 }

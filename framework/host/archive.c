@@ -1,5 +1,6 @@
 #include "host/archive.h"
 
+#include "base/memory.h"
 #include <string.h>
 
 typedef struct header {
@@ -38,7 +39,10 @@ static header header_for(const void *payload, size_t bytes) {
   header made = {{'R', 'O', 'T', 'H', 'E', 'C', 'K', 'P'}, ARCHIVE_VERSION, 1, {0}};
   gsize length = sizeof made.digest;
   g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
-  g_checksum_update(sum, payload, (gssize)bytes);
+  enum { LONGEST_UPDATE = 1 << 30 }; /* GLib counts the bytes of one in 32 bits */
+  for (size_t done = 0; done < bytes; done += LONGEST_UPDATE)
+    g_checksum_update(sum, (const guchar *)payload + done,
+                      (gssize)MIN(bytes - done, LONGEST_UPDATE));
   g_checksum_get_digest(sum, made.digest, &length);
   return made;
 }
@@ -48,17 +52,18 @@ static void add_entry(void *key, void *block, void *builder) {
                         g_variant_new_from_bytes(G_VARIANT_TYPE_BYTESTRING, block, TRUE));
 }
 
-GByteArray *archive_pack(const archive *self) {
+GBytes *archive_pack(const archive *self) {
   GVariantBuilder builder;
   g_variant_builder_init(&builder, G_VARIANT_TYPE("a{say}"));
   g_hash_table_foreach(self->blocks, add_entry, &builder);
   g_autoptr(GVariant) variant = g_variant_ref_sink(g_variant_builder_end(&builder));
-  GByteArray *contents =
-      g_byte_array_set_size(g_byte_array_new(), sizeof(header) + g_variant_get_size(variant));
-  g_variant_store(variant, contents->data + sizeof(header));
-  const header made = header_for(contents->data + sizeof(header), contents->len - sizeof(header));
-  memcpy(contents->data, &made, sizeof made);
-  return contents;
+  const gsize bytes = g_variant_get_size(variant);
+  BUILDING(A_CACHE); /* GLib will free the block */
+  guint8 *contents = g_malloc(sizeof(header) + bytes);
+  g_variant_store(variant, contents + sizeof(header));
+  const header made = header_for(contents + sizeof(header), bytes);
+  memcpy(contents, &made, sizeof made);
+  return g_bytes_new_take(contents, sizeof(header) + bytes);
 }
 
 static rothe_status check_header(GBytes *contents, const char *name) {

@@ -19,7 +19,7 @@ void archive_free(archive *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(archive, archive_free)
 
 /* The file's contents. The caller frees them. */
-GByteArray *archive_pack(const archive *self);
+GBytes *archive_pack(const archive *self);
 /* Reads them back. Messages start with `name`. */
 rothe_status archive_unpack(GBytes *contents, const char *name, archive **result);
 

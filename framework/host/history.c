@@ -34,6 +34,11 @@ static void serialize_plugin(const rothe_context *context, archive *store,
     archive_bytes(store, "data", scalars->data, scalars->bytes);
     archive_leave(store);
   }
+  for (guint k = 0; k < context->added_scalars->len; k++) {
+    const host_scalars *added = &g_array_index(context->added_scalars, host_scalars, k);
+    if (!archive_lacks(store, added->name))
+      archive_bytes(store, added->name, added->data, added->bytes);
+  }
 }
 
 /* Solvers and preconditioners come and go with the matrices, and hold nothing that cannot be

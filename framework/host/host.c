@@ -25,6 +25,7 @@ static rothe_context *context_new(plugin_host *host, const rothe_plugin *plugin)
                              .self = g_malloc0(MAX(plugin->state_size, 1)),
                              .vectors = g_array_new(FALSE, FALSE, sizeof(host_vector)),
                              .scalars = g_array_new(FALSE, FALSE, sizeof(host_scalars)),
+                             .added_scalars = g_array_new(FALSE, FALSE, sizeof(host_scalars)),
                              .arrays = g_ptr_array_new_with_free_func(array_free)};
   g_ptr_array_add(host->contexts, context);
   return context;
@@ -37,6 +38,7 @@ static void context_free(rothe_context *context) {
     vector_free(g_array_index(context->vectors, host_vector, i).vector);
   g_array_unref(context->vectors);
   g_array_unref(context->scalars);
+  g_array_unref(context->added_scalars);
   g_ptr_array_unref(context->arrays);
   g_free(context->self);
   g_free(context);

@@ -25,13 +25,14 @@ typedef struct host_vector {
 typedef struct host_scalars {
   void *data;
   size_t bytes;
+  const char *name; /* only of added ones */
 } host_scalars;
 
 struct rothe_context {
   plugin_host *host;
   const rothe_plugin *plugin;
   void *self;
-  GArray *vectors, *scalars;
+  GArray *vectors, *scalars, *added_scalars;
   GPtrArray *arrays;
 };
 

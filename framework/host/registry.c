@@ -20,7 +20,7 @@ static GPtrArray *search_path(void) {
   GPtrArray *folders = g_ptr_array_new_with_free_func(g_free);
   for (char **folder = named; *folder; folder++)
     if (**folder) /* an empty entry does not mean the current folder */
-      g_ptr_array_add(folders, g_canonicalize_filename(*folder, NULL));
+      g_ptr_array_add(folders, physical_path(*folder));
   g_ptr_array_add(folders, home_path("plugins"));
   return folders;
 }
@@ -108,7 +108,7 @@ static rothe_status load_unlocked(const char *path, const rothe_plugin **plugin)
 }
 
 rothe_status registry_load(const char *path, const rothe_plugin **plugin) {
-  g_autofree char *absolute = g_canonicalize_filename(path, NULL);
+  g_autofree char *absolute = physical_path(path);
   G_LOCK(registry);
   const rothe_status status = load_unlocked(absolute, plugin);
   G_UNLOCK(registry);

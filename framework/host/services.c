@@ -25,7 +25,11 @@ void rothe_notice(const rothe_context *context, const char *format, ...) {
 }
 
 void rothe_history_scalars(rothe_context *context, void *scalars, size_t bytes) {
-  g_array_append_vals(context->scalars, &((host_scalars){scalars, bytes}), 1);
+  g_array_append_vals(context->scalars, &((host_scalars){scalars, bytes, NULL}), 1);
+}
+
+void rothe_history_added(rothe_context *context, const char *name, void *scalars, size_t bytes) {
+  g_array_append_vals(context->added_scalars, &((host_scalars){scalars, bytes, name}), 1);
 }
 
 static rothe_array *add_array(rothe_context *context, size_t element_size, bool history) {

@@ -3,6 +3,5 @@ framework_sources += files(
   'gmsh_elements.c',
   'gmsh_sections.c',
   'scanner.c',
-  'table.c',
   'text.c',
 )

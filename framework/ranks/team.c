@@ -15,19 +15,34 @@ static struct {
   bool alone, blamed;
 } team;
 
-/* Open MPI, MPICH and Slurm each give the number of ranks in a variable of their own. */
-static int launched_ranks(void) {
-  static const char *const variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
-                                          "SLURM_STEP_NUM_TASKS"};
-  for (size_t i = 0; i < G_N_ELEMENTS(variables); i++)
-    if (g_getenv(variables[i]))
-      return (int)g_ascii_strtoll(g_getenv(variables[i]), NULL, 10);
-  return 1;
+typedef struct launch {
+  int rank, size;
+} launch;
+
+/* Open MPI, MPICH and Slurm each have variables of their own. Slurm also sets its own for a shell
+   that it starts on a terminal, and for tasks that it gives no way to reach each other; only one
+   that it has given PMIx is a rank. */
+static launch find_launch(void) {
+  static const struct {
+    const char *rank, *size;
+  } launchers[] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                   {"PMI_RANK", "PMI_SIZE"},
+                   {"PMIX_RANK", "SLURM_STEP_NUM_TASKS"}};
+  const bool apart = g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0;
+  for (size_t i = 0; !apart && i < G_N_ELEMENTS(launchers); i++) {
+    const char *rank = g_getenv(launchers[i].rank), *size = g_getenv(launchers[i].size);
+    if (rank && size &&
+        !(g_getenv("SLURM_PTY_PORT") && g_str_has_prefix(launchers[i].size, "SLURM")))
+      return (launch){(int)g_ascii_strtoll(rank, NULL, 10), (int)g_ascii_strtoll(size, NULL, 10)};
+  }
+  return (launch){0, 1};
 }
 
+int team_launched_rank(void) { return find_launch().rank; }
+
 rothe_status team_start(void) {
-  const int launched = launched_ranks();
-  if (launched <= 1 || g_strcmp0(g_getenv("ROTHE_MPI"), "0") == 0)
+  const int launched = find_launch().size;
+  if (launched <= 1)
     return ROTHE_OK;
   g_autofree char *path = home_path("mpi.so");
   void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL); /* MPI's components need its symbols */

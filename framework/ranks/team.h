@@ -9,6 +9,9 @@
 /* Loads MPI if a launcher started this process as one of several. */
 rothe_status team_start(void);
 
+/* The rank that the launcher gave this process, without starting MPI; 0 if there is none. */
+int team_launched_rank(void);
+
 int team_rank(void);
 int team_size(void);
 int team_communicator(void);

@@ -7,11 +7,12 @@
 
 typedef struct checkpointer checkpointer;
 
-/* Where a run came from. Either may be null. */
+/* Where a run came from. Each may be null. */
 typedef struct run_origin {
   const char *script;  /* the file that states the problem */
   const char *command; /* whatever `rothe resume` needs */
   size_t command_size;
+  const double *former_end; /* of the run that this one takes further */
 } run_origin;
 
 /* Adds what the run has to say to a checkpoint. */
@@ -27,8 +28,8 @@ void checkpointer_free(checkpointer *self);
 /* Creates the folder. It refuses one that holds the results of another script. */
 rothe_status checkpoint_claim_folder(const checkpointer *self);
 
-/* Refuses a checkpoint of another problem. */
-rothe_status checkpoint_check_problem(const checkpointer *self, const archive *store);
+/* Refuses a checkpoint of another problem, but not one that differs only by rounding. */
+rothe_status checkpoint_check_problem(const checkpointer *self, archive *store);
 
 /* Whether it is time to save. All ranks get the same answer. */
 bool checkpoint_is_due(const checkpointer *self);

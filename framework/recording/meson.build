@@ -1,5 +1,6 @@
 framework_sources += files(
   'checkpoint.c',
+  'durable.c',
   'fingerprint.c',
   'recorder.c',
 )

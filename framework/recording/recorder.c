@@ -171,10 +171,14 @@ static double due_time(const recorder *self) {
              : INFINITY;
 }
 
-static rothe_status write_if_due(recorder *self, bool forced) {
-  const guint before = self->progress.next;
+static void pass_due_times(recorder *self) {
   while (due_time(self) <= stepper_time(self->steps) + frame_slack * time_span(self->setup))
     self->progress.next++;
+}
+
+static rothe_status write_if_due(recorder *self, bool forced) {
+  const guint before = self->progress.next;
+  pass_due_times(self);
   return forced || self->progress.next > before
              ? write_frame(self, stepper_time(self->steps), stepper_solution(self->steps))
              : ROTHE_OK;
@@ -218,6 +222,11 @@ void recorder_serialize(recorder *self, archive *store) {
   ARCHIVE_VALUE(store, "frames", self->progress.frames);
   ARCHIVE_VALUE(store, "next frame", self->progress.next);
   self->report.resumed |= archive_is_reading(store);
+  if (archive_is_reading(
+          store)) { /* the end, and with it the times of the frames, may have moved */
+    self->progress.next = 0;
+    pass_due_times(self);
+  }
 }
 
 static rothe_status begin_outputs(recorder *self) {

@@ -3,21 +3,27 @@
 #include <errno.h>
 #include <omp.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* spawn(f): runs f in a new process, on one thread, and returns the process's number. */
+/* spawn(f): runs f in a new process, on one thread, and returns the process's number. It
+   does not outlive this one. */
 static int spawn(lua_State *lua) {
   luaL_checktype(lua, 1, LUA_TFUNCTION);
   lua_settop(lua, 1);
   (void)fflush(NULL);
-  const pid_t child = fork();
+  const pid_t parent = getpid(), child = fork();
   if (child < 0)
     return return_status(
         lua, rothe_fail(ROTHE_FAILED, "cannot start a process: %s", g_strerror(errno)), 0);
   if (child == 0) {
-    omp_set_num_threads(1); /* the parent's threads do not exist here */
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() != parent)
+      _exit(1);
+    /* The parent's threads do not exist here, even for a library that names their number. */
+    omp_set_num_threads(1);
+    omp_set_max_active_levels(0);
     const int outcome = lua_pcall(lua, 0, 0, 0);
     (void)fflush(NULL);
     _exit(outcome != LUA_OK);

@@ -7,6 +7,11 @@ static int start_ranks(lua_State *lua) {
   return return_status(lua, team_start(), 1);
 }
 
+static int launched_rank(lua_State *lua) {
+  lua_pushinteger(lua, team_launched_rank());
+  return 1;
+}
+
 /* rank(): this rank, from 0, and how many there are. */
 static int rank(lua_State *lua) {
   lua_pushinteger(lua, team_rank());
@@ -65,6 +70,7 @@ static int receive(lua_State *lua) {
 }
 
 const luaL_Reg rank_bindings[] = {{"start_ranks", start_ranks},
+                                  {"launched_rank", launched_rank},
                                   {"rank", rank},
                                   {"work_alone", work_alone},
                                   {"maximum_of_ranks", maximum_of_ranks},

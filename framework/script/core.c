@@ -1,11 +1,15 @@
 /* Opens rothe.core, and holds what its bindings share. */
 #include "base/failure.h"
+#include "base/home.h"
+#include "base/locale.h"
 #include "base/memory.h"
 #include "host/registry.h"
 #include "ranks/team.h"
 #include "script/bind_program.h"
 #include "script/bindings.h"
+#include <langinfo.h>
 #include <omp.h>
+#include <string.h>
 #include <unistd.h>
 
 const void **push_handle(lua_State *lua, const char *type) {
@@ -70,11 +74,18 @@ static int unknown(lua_State *lua) {
 static int call_framed(lua_State *lua) {
   lua_pushvalue(lua, lua_upvalueindex(1));
   lua_insert(lua, 1);
-  lua_call(lua, lua_gettop(lua) - 1, LUA_MULTRET);
-  return lua_gettop(lua);
+  if (strcmp(nl_langinfo(RADIXCHAR), ".") == 0) {
+    lua_call(lua, lua_gettop(lua) - 1, LUA_MULTRET);
+    return lua_gettop(lua);
+  }
+  const locale_t former = enter_plain_locale();
+  const int outcome = lua_pcall(lua, lua_gettop(lua) - 1, LUA_MULTRET, 0);
+  leave_plain_locale(former);
+  return outcome == LUA_OK ? lua_gettop(lua) : lua_error(lua);
 }
 
-/* framed(f): f as a C function. A tail call to one keeps the caller's frame, and so its line. */
+/* framed(f): f as a C function. A tail call to one keeps the caller's frame, and so its line.
+   Within it, numbers have a decimal point in any locale. */
 static int framed(lua_State *lua) {
   luaL_checktype(lua, 1, LUA_TFUNCTION);
   lua_settop(lua, 1);
@@ -101,7 +112,7 @@ static int on_terminal(lua_State *lua) {
 }
 
 static int absolute_path(lua_State *lua) {
-  char *path = g_canonicalize_filename(luaL_checkstring(lua, 1), NULL);
+  char *path = physical_path(luaL_checkstring(lua, 1));
   lua_pushstring(lua, keep_text(path));
   return 1;
 }
@@ -141,7 +152,9 @@ int luaopen_rothe_core(lua_State *lua) {
                                     file_bindings,
                                     check_bindings,
                                     rank_bindings,
-                                    table_bindings};
+                                    table_bindings,
+                                    folder_bindings,
+                                    survey_bindings};
   lua_newtable(lua);
   for (size_t i = 0; i < G_N_ELEMENTS(groups); i++)
     add_bindings(lua, groups[i]);

@@ -3,6 +3,7 @@
    call, and the jump ends inside it. */
 #include "base/memory.h"
 #include "script/bindings.h"
+#include "script/interruption.h"
 
 typedef struct guarded_call {
   lua_State *lua;
@@ -50,6 +51,11 @@ static int call_guarded(lua_State *lua) {
   lua_pushlightuserdata(lua, &call);
   const int outcome = lua_pcall(lua, lua_gettop(lua) - 1, LUA_MULTRET, 0);
   memory_leave(&call.guard, call.failed);
+  if (script_interrupted && !script_solving &&
+      !lua_gethook(lua)) { /* a solve has taken the signal */
+    const bool stopped = g_str_has_prefix(rothe_last_error(), "interrupted");
+    stop_users_code(lua, stopped ? rothe_last_error() : NULL);
+  }
   return outcome == LUA_OK ? lua_gettop(lua) : lua_error(lua);
 }
 

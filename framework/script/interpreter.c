@@ -4,16 +4,12 @@
 #include "base/failure.h"
 #include "base/home.h"
 #include "script/bindings.h"
+#include "script/interruption.h"
 #include <lualib.h>
 #include <sys/time.h>
 #include <unistd.h>
 
 static lua_State *running;
-
-static void stop_script(lua_State *lua, lua_Debug *where G_GNUC_UNUSED) {
-  lua_sethook(lua, NULL, 0, 0);
-  luaL_error(lua, "interrupted");
-}
 
 /* A solve stops by itself, and saves its state, when it comes to the end of an attempt. If that
    takes longer than this, as the start or a large factorisation can, the process ends as if it were
@@ -96,5 +92,5 @@ int rothe_main(int count, char *const *arguments) {
     g_printerr("rothe: %s\n", rothe_last_error());
   if (lua)
     lua_close(lua);
-  return script_interrupted && status != 0 ? exit_status_of(ROTHE_INTERRUPTED) : status;
+  return script_interrupted ? exit_status_of(ROTHE_INTERRUPTED) : status;
 }

@@ -1,6 +1,7 @@
 framework_sources += files(
   'bind_expression.c',
   'bind_files.c',
+  'bind_folders.c',
   'bind_input.c',
   'bind_mesh.c',
   'bind_plugins.c',
@@ -9,10 +10,12 @@ framework_sources += files(
   'bind_program.c',
   'bind_ranks.c',
   'bind_solve.c',
+  'bind_survey.c',
   'bind_table.c',
   'core.c',
   'functions.c',
   'guard.c',
   'interpreter.c',
+  'interruption.c',
   'session.c',
 )

@@ -1,5 +1,6 @@
 /* The functions of rothe/rothe.h, each a protected call of the module rothe.embed. */
 #include "base/failure.h"
+#include "base/locale.h"
 #include "script/bindings.h"
 #include <rothe/rothe.h>
 
@@ -29,6 +30,7 @@ static rothe_status ask(rothe_session *session, request call, double *value) {
   lua_pushlightuserdata(lua, &call);
   lua_pushvalue(lua, 1);
   rothe_status status = ROTHE_OK;
+  const locale_t former = enter_plain_locale();
   if (lua_pcall(lua, 2, 3, 0) != LUA_OK)
     status = rothe_fail(ROTHE_FAILED, "%s", lua_tostring(lua, -1));
   else if (lua_isnil(lua, 2))
@@ -37,6 +39,7 @@ static rothe_status ask(rothe_session *session, request call, double *value) {
                         "%s", lua_tostring(lua, 3));
   else if (value)
     *value = lua_tonumber(lua, 2);
+  leave_plain_locale(former);
   lua_settop(lua, 1);
   return status;
 }

@@ -6,6 +6,10 @@
 /* A field below this part of its provisional scale has not yet met the pulse that gave it. */
 static const double quiet_share = 1e-3;
 
+/* Of a field's scale: some fifty units in the last place. Estimates of smaller errors are noise,
+   which no step and no mesh would bring down. */
+static const double least_relative = 1e-14;
+
 void tolerance_init(tolerance *self, int fields, double absolute, double relative, bool remembers) {
   *self = (tolerance){.fields = fields,
                       .absolute = absolute,
@@ -77,5 +81,13 @@ double tolerance_bound(tolerance *self, int field, double norm) {
     self->provisional_time[field] = self->attempt[1];
   }
   const double floor = self->absolute > 0 ? 0 : self->provisional[field];
-  return self->absolute + self->relative * MAX(MAX(self->scales[field], floor), norm);
+  const double bound = self->absolute + self->relative * MAX(MAX(self->scales[field], floor), norm);
+  const double least = least_relative * (self->scales[field] > 0 ? self->scales[field] : norm);
+  if (!(bound < least))
+    return bound;
+  const bool attempting = self->attempt[1] > self->attempt[0]; /* which may have blown up */
+  if (self->host && (self->scales[field] > 0 || !attempting))
+    host_notice(g_steal_pointer(&self->host),
+                "tolerance: it is below rounding, so 1e-14 of the solution's norm stands for it");
+  return least;
 }

@@ -3,13 +3,14 @@
 #ifndef SYSTEM_TOLERANCE_H
 #define SYSTEM_TOLERANCE_H
 
-#include "host/archive.h"
+#include "host/host.h"
 
 typedef struct tolerance {
   int fields;
   double absolute, relative;
   bool remembers; /* the scale is the largest norm so far, not the present one */
   double *scales;
+  plugin_host *host; /* optional: is told, once, of a tolerance below rounding */
 
   /* A field that has been zero so far has no scale. It gets a provisional one: its norm after a
      pilot, or after the first attempt that moves it. */

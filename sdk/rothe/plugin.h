@@ -123,6 +123,11 @@ ROTHE_API void rothe_notice(const rothe_context *context, const char *format, ..
    pointers. Call it from `create`. Solvers and preconditioners have no history. */
 ROTHE_API void rothe_history_scalars(rothe_context *context, void *scalars, size_t bytes);
 
+/* The same for history that a plugin has gained since it was released. A checkpoint from before
+   leaves it as it is. The name must last as long as the plugin. */
+ROTHE_API void rothe_history_added(rothe_context *context, const char *name, void *scalars,
+                                   size_t bytes);
+
 /* A growable array that the host frees with the plugin. */
 typedef struct rothe_array {
   void *data;

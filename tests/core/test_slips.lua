@@ -83,6 +83,20 @@ for _, case in ipairs {
   end)
 end
 
+for _, case in ipairs {
+  { "initial = 1 / x", "", 1, ":6: the initial data of u are infinite at x = 0, and no mesh" },
+  { "initial = rothe.log(x)", "tolerance = 1e-2", 0, ":6: the initial data of u are infinite at x = 0" },
+  { "source = 1", "step = 1e-20", 2, ":8: step = 1e-20 is below the rounding of the time" },
+  { "source = 1", "max_step = 1e-17", 2, ":8: max_step = 1e-17 is below the rounding" },
+  { "source = 1", "step = function() return 1e-20 end", 2, ":8: the result of step is 1e-20" },
+} do
+  check.test(("%s with { %s } comes to an end"):format(case[1], case[2]), function()
+    local status, _, messages = run(with_term("diffusion = 1, " .. case[1], nil, case[2]))
+    check.equal(status, case[3], messages)
+    check.contains(messages, "s.lua:", case[4])
+  end)
+end
+
 check.test("a parameter does not wrap around", function()
   local script = [[local E, F, n = rothe.parameter("E", 2e9), rothe.parameter("F", 1), rothe.parameter("n", 1)
     print(E * E, F * F, n)]]

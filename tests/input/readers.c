@@ -2,7 +2,7 @@
 
 #include "host/archive.h"
 #include "input/gmsh.h"
-#include "input/table.h"
+#include "input/table/table.h"
 #include <math.h>
 #include <string.h>
 
@@ -17,15 +17,35 @@ static rothe_status feed_mesh(GBytes *contents) {
   return ROTHE_OK;
 }
 
-static rothe_status feed_table(GBytes *contents) {
+static rothe_status feed_table_with(GBytes *contents, const table_options *options) {
+  g_autoptr(GString) notices = g_string_new(NULL);
   g_autoptr(GArray) xs = g_array_new(FALSE, FALSE, sizeof(double));
   g_autoptr(GArray) ys = g_array_new(FALSE, FALSE, sizeof(double));
-  ROTHE_TRY(table_parse(contents, "input", (int[]){0, 0}, xs, ys));
+  ROTHE_TRY(table_read(contents, "input", options, notices, xs, ys));
   g_assert_true(xs->len > 0 && xs->len == ys->len);
   for (guint k = 0; k < xs->len; k++)
     g_assert_true(isfinite(g_array_index(ys, double, k)) &&
                   g_array_index(xs, double, k) >= g_array_index(xs, double, k - (k > 0)));
   return ROTHE_OK;
+}
+
+/* A first line that starts with % is taken as a format too. */
+static rothe_status feed_table(GBytes *contents) {
+  gsize size = 0;
+  const char *text = g_bytes_get_data(contents, &size);
+  g_autofree char *format = size > 0 && *text == '%' ? g_strndup(text, size) : NULL;
+  if (format)
+    format[strcspn(format, "\n")] = '\0';
+  const table_options others[] = {
+      {1,
+       {{.position = 1}, {.position = 2}},
+       .format = format,
+       .missing = (const char *[]){"-999", NULL}},
+      {1, {{.name = "time"}, {.name = "T"}}, .origin = "01/02/2024 12:00", .unit = 60},
+      {2, {{.name = "Date"}, {.position = 2}, {.position = 3}}, .format = format}};
+  for (size_t k = 0; k < G_N_ELEMENTS(others); k++)
+    g_assert_cmpint(feed_table_with(contents, &others[k]), !=, ROTHE_FAILED);
+  return feed_table_with(contents, &(table_options){.format = format});
 }
 
 /* The checksum is put right, or nothing behind it would ever be reached. */

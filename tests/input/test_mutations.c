@@ -55,8 +55,8 @@ static void test_checkpoint(void) {
   g_autoptr(archive) store = archive_new();
   archive_doubles(store, "solution", (double[]){1, 2, 3}, 3);
   archive_bytes(store, "script", "a.lua", 5);
-  g_autoptr(GByteArray) good = archive_pack(store);
-  try_mutants(CHECKPOINT_READER, good->data, good->len);
+  g_autoptr(GBytes) good = archive_pack(store);
+  try_mutants(CHECKPOINT_READER, g_bytes_get_data(good, NULL), g_bytes_get_size(good));
 }
 
 int main(int count, char **arguments) {

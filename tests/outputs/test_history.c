@@ -144,8 +144,10 @@ static void test_resuming_a_shortened_file(void) {
   copy_history(first, second);
   g_assert_true(g_file_set_contents(path, "step", -1, NULL));
   second->report.resumed = true;
-  g_assert_cmpint(second->output->begin(second->self, &second->report), ==, ROTHE_FAILED);
-  g_assert_nonnull(strstr(rothe_last_error(), "steps.csv: it is shorter"));
+  MUST(second->output->begin(second->self, &second->report));
+  g_autofree char *text = NULL;
+  g_assert_true(g_file_get_contents(path, &text, NULL, NULL));
+  g_assert_true(g_str_has_prefix(text, "step,time,") && g_str_has_suffix(text, ",u\n"));
   g_free(take_folder(folder));
 }
 

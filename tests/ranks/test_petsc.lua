@@ -48,6 +48,31 @@ check.test("PETSc's options choose the method", function()
   expect_decay({ "petsc", options = "-ksp_type preonly" }, "cgp", 1, 1)
 end)
 
+check.test("options may stand in a file", function()
+  local file = check.write(check.folder() .. "/options", "# none\n-pc_type none # at all\n")
+  local function run(path)
+    local command = "run '%s/problems/linear.lua' --set solver=petsc --set solver.max_iterations=1"
+    return check.rothe(command:format(check.source) .. (" --set step=0.1 --set 'solver.options=-options_file %s'"):format(path))
+  end
+  check.contains(select(3, run(file)), "PETSc has not converged")
+  local status, _, messages = run "nowhere"
+  check.equal(status, 2)
+  check.contains(messages, "-options_file 'nowhere' cannot be read")
+end)
+
+check.test("the build refuses a PETSc for complex numbers or single precision", function()
+  local folder = check.folder()
+  for defines, expected in pairs {
+    ["#define PETSC_USE_REAL_DOUBLE 1\n"] = 0,
+    ["#define PETSC_USE_REAL_DOUBLE 1\n#define PETSC_USE_COMPLEX 1\n"] = 1,
+    ["#define PETSC_USE_REAL_SINGLE 1\n"] = 1,
+  } do
+    check.write(folder .. "/petscconf.h", defines)
+    local command = "cc -fsyntax-only -I%s -x c '%s/plugins/solvers/petsc/scalars.h'"
+    check.equal(check.shell(command:format(folder, check.source)), expected)
+  end
+end)
+
 check.test("wrong options are named", function()
   check.fails(
     function() expect_decay({ "petsc", options = "-pc_type magic" }, "rodas4p", 1, 1) end,

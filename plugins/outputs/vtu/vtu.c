@@ -5,6 +5,8 @@
 #include "../text.h"
 #include "grid.h"
 #include <math.h>
+#include <string.h>
+#include <sys/stat.h>
 
 #define FRAME_NAME "solution_%04d.vtu"
 
@@ -20,10 +22,27 @@ typedef struct vtu {
   data_array writer;
 } vtu;
 
+/* ParaView would stop at a frame that the index lists and the folder lacks. */
+static bool frame_stands(const growing_file *index, const char *line) {
+  const char *start = strstr(line, "file=\"");
+  if (!start)
+    return true;
+  start += strlen("file=\"");
+  g_autofree char *name = g_strndup(start, strcspn(start, "\""));
+  g_autofree char *path = g_build_filename(index->report->directory, name, NULL);
+  struct stat facts;
+  if (stat(path, &facts) == 0 && facts.st_size > 0)
+    return true;
+  rothe_notice(index->context, "some frames in %s are gone or empty, and are left out of %s",
+               index->report->directory, index->name);
+  return false;
+}
+
 static rothe_status create(void *state, rothe_context *context) {
   vtu *self = state;
   rothe_history_scalars(context, &self->frames, sizeof self->frames);
   growing_file_init(&self->index, context, "solution.pvd", "</Collection>\n</VTKFile>\n");
+  self->index.still_holds = frame_stands;
   self->names = g_ptr_array_new_with_free_func(g_free);
   return data_array_init(&self->writer);
 }

@@ -176,9 +176,12 @@ static PetscErrorCode read_preconditioner(engine *self) {
 }
 
 static rothe_status create(const petsc_choices *choices, rothe_context *context, engine **result) {
-  ROTHE_TRY(library_start(choices->options));
+  g_autofree char *options = NULL;
+  ROTHE_TRY(library_expand_options(choices->options, &options));
+  ROTHE_TRY(library_start(options));
   *result = g_new(engine, 1);
   **result = (engine){.choices = *choices, .context = context};
+  (*result)->choices.options = g_intern_string(options);
   return library_status(read_preconditioner(*result));
 }
 

@@ -1,6 +1,7 @@
 #include "library.h"
 
 #include "rows.h"
+#include "scalars.h"
 #include <glib.h>
 
 static char cause[1024];
@@ -25,6 +26,31 @@ rothe_status library_status(PetscErrorCode code) {
                     (int)code);
 }
 
+rothe_status library_expand_options(const char *options, char **expanded) {
+  g_autoptr(GRegex) pattern = g_regex_new(
+      "(?<!\\S)-options_file(?:\\s+(?|\"([^\"]*)\"|'([^']*)'|(\\S+))|\\s*$)", 0, 0, NULL);
+  g_autoptr(GRegex) comment = g_regex_new("#.*", 0, 0, NULL);
+  *expanded = g_strdup(options ? options : "");
+  for (int files = 0;; files++) {
+    enum { MOST_FILES = 100 };
+    g_autoptr(GMatchInfo) match = NULL;
+    g_autofree char *text = NULL;
+    int start = 0, end = 0;
+    if (!g_regex_match(pattern, *expanded, 0, &match))
+      return ROTHE_OK;
+    g_autofree char *path = g_match_info_fetch(match, 1);
+    if (files == MOST_FILES || !path || !g_file_get_contents(path, &text, NULL, NULL))
+      return rothe_fail(ROTHE_INVALID, "PETSc's -options_file '%s' %s", path ? path : "",
+                        files == MOST_FILES ? "includes itself" : "cannot be read");
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    g_autofree char *words = g_regex_replace_literal(comment, valid, -1, 0, "", 0, NULL);
+    g_match_info_fetch_pos(match, 0, &start, &end);
+    g_autofree char *former = *expanded;
+    *expanded = g_strdup_printf("%.*s %s %s", start, former, g_strdelimit(words, "\t\r\n", ' '),
+                                former + end);
+  }
+}
+
 static void finish(void) { (void)PetscFinalize(); }
 
 /* Each rank starts PETSc by itself, since it may be the only one that needs it. Objects get their
@@ -39,7 +65,8 @@ rothe_status library_start(const char *options) {
     PETSC_COMM_WORLD = MPI_COMM_SELF;
   ROTHE_TRY(library_status(PetscPushErrorHandler(keep_cause, NULL)));
   ROTHE_TRY(library_status(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL)));
-  if (options)
+  if (!strstr(options, "-options_file_yaml") &&
+      !strstr(options, "-options_string_yaml")) /* need MPI */
     ROTHE_TRY(library_status(PetscOptionsInsertString(NULL, options)));
   ROTHE_TRY(library_status(PetscInitializeNoArguments()));
   ROTHE_TRY(library_status(MatOrderingRegister("backwards", rows_order_backwards)));

@@ -19,4 +19,8 @@ PetscErrorCode library_set_options(PetscOptions database, const char *defaults, 
 PetscErrorCode library_report_unused(PetscOptions database, const char *given,
                                      const rothe_context *context);
 
+/* Puts the words of each -options_file in its place, since PETSc can read no file before it has
+   started. The caller frees the result, even if this fails. */
+rothe_status library_expand_options(const char *options, char **expanded);
+
 #endif

@@ -1,5 +1,6 @@
 -- The results of a comparison, as text, CSV and a work-precision diagram.
 local errors = require "rothe.errors"
+local core = require "rothe.core"
 local plot = require "rothe.plot"
 
 ---@class rothe.Comparison
@@ -130,6 +131,10 @@ end
 function Comparison:write(directory)
   plot.write_file(directory .. "/compare.csv", self:csv())
   plot.write(directory .. "/work-precision", self:diagram())
+end
+
+for _, name in ipairs { "text", "csv", "diagram", "write" } do
+  Comparison[name] = core.framed(Comparison[name])
 end
 
 ---@param vary table[]

@@ -20,11 +20,21 @@ local function exit_together()
   end
 end
 
+local function notice_lone_task()
+  local tasks = tonumber(os.getenv "SLURM_STEP_NUM_TASKS" or "") or 1
+  if tasks > 1 and not os.getenv "ROTHE_MPI" and not os.getenv "SLURM_PTY_PORT" then
+    errors.notice(
+      ("Slurm has %d tasks, but no MPI between them, so this one runs by itself; "):format(tasks)
+        .. "srun --mpi=pmix joins them, and ROTHE_MPI=0 says that this is meant"
+    )
+  end
+end
+
 ---Joins the other ranks, if a launcher has started several.
 function ranks.start()
   errors.check(core.start_ranks())
   local rank, count = core.rank()
-  if count == 1 then return end
+  if count == 1 then return notice_lone_task() end
   math.randomseed(core.maximum_of_ranks(math.random(1 << 50)))
   exit_together()
   if rank > 0 then fall_silent() end

@@ -31,9 +31,11 @@ local function dispatch(program, name, ...)
 end
 
 local function share_out(program, name, ...)
-  ranks.start()
-  if for_all_ranks[name] then return dispatch(program, name, ...) end
-  return ranks.leads() and ranks.alone(dispatch, program, name, ...) or 0
+  if for_all_ranks[name] then
+    ranks.start()
+    return dispatch(program, name, ...)
+  end
+  return core.launched_rank() == 0 and dispatch(program, name, ...) or 0
 end
 
 ---@param ... string  the command line, starting with the program

@@ -10,11 +10,12 @@ local solve = require "rothe.solve"
 return function(options)
   local folder = options[1]
   local command = errors.check(core.checkpoint_command(folder))
-  local readable, output = pcall(record.unpack, command, options)
+  local readable, output, former_end = pcall(record.unpack, command, folder, options)
   if not readable then
     errors.raise(("the checkpoint in %s was not written by `rothe run`"):format(folder))
   end
-  solve.resumed = { output = output, folder = folder }
+  solve.resumed =
+    { output = output, folder = folder, former_end = former_end, later_end = options["until"] }
   run(options)
   if solve.resumed then errors.raise("the script no longer solves anything into " .. output) end
 end

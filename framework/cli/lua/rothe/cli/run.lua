@@ -75,7 +75,7 @@ return function(options)
   local traced <close> = options.trace and trace.open(options.trace)
   solve.trace = traced and traced.write
   options.text = options.text or script.read(options[1])
-  solve.command = require("rothe.cli.record").pack(options)
+  solve.command = require("rothe.cli.record").packer(options)
   local stated = script.run(options[1], options.param, options.text)
   if stated then
     solve_returned(stated, options)
