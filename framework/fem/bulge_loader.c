@@ -1,5 +1,6 @@
 #include "fem/bulge_loader.h"
 
+#include "mesh/bulge_memo.h"
 #include <string.h>
 
 enum { POINTS_AT_ONCE = 64 };
@@ -25,23 +26,32 @@ static void add_second_derivative(const mesh *curved, int cell, int count,
   }
 }
 
+static void add_bulges(const mesh *curved, int cell, int count, const double (*points)[3],
+                       const jet *known, int target_count, const position_rows *targets,
+                       size_t offset) {
+  jet computed[POINTS_AT_ONCE];
+  if (!known)
+    mesh_cell_bulges(curved, cell, count, points, computed);
+  const jet *sums = known ? known : (const jet *)computed;
+  for (const position_rows *target = targets; target < targets + target_count; target++) {
+    double *out = target->rows + offset;
+    if (target->slot >= FIRST_SLOTS)
+      add_second_derivative(curved, cell, count, points, target, out);
+    for (int k = 0; target->slot < FIRST_SLOTS && k < count; k++)
+      out[k * LANES] += sums[k][target->slot][target->axis];
+  }
+}
+
+/* A single point is that of a probe, and is not worth a table. */
 void load_bulges(const mesh *curved, const int cells[LANES], int count, const double (*points)[3],
                  int target_count, const position_rows *targets) {
-  jet sums[POINTS_AT_ONCE];
-  for (int first = 0; first < count; first += POINTS_AT_ONCE) {
-    const int used = MIN(POINTS_AT_ONCE, count - first);
-    bool bulged = false;
-    for (int lane = 0; lane < LANES; lane++) {
-      if (lane == 0 || cells[lane] != cells[lane - 1])
-        bulged = mesh_cell_bulges(curved, cells[lane], used, points + first, sums);
-      for (const position_rows *target = targets; bulged && target < targets + target_count;
-           target++) {
-        double *out = target->rows + first * LANES + lane;
-        if (target->slot >= FIRST_SLOTS)
-          add_second_derivative(curved, cells[lane], used, points + first, target, out);
-        for (int k = 0; target->slot < FIRST_SLOTS && k < used; k++)
-          out[k * LANES] += sums[k][target->slot][target->axis];
-      }
-    }
+  bulge_table *table = count > 1 ? bulge_table_of(curved, count, points) : NULL;
+  for (int lane = 0; lane < LANES; lane++) {
+    if (!mesh_cell_is_curved(curved, cells[lane]))
+      continue;
+    const jet *known = bulge_table_get(table, cells[lane]);
+    for (int first = 0; first < count; first += POINTS_AT_ONCE)
+      add_bulges(curved, cells[lane], MIN(POINTS_AT_ONCE, count - first), points + first,
+                 known ? known + first : NULL, target_count, targets, first * LANES + lane);
   }
 }

@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+/* A curved cell prepares its map once for so many points. */
+enum { PLACED_AT_ONCE = 8 * LANES };
+
 void affine_apply(const affine_map *map, const double point[3], double image[3]) {
   for (int b = 0; b < 3; b++)
     image[b] = map->origin[b] + (point[0] * map->axes[0][b] + point[1] * map->axes[1][b] +
@@ -112,20 +115,35 @@ static void load_geometry(patch_sampler *self, const cell_patch *place,
   }
 }
 
+/* The true positions of some points, each followed by the unbent one. */
+static void find_positions(const cell_patch *place, int count, const double *points, size_t stride,
+                           double (*positions)[2 * UNBENT_AXES]) {
+  const mesh *grid = place->input->functions->grid;
+  if (!grid->under) {
+    for (int k = 0; k < count; k++)
+      patch_position(place, points + k * stride, positions[k]);
+    return;
+  }
+  double references[PLACED_AT_ONCE][3], found[2][PLACED_AT_ONCE][3];
+  for (int k = 0; k < count; k++)
+    affine_apply(&place->to_reference, points + k * stride, references[k]);
+  mesh_positions(grid, place->cell, count, (const double(*)[3])references, found[0], found[1]);
+  for (int k = 0; k < 2 * count; k++)
+    memcpy(positions[k / 2] + k % 2 * UNBENT_AXES, found[k % 2][k / 2], sizeof(double[3]));
+}
+
 static void sample(const patch *base, patch_sampler *self, int count, const double *points,
                    size_t stride, double *values) {
   const cell_patch *place = (const cell_patch *)base;
+  double placed[PLACED_AT_ONCE][2 * UNBENT_AXES];
   for (int first = 0; first < count; first += LANES) {
     const int used = MIN(LANES, count - first);
-    double positions[LANES][2 * UNBENT_AXES];
-    for (int lane = 0; lane < used; lane++) {
-      patch_position(place, points + (first + lane) * stride, positions[lane]);
-      if (place->input->functions->grid->bend)
-        position_in(mesh_unbent(place->input->functions->grid), place,
-                    points + (first + lane) * stride, positions[lane] + UNBENT_AXES);
-      if (self->slots > 0)
-        load_fields(self, place, points + (first + lane) * stride, lane);
-    }
+    if (first % PLACED_AT_ONCE == 0)
+      find_positions(place, MIN(PLACED_AT_ONCE, count - first), points + first * stride, stride,
+                     placed);
+    double(*positions)[2 * UNBENT_AXES] = placed + first % PLACED_AT_ONCE;
+    for (int lane = 0; self->slots > 0 && lane < used; lane++)
+      load_fields(self, place, points + (first + lane) * stride, lane);
     for (int lane = used; lane < LANES; lane++)
       memcpy(positions[lane], positions[0], sizeof positions[0]);
     load_geometry(self, place, positions);

@@ -174,7 +174,7 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
 const space *space_at(const space *functions, double time) {
   if (!mesh_moves(functions->grid) || functions->grid->time == time)
     return space_ref(functions);
-  space *moved = g_atomic_rc_box_dup(sizeof *moved, functions);
+  space *moved = g_atomic_rc_box_dup(sizeof *moved, (space *)functions);
   moved->lender = space_ref(functions);
   moved->grid = mesh_at(functions->grid, time);
   moved->view.mesh = &moved->grid->view;
@@ -218,18 +218,18 @@ int space_size(const space *functions) {
   return size;
 }
 
-static sample_point node_in(const mesh *grid, int cell, const double reference[3]) {
+static sample_point node_in(const mesh *grid, int cell, const element *basis, int node) {
   sample_point point = {.part = grid->cell_part[cell]};
-  rothe_mesh_to_physical(&grid->view, cell, reference, point.position);
+  mesh_node_position(grid, cell, basis->count, basis->nodes, node, point.position);
   return point;
 }
 
 sample_point space_node(const space *functions, int cell, int node) {
-  return node_in(functions->grid, cell, functions->view.nodes[node]);
+  return node_in(functions->grid, cell, functions->basis, node);
 }
 
 sample_point space_unbent_node(const space *functions, int cell, int node) {
-  return node_in(mesh_unbent(functions->grid), cell, functions->view.nodes[node]);
+  return node_in(mesh_unbent(functions->grid), cell, functions->basis, node);
 }
 
 void rothe_space_basis(const rothe_space *view, const double reference[3], double *values,

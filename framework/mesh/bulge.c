@@ -142,6 +142,7 @@ static linear towards(int corner, int axis) {
 
 static void tensor_blend(const placed_bulge *placed, int dimension, blend *made) {
   const unsigned char *corners = placed->corners;
+  made->r = made->s = (linear){0};
   for (int axis = 0; axis < dimension; axis++)
     made->factors[made->count++] = towards(corners[0], axis);
   for (int k = 1; k <= entity_dimension(placed->source->entity.count); k++) {
@@ -197,28 +198,56 @@ INLINED void add_bulge(const bulge *source, const blend *map, const half_row at[
   }
 }
 
-VECTORIZED void bulges_evaluate(const cell_bulges *cell, int count, const double (*points)[3],
-                                jet *sums) {
-  blend blends[MOST_ENTITIES];
+static void make_blends(const cell_bulges *cell, blend blends[MOST_ENTITIES]) {
   for (int k = 0; k < cell->count; k++) {
-    blends[k] = (blend){0};
+    blends[k].count = 0;
     if (cell->shape == ROTHE_SIMPLEX)
       simplex_blend(&cell->list[k], &blends[k]);
     else
       tensor_blend(&cell->list[k], cell->dimension, &blends[k]);
   }
+}
+
+/* Spare lanes repeat the last point. */
+INLINED void load_points(int dimension, int count, const double (*points)[3], half_row at[3]) {
+  const double *a = points[0], *b = points[MIN(1, count - 1)], *c = points[MIN(2, count - 1)],
+               *d = points[count - 1];
+  for (int axis = 0; axis < 3; axis++)
+    at[axis] = axis < dimension ? (half_row){a[axis], b[axis], c[axis], d[axis]} : (half_row){0};
+}
+
+VECTORIZED void bulges_evaluate(const cell_bulges *cell, int count, const double (*points)[3],
+                                jet *sums) {
+  blend blends[MOST_ENTITIES];
+  make_blends(cell, blends);
   for (int first = 0; first < count; first += AT_ONCE) {
     const int used = MIN(AT_ONCE, count - first);
-    half_row at[3] = {0}, total[4][3] = {0};
-    for (int point = 0; point < used; point++)
-      for (int axis = 0; axis < cell->dimension; axis++)
-        at[axis][point] = points[first + point][axis];
+    half_row at[3], total[4][3] = {0};
+    load_points(cell->dimension, used, points + first, at);
     for (int k = 0; k < cell->count; k++)
       add_bulge(cell->list[k].source, &blends[k], at, total);
     for (int point = 0; point < used; point++)
       for (int a = 0; a < 4; a++)
         for (int b = 0; b < 3; b++)
           sums[first + point][a][b] = a <= cell->dimension ? total[a][b][point] : 0;
+  }
+}
+
+/* The compiler drops the work on the derivatives, since nothing reads them. */
+VECTORIZED void bulges_displace(const cell_bulges *cell, int count, const double (*points)[3],
+                                double (*positions)[3]) {
+  blend blends[MOST_ENTITIES];
+  make_blends(cell, blends);
+  for (int first = 0; first < count; first += AT_ONCE) {
+    const int used = MIN(AT_ONCE, count - first);
+    half_row at[3], total[4][3] = {0};
+    load_points(cell->dimension, used, points + first, at);
+    for (int k = 0; k < cell->count; k++)
+      add_bulge(cell->list[k].source, &blends[k], at, total);
+    const half_row sum[3] = {total[0][0], total[0][1], total[0][2]};
+    for (int point = 0; point < used; point++)
+      for (int b = 0; b < 3; b++)
+        positions[first + point][b] += sum[b][point];
   }
 }
 
@@ -230,8 +259,8 @@ void entity_point(GHashTable *bulges, const double *coordinates, mesh_entity ent
   const bulge *own = g_hash_table_lookup(bulges, &entity);
   if (own)
     list[cell.count++] = bulge_place(own, entity.vertices);
-  jet sum;
-  bulges_evaluate(&cell, 1, (const double(*)[3])reference, &sum);
+  double sum[1][3] = {{0}};
+  bulges_displace(&cell, 1, (const double(*)[3])reference, sum);
   const double r = reference[0], s = reference[1], both = entity.count == 4 ? r * s : 0;
   const double shares[4] = {0, r - both, s - both, both};
   const double *origin = coordinates + 3 * (size_t)entity.vertices[0];

@@ -76,6 +76,10 @@ typedef double jet[4][3];
 /* The sum of a cell's bulges at reference points. */
 void bulges_evaluate(const cell_bulges *cell, int count, const double (*points)[3], jet *sums);
 
+/* Adds that sum, without its derivatives, to positions. */
+void bulges_displace(const cell_bulges *cell, int count, const double (*points)[3],
+                     double (*positions)[3]);
+
 /* Where a point of an entity lies, from the straight `coordinates` and all bulges. */
 void entity_point(GHashTable *bulges, const double *coordinates, mesh_entity entity,
                   const double reference[3], double point[3]);

@@ -134,7 +134,7 @@ double bulge_fit(const bulge_fitter *self, bulge_site site, mesh_entity entity,
 /* Chebyshev points, collapsed on a triangle. There are more than the degree needs, so that a map
    which it cannot follow shows. */
 static bulge_fitter *stage_fitter(int corners, int stage) {
-  static const int degrees[4][TRACER_STAGES] = {{0}, {6, 14, 30}, {3, 9, 17}, {2, 8, 14}};
+  static const int degrees[4][TRACER_STAGES] = {{0}, {6, 14, 30}, {3, 11, 17}, {2, 8, 14}};
   const int degree = degrees[corners - 1][stage], each = corners == 1 ? 1 : degree + 4;
   const int count = corners > 2 ? each * each : each;
   g_autofree double *points = g_new0(double, 3 * (size_t)count);

@@ -126,9 +126,8 @@ void mesh_place(const mesh *grid, int cell, const double reference[3], jet place
 void rothe_mesh_to_physical(const rothe_mesh *view, int cell, const double reference[3],
                             double point[3]) {
   if (is_layer(view)) {
-    jet place;
-    mesh_place((const mesh *)view, cell, reference, place);
-    memcpy(point, place[0], sizeof place[0]);
+    mesh_positions((const mesh *)view, cell, 1, (const double(*)[3])reference, (double(*)[3])point,
+                   NULL);
     return;
   }
   offset(view, cell, reference, -1, point);

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "expr/calculus.h"
+#include "mesh/bulge_memo.h"
 #include "mesh/vector3.h"
 #include <string.h>
 
@@ -32,11 +33,15 @@ static void clear_curving(void *data) {
   g_free(self->placed);
 }
 
-static void clear_bending(void *data) { formula_free(((bending *)data)->with_gradients); }
+static void clear_bending(void *data) {
+  formula_free(((bending *)data)->values);
+  formula_free(((bending *)data)->with_gradients);
+}
 
 void mesh_clear_layer(mesh *layer) {
   g_free((void *)layer->view.coordinates);
   g_free(layer->tree);
+  bulge_memo_free(layer->memo);
   if (layer->curves)
     g_atomic_rc_box_release_full((curving *)layer->curves, clear_curving);
   if (layer->bend)
@@ -52,6 +57,7 @@ static mesh *layer_over(const mesh *under, double **coordinates) {
   layer->under = mesh_ref(under);
   layer->affine = false;
   layer->curves = NULL;
+  layer->memo = NULL;
   layer->start = NULL;
   layer->tree = NULL;
   layer->searches = 0;
@@ -65,6 +71,7 @@ static mesh *curved_layer(const mesh *straight, const curving *curves) {
   double *coordinates = NULL, corners[MESH_MAX_CORNERS][3];
   mesh *layer = layer_over(straight, &coordinates);
   layer->curves = curves;
+  layer->memo = bulge_memo_new();
   g_autofree bool *done = g_new0(bool, view->vertex_count);
   for (int cell = 0; cell < view->cell_count; cell++) {
     int vertices[MESH_MAX_CORNERS], count = 0;
@@ -98,23 +105,27 @@ const mesh *mesh_curved(const mesh *straight, curve_set *curves) {
   return curved_layer(straight, self);
 }
 
+static void apply_images(const bending *bend, double time, double point[3]) {
+  double image[3];
+  formula_run(bend->values, point, time, image);
+  memcpy(point, image, sizeof image);
+}
+
 static mesh *bent_layer(const mesh *unbent, const bending *bend, double time) {
-  double *coordinates = NULL, images[3][4];
+  double *coordinates = NULL;
   mesh *layer = layer_over(unbent, &coordinates);
   layer->bend = bend;
   layer->time = time;
-  for (int vertex = 0; vertex < unbent->view.vertex_count; vertex++, coordinates += 3) {
-    formula_run(bend->with_gradients, coordinates, time, (double *)images);
-    for (int axis = 0; axis < 3; axis++)
-      coordinates[axis] = images[axis][0];
-  }
+  for (int vertex = 0; vertex < unbent->view.vertex_count; vertex++)
+    apply_images(bend, time, coordinates + 3 * (size_t)vertex);
   return layer;
 }
 
 const mesh *mesh_bent(const mesh *unbent, const expr *const images[3], double time) {
   INVARIANT(!unbent->bend);
   bending *bend = g_atomic_rc_box_new(bending);
-  *bend = (bending){{images[0], images[1], images[2]}, formula_with_gradients(3, images)};
+  *bend = (bending){
+      {images[0], images[1], images[2]}, formula_new(3, images), formula_with_gradients(3, images)};
   return bent_layer(unbent, bend, time);
 }
 
@@ -170,43 +181,110 @@ static void place_in_root(const rothe_mesh *view, int cell, const rothe_mesh *ro
   }
 }
 
+/* Writes the images of points under a map like that of place_in_root. */
+static void apply_affine(jet map, int dimension, int count, const double (*points)[3],
+                         double (*images)[3]) {
+  for (int k = 0; k < count; k++) {
+    double sum[3] = {0};
+    for (int a = 0; a < dimension; a++)
+      add3(sum, points[k][a], map[1 + a]);
+    add3(sum, 1, map[0]);
+    memcpy(images[k], sum, sizeof sum);
+  }
+}
+
 static void bulges_in_child(const cell_bulges *holder, jet map, int count,
                             const double (*points)[3], jet *sums) {
   double outer[MOST_LATTICE_POINTS][3];
-  for (int k = 0; k < count; k++) {
-    memcpy(outer[k], map[0], sizeof outer[k]);
-    for (int a = 0; a < holder->dimension; a++)
-      add3(outer[k], points[k][a], map[1 + a]);
-  }
+  apply_affine(map, holder->dimension, count, points, outer);
   bulges_evaluate(holder, count, (const double(*)[3])outer, sums);
   for (int k = 0; k < count; k++) {
     double slopes[3][3] = {{0}};
     for (int a = 0; a < 3; a++)
       for (int c = 0; c < 3; c++)
         add3(slopes[a], map[1 + a][c], sums[k][1 + c]);
-    memcpy(sums[k][1], slopes, sizeof slopes);
+    memcpy(sums[k] + 1, slopes, sizeof slopes);
   }
+}
+
+static cell_bulges holder_of(const mesh *curved, int cell) {
+  const int *range = curved->curves->first + curved->view.cell_root[cell];
+  return (cell_bulges){curved->view.shape, curved->view.dimension, range[1] - range[0],
+                       curved->curves->placed + range[0]};
+}
+
+/* Whether its cells are surely those of the starting mesh. */
+static bool is_unrefined(const mesh *curved) {
+  return curved->view.shape == ROTHE_TENSOR || curved->under == curved->curves->root;
 }
 
 bool mesh_cell_bulges(const mesh *curved, int cell, int count, const double (*points)[3],
                       jet *sums) {
-  const curving *curves = curved->curves;
-  const rothe_mesh *view = &curved->under->view;
-  const int *range = curves->first + view->cell_root[cell];
-  if (range[0] == range[1])
+  if (!mesh_cell_is_curved(curved, cell))
     return false;
-  const cell_bulges holder = {view->shape, view->dimension, range[1] - range[0],
-                              curves->placed + range[0]};
-  if (view->shape == ROTHE_TENSOR || curved->under == curves->root) { /* it is a starting cell */
+  const cell_bulges holder = holder_of(curved, cell);
+  if (is_unrefined(curved)) {
     bulges_evaluate(&holder, count, points, sums);
     return true;
   }
   jet map;
-  place_in_root(view, cell, &curves->root->view, map);
+  place_in_root(&curved->under->view, cell, &curved->curves->root->view, map);
   for (int first = 0; first < count; first += MOST_LATTICE_POINTS)
     bulges_in_child(&holder, map, MIN(count - first, MOST_LATTICE_POINTS), points + first,
                     sums + first);
   return true;
+}
+
+static void straight_positions(const rothe_mesh *view, int cell, int count,
+                               const double (*points)[3], double (*positions)[3]) {
+  for (int k = 0; view->shape == ROTHE_TENSOR && k < count; k++)
+    rothe_mesh_to_physical(view, cell, points[k], positions[k]);
+  if (view->shape == ROTHE_TENSOR)
+    return;
+  jet map;
+  for (int corner = 0; corner < view->corners; corner++)
+    for (int axis = 0; axis < 3; axis++)
+      map[corner][axis] =
+          mesh_point(view, mesh_corners(view, cell)[corner])[axis] - (corner ? map[0][axis] : 0);
+  apply_affine(map, view->dimension, count, points, positions);
+}
+
+static void displace(const mesh *curved, int cell, int count, const double (*points)[3],
+                     double (*positions)[3]) {
+  const cell_bulges holder = holder_of(curved, cell);
+  double outer[MOST_LATTICE_POINTS][3];
+  if (!is_unrefined(curved)) {
+    jet map;
+    place_in_root(&curved->under->view, cell, &curved->curves->root->view, map);
+    apply_affine(map, holder.dimension, count, points, outer);
+    points = (const double(*)[3])outer;
+  }
+  bulges_displace(&holder, count, points, positions);
+}
+
+void mesh_positions(const mesh *grid, int cell, int count, const double (*points)[3],
+                    double (*positions)[3], double (*unbent)[3]) {
+  INVARIANT(count <= MOST_LATTICE_POINTS);
+  straight_positions(grid->view.straight, cell, count, points, positions);
+  if (mesh_unbent(grid)->curves && mesh_cell_is_curved(mesh_unbent(grid), cell))
+    displace(mesh_unbent(grid), cell, count, points, positions);
+  if (unbent)
+    memcpy(unbent, positions, count * sizeof *positions);
+  for (int k = 0; grid->bend && k < count; k++)
+    apply_images(grid->bend, grid->time, positions[k]);
+}
+
+void mesh_node_position(const mesh *grid, int cell, int count, const double (*nodes)[3], int node,
+                        double position[3]) {
+  const mesh *unbent = mesh_unbent(grid);
+  const bool curved = unbent->curves && mesh_cell_is_curved(unbent, cell);
+  const jet *known = curved ? bulge_table_get(bulge_table_of(unbent, count, nodes), cell) : NULL;
+  rothe_mesh_to_physical(curved && !known ? &unbent->view : grid->view.straight, cell, nodes[node],
+                         position);
+  if (known)
+    add3(position, 1, known[node][0]);
+  if (grid->bend)
+    apply_images(grid->bend, grid->time, position);
 }
 
 int mesh_cell_order(const mesh *grid, int cell, unsigned mask) {

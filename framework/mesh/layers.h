@@ -37,7 +37,7 @@ struct curving {
 
 struct bending {
   const expr *images[3]; /* the true position, from the time and the position beneath */
-  formula *with_gradients;
+  formula *values, *with_gradients;
 };
 
 /* Each of these returns a new reference. This one takes over the curves. */
@@ -62,6 +62,11 @@ bool mesh_moves(const mesh *grid);
 /* An expression of the true position as one of the position in mesh_unbent. */
 const expr *mesh_unbend(const mesh *grid, const expr *e);
 
+static inline bool mesh_cell_is_curved(const mesh *curved, int cell) {
+  const int *range = curved->curves->first + curved->view.cell_root[cell];
+  return range[0] < range[1];
+}
+
 /* What a curved layer adds at reference points of a cell. False, with nothing written, if the cell
    is straight. */
 bool mesh_cell_bulges(const mesh *curved, int cell, int count, const double (*points)[3],
@@ -70,6 +75,15 @@ bool mesh_cell_bulges(const mesh *curved, int cell, int count, const double (*po
 /* The position and its derivatives at a reference point. Beyond the dimension those are unit
    vectors. */
 void mesh_place(const mesh *grid, int cell, const double reference[3], jet place);
+
+/* The true positions of at most MOST_LATTICE_POINTS reference points; and those in the unbent mesh,
+   unless `unbent` is null. */
+void mesh_positions(const mesh *grid, int cell, int count, const double (*points)[3],
+                    double (*positions)[3], double (*unbent)[3]);
+
+/* The position of one of some reference points that are asked for in many cells, such as nodes. */
+void mesh_node_position(const mesh *grid, int cell, int count, const double (*nodes)[3], int node,
+                        double position[3]);
 
 /* The highest degree of a bulge in the cell, or on the corners in `mask` of a starting cell; at
    least 1. */

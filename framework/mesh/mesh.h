@@ -21,6 +21,7 @@ typedef struct boundary_face {
 typedef struct box_tree box_tree;
 typedef struct curving curving;
 typedef struct bending bending;
+typedef struct bulge_memo bulge_memo;
 
 typedef struct mesh {
   rothe_mesh view;
@@ -44,6 +45,7 @@ typedef struct mesh {
   const struct mesh *under;
   const struct mesh *start; /* the starting mesh with the same layers; null if this is it */
   const curving *curves;
+  bulge_memo *memo; /* a cache, wherever there are curves */
   const bending *bend;
   double time; /* for which the bend is taken */
 } mesh;

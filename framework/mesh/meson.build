@@ -1,6 +1,7 @@
 framework_sources += files(
   'bulge.c',
   'bulge_fit.c',
+  'bulge_memo.c',
   'curve.c',
   'contacts.c',
   'edit.c',

@@ -1,7 +1,7 @@
 /* Turns a refiner's draft into a mesh. */
 #include "base/memory.h"
+#include "mesh/bulge_memo.h"
 #include "mesh/entities.h"
-#include "mesh/layers.h"
 #include <string.h>
 
 static bool all_within(const int *values, size_t count, int limit) {
@@ -168,5 +168,7 @@ rothe_status mesh_publish(const mesh *start, const mesh *previous, const rothe_d
   if (previous)
     relate(draft, previous->view.straight, view);
   *published = mesh_shaped_like(grid, start);
+  if (previous && mesh_unbent(previous)->curves)
+    bulge_memo_inherit(mesh_unbent(*published), mesh_unbent(previous));
   return ROTHE_OK;
 }

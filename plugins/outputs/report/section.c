@@ -15,16 +15,27 @@ static void include(section *self, const double position[3]) {
   }
 }
 
+static double largest_gap(const section *self) {
+  return pixel * hypot(self->high[0] - self->low[0], self->high[1] - self->low[1]);
+}
+
+static void include_line(section *self, int cell, const cell_point *from, const cell_point *to,
+                         int halvings) {
+  if (halvings == MOST_HALVINGS / 2 || chord_gap(self->mesh, cell, from, to) <= largest_gap(self))
+    return;
+  const cell_point middle = point_along(self->mesh, cell, from, to, 0.5);
+  include(self, middle.position);
+  include_line(self, cell, from, &middle, halvings + 1);
+  include_line(self, cell, &middle, to, halvings + 1);
+}
+
 static void include_edges(section *self, int cell) {
-  enum { PARTS = 4 };
   const rothe_mesh *mesh = self->mesh;
   for (int pair = 0; pair < mesh->corners * mesh->corners; pair++) {
     const int a = pair / mesh->corners, b = pair % mesh->corners;
     const cell_point from = cell_corner(mesh, cell, a), to = cell_corner(mesh, cell, b);
-    for (int k = 1; a < b && is_edge(mesh, a, b) && k < PARTS; k++) {
-      const cell_point point = point_along(mesh, cell, &from, &to, (double)k / PARTS);
-      include(self, point.position);
-    }
+    if (a < b && is_edge(mesh, a, b))
+      include_line(self, cell, &from, &to, 0);
   }
 }
 
@@ -134,6 +145,17 @@ static unsigned sides_at(const rothe_mesh *mesh, const double reference[3]) {
   return sides;
 }
 
+/* The sides of a patch that lie on a side of its cell, other than one that holds the whole patch.
+ */
+static unsigned edges_of_cell(const rothe_mesh *mesh, const section_point corners[3]) {
+  unsigned sides[3], edges = 0;
+  for (int k = 0; k < 3; k++)
+    sides[k] = sides_at(mesh, corners[k].reference);
+  for (int k = 0; k < 3; k++)
+    edges |= (unsigned)((sides[k] & sides[(k + 1) % 3] & ~sides[(k + 2) % 3]) != 0) << k;
+  return edges;
+}
+
 static void add_patches(const section *self, const piece *part, GArray *patches) {
   section_point points[MOST_POINTS];
   const int count = outline(self, part, points) - 2;
@@ -141,10 +163,8 @@ static void add_patches(const section *self, const piece *part, GArray *patches)
     patch made = {.cell = part->cell,
                   .edges = (k == 0 ? 1U : 0) | 2U | (k == count - 1 ? 4U : 0),
                   .corners = {points[0], points[k + 1], points[k + 2]}};
-    for (int side = 0; is_curved(self->mesh) && self->mesh->dimension > 1 && side < 3; side++)
-      if (!(sides_at(self->mesh, made.corners[side].reference) &
-            sides_at(self->mesh, made.corners[(side + 1) % 3].reference)))
-        made.edges &= ~(1U << side);
+    if (is_curved(self->mesh) && self->mesh->dimension > 1)
+      made.edges &= edges_of_cell(self->mesh, made.corners);
     g_array_append_val(patches, made);
   }
 }
@@ -161,7 +181,7 @@ static bool may_reach_plane(const section *self, const piece *part, double margi
 /* Halves the edge that strays most, until none strays by a pixel. Neighbours then cut a common edge
    alike, so no crack opens. */
 static void add_curved(const section *self, const piece *part, int halvings, GArray *patches) {
-  double worst = pixel * hypot(self->high[0] - self->low[0], self->high[1] - self->low[1]);
+  double worst = largest_gap(self);
   int ends[2] = {0, 0};
   for (int from = 0; from < part->count && halvings < MOST_HALVINGS; from++)
     for (int to = 0; to < from; to++) {
