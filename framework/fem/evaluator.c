@@ -24,8 +24,10 @@ kernel_input solution_input(const space *functions, double time, const double *f
 
 tabulation tabulate(const element *basis, const rothe_quadrature *rule, bool curved) {
   const int n = basis->count, slots = curved ? SLOTS : FIRST_SLOTS;
-  tabulation table = {
-      .points = rule->count, .functions = n, .references = rule->points, .weights = rule->weights};
+  tabulation table = {.points = rule->count,
+                      .functions = n,
+                      .references = g_memdup2(rule->points, rule->count * sizeof *rule->points),
+                      .weights = rule->weights};
   double values[ROTHE_MAX_FUNCTIONS * SLOTS];
   for (int s = 0; s < slots; s++)
     table.values[s] = g_new(double, (size_t)n * rule->count);
@@ -44,6 +46,7 @@ tabulation tabulate(const element *basis, const rothe_quadrature *rule, bool cur
 }
 
 void tabulation_clear(tabulation *table) {
+  g_free((void *)table->references);
   for (int s = 0; s < SLOTS; s++)
     g_free(table->values[s]);
   for (int s = 0; s < FIRST_SLOTS; s++)
