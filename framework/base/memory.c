@@ -131,7 +131,7 @@ bool memory_has_room(size_t bytes) {
 
 /* Whether the bytes fit among the blocks that malloc has been given back. */
 static bool fits_in_heap(size_t bytes) {
-  void *volatile block = malloc(bytes);
+  void *volatile block = malloc(MAX(bytes, 1));
   const bool fits = block && memory_has_room(0);
   free(block);
   return fits;

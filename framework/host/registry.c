@@ -30,9 +30,10 @@ static rothe_status refuse_unloaded(const char *path) {
   enum { LARGEST_LIBRARIES = 256 << 20 }; /* more than SuiteSparse maps, with its BLAS */
   g_autofree char *cause = g_strdup(dlerror());
   g_autofree char *what = g_strconcat("the libraries of ", path, NULL);
-  if ((strstr(cause, "map") || strstr(cause, "allocate")) && !memory_has_room(LARGEST_LIBRARIES))
-    return memory_lacking(what, 0);
-  return rothe_fail(ROTHE_INVALID, "%s is not a plugin: %s", path, cause);
+  if (!(strstr(cause, "map") || strstr(cause, "allocate")) || memory_has_room(LARGEST_LIBRARIES))
+    return rothe_fail(ROTHE_INVALID, "%s is not a plugin: %s", path, cause);
+  (void)memory_lacking(what, 0);
+  return ROTHE_FAILED;
 }
 
 static rothe_status open_entry(const char *path, const rothe_plugin **entry) {

@@ -121,6 +121,12 @@ for name, case in pairs {
     { 0, 7, 60, 8 },
   },
   ["elapsed times"] = { "00:00:00.25\t1\n25:00:00\t2\n", nil, { 0, 1, 89999.75, 2 } },
+  ["hours alone"] = { "1/13/2024 1 AM,1\n1/13/2024 1 PM,2\n", nil, { 0, 1, 43200, 2 } },
+  ["a unit after each value"] = {
+    ",Time,1\nS/N,,6543\nProperty,,T\n1,2024-01-13 12:00,1.5 \176C\n2,2024-01-13 12:10,2 \176C\n",
+    named(2, 3),
+    { 0, 1.5, 600, 2 },
+  },
   ["months"] = { "2024-02,1\n2024-03,2\n", { unit = "d" }, { 0, 1, 29, 2 } },
   ["one day in either order"] = { "01/02/2024 1:00,1\n01/02/2024 2:00,2\n", nil, { 0, 1, 3600, 2 } },
   ["an order that only sorting shows"] = {
@@ -208,6 +214,8 @@ for reason, case in pairs {
   [":2: 'NAN' is not a number; `missing = true`"] = { "0,1\n1,NAN\n" },
   ['say missing = "MM"'] = { "0 1\n1 MM\n2 3\n", named(1, 2) },
   [":4: 'more' is not a number, but stands between"] = { 'a,0,1\n"b\n",1,1\nmore\nc,2,3\n' },
+  ["nor units that vary"] = { "0,900 mV\n1,1.1 V\n", named(1, 2) },
+  ["dates in an unusual form"] = { "1/13/2024 1 o'clock,5\n1/14/2024 2 o'clock,6\n" },
   ["every value is missing"] = { "0,-9\n", { missing = -9 } },
   ["use one decimal mark"] = { "0;1.000;2,5\n1;2.000;3,5\n", named(1, 2) },
   ["save the table as CSV"] = { "PK\3\4\20\0" },

@@ -8,16 +8,22 @@
 enum { FIRST_WINDOW = 200, WINDOW_GROWTH = 50 }; /* lines; it grows while it holds no data */
 
 /* In the order of preference. Only a header can show that the last four are right. */
-static const dialect dialects[] = {{.separator = ';'}, {.separator = '\t'}, {.separator = '|'},
-                                   {.separator = ','}, {' ', 1, 1, false},  {' ', 1, 2, false},
-                                   {' ', 2, 2, false}, {' ', 1, 1, true},   {' ', 1, 2, true}};
+static const dialect dialects[] = {{.separator = ';'},
+                                   {.separator = '\t'},
+                                   {.separator = '|'},
+                                   {.separator = ','},
+                                   {' ', .gap = 1, .header_gap = 1},
+                                   {' ', .gap = 1, .header_gap = 2},
+                                   {' ', .gap = 2, .header_gap = 2},
+                                   {' ', .gap = 1, .header_gap = 1, .joins_times = true},
+                                   {' ', .gap = 1, .header_gap = 2, .joins_times = true}};
 
 typedef struct survey {
   table_layout layout;
   int whole_rows, half_rows; /* with both an argument and a value, or with one of them */
   int compact_dates;         /* whole rows whose argument is a number such as 20240301 */
   int least_filled, most_filled;
-  bool gaps;         /* some whole row has an empty cell before a filled one */
+  span unit;         /* that follows the value in the last half row */
   bool cut_short;    /* by the window */
   name_match rivals; /* of a name that two columns have */
 } survey;
@@ -98,13 +104,14 @@ static void find_header(const table_source *source, int window, survey *found) {
   }
 }
 
-/* "0,5;1,5" also holds numbers between its commas, and "0;1 2;3" between its blanks. */
+/* "0,5;1,5" also holds numbers between its commas, and "1 May,5" between its blanks. */
 static bool has_stronger_separator(const record *row, const dialect *style) {
   for (const dialect *other = dialects; other->separator != style->separator; other++)
-    for (int column = 0; other->separator != ',' && column < (int)row->cells->len; column++) {
+    for (int column = 0; other->separator != ' ' && column < (int)row->cells->len; column++) {
       const span cell = cell_at(row, column);
       const char *at = memchr(cell.start, other->separator, cell.end - cell.start);
-      if (at && looks_numeric(cell) && looks_numeric((span){at + 1, cell.end}))
+      if (at && looks_numeric((span){at + 1, cell.end}) && !is_number(cell, style) &&
+          (looks_numeric(cell) || style->separator == ' ') && !is_time_of_day(cell))
         return true;
     }
   return false;
@@ -151,6 +158,8 @@ static survey survey_dialect(const table_source *source, const dialect *style, i
                                           is_number(cell_at(&row, chosen.value), style))) {
       found.half_rows++;
       found.layout.chosen = chosen;
+      if (has_argument(source, &row, style, &chosen))
+        found.unit = unit_after_number(cell_at(&row, chosen.value), style);
     }
   }
   if (whole->len > 0)
@@ -239,7 +248,12 @@ static survey best_survey(const table_source *source, int window) {
     const dialect *style = &dialects[k];
     if (!uses_names(source->options) && (style->header_gap > 1 || style->joins_times))
       continue;
-    const survey found = survey_dialect(source, style, window);
+    survey found = survey_dialect(source, style, window);
+    if (found.whole_rows == 0 && !is_empty(found.unit)) {
+      dialect with_unit = *style;
+      with_unit.unit = found.unit;
+      found = survey_dialect(source, &with_unit, window);
+    }
     cut_short |= found.cut_short;
     tabbed |= style->separator == '\t' && found.whole_rows + found.half_rows > 0;
     if (is_better(&found, &best) &&

@@ -29,7 +29,16 @@ static bool parts_thousands(const char *c, const char *end, const dialect *style
          (*c == ' ' && (style->separator == ';' || style->separator == '\t'));
 }
 
+static span without_unit(span cell, span unit) {
+  const ptrdiff_t length = unit.end - unit.start;
+  if (length > 0 && cell.end - cell.start > length &&
+      memcmp(cell.end - length, unit.start, length) == 0)
+    cell.end -= length;
+  return cell;
+}
+
 bool read_number(span cell, const dialect *style, number *result) {
+  cell = without_unit(cell, style->unit);
   char text[LONGEST_NUMBER], *out = text, *stop = NULL;
   if (is_empty(cell) || cell.end - cell.start >= LONGEST_NUMBER)
     return false;
@@ -62,6 +71,14 @@ bool read_number(span cell, const dialect *style, number *result) {
 bool is_number(span cell, const dialect *style) {
   number ignored;
   return read_number(cell, style, &ignored);
+}
+
+span unit_after_number(span cell, const dialect *style) {
+  for (const char *c = cell.start; c + 1 < cell.end; c++)
+    if (is_blank(*c) && !looks_numeric((span){c + 1, cell.end}) &&
+        is_number((span){cell.start, c}, style))
+      return (span){c, cell.end};
+  return (span){0};
 }
 
 bool looks_numeric(span cell) {

@@ -15,6 +15,9 @@ typedef struct number {
 bool read_number(span cell, const dialect *style, number *result);
 bool is_number(span cell, const dialect *style);
 
+/* What follows a number and a blank in the cell, or nothing. */
+span unit_after_number(span cell, const dialect *style);
+
 /* Whether it starts with a digit, after any sign. */
 bool looks_numeric(span cell);
 

@@ -22,6 +22,7 @@ typedef struct dialect {
   int gap;          /* the least length of a run that divides cells */
   int header_gap;   /* the same between names */
   bool joins_times; /* a time of day stays in the cell of its date */
+  span unit;        /* that may follow a number, as in 4.5 °C; for any separator */
 } dialect;
 
 /* One row, which is one line unless a quoted cell holds a line break. */

@@ -98,7 +98,7 @@ static rothe_status refuse_cell(const reader *self, const record *row, span cell
                        "is not a number; `missing = true` skips such rows");
   if (has_digit(cell) && *cell.start != '#')
     return refuse_text(self->source, row->number, cell,
-                       "is not a number; units and marks beside a number are not read");
+                       "is not a number; marks beside a number are not read, nor units that vary");
   return refuse_text(self->source, row->number, cell,
                      "is not a number; if it means no value, say missing = \"%s\"", word);
 }

@@ -317,7 +317,10 @@ bool read_stamp(const char *text, bool joined, stamp *result) {
     const bool clock = whole || (c[count_digits(c)] == ':' && count_digits(c) < 8);
     if (clock && !result->timed && g_ascii_isdigit(*c)) {
       result->timed = true;
-      if (!take_clock(&c, whole && (joined || marked || (compact && !is_blank(c[-1]))), &time))
+      const char *after = c + count_digits(c);
+      const bool hour = take_half(&after, &(time_of_day){0}); /* as in 1 PM */
+      if (!take_clock(&c, whole && (joined || marked || hour || (compact && !is_blank(c[-1]))),
+                      &time))
         return false;
       take_time_suffixes(&c, &time, result);
     } else if (whole ? result->zoned || !take_zone(&c, result) : !take_date_part(&c, &date)) {
