@@ -5,6 +5,7 @@
 #include "expr/bounds.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "expr/scalar.h"
 #include <float.h>
 #include <math.h>
 
@@ -128,6 +129,72 @@ static interval *ranges_seen(const space *functions, const expr *e, double time)
   return ranges;
 }
 
+typedef struct rounded {
+  double value, error;
+} rounded;
+
+/* Running error analysis: each operation passes on the errors of its operands and adds its own. The
+   vector versions of library functions are good to four units in the last place. */
+static rounded apply_rounded(const expr *node, GHashTable *results) {
+  double values[EXPR_MAX_OPERANDS] = {0};
+  for (int i = 0; i < node->count; i++)
+    values[i] = ((const rounded *)g_hash_table_lookup(results, node->operands[i]))->value;
+  rounded result = {scalar_apply(node->op, values, node->payload), 0};
+  for (int i = 0; i < node->count; i++) {
+    const rounded *operand = g_hash_table_lookup(results, node->operands[i]);
+    values[i] += operand->error;
+    result.error += fabs(scalar_apply(node->op, values, node->payload) - result.value);
+    values[i] = operand->value;
+  }
+  const bool exact = node->op == OP_LESS || node->op == OP_LESS_EQUAL;
+  result.error += exact ? 0 : 4 * DBL_EPSILON * fabs(result.value);
+  return result;
+}
+
+static double rounding_error(const GPtrArray *nodes, sample_point point, double time) {
+  g_autoptr(GHashTable) known = g_hash_table_new(NULL, NULL);
+  g_autofree rounded *results = g_new0(rounded, nodes->len);
+  for (guint n = 0; n < nodes->len; n++) {
+    const expr *node = nodes->pdata[n];
+    if (node->count > 0)
+      results[n] = apply_rounded(node, known);
+    else if (node->op == OP_CONSTANT)
+      results[n].value = node->value;
+    else if (node->uses & USES_POSITION)
+      results[n].value = point.position[node->variable.index];
+    else
+      results[n].value = node->uses & USES_TIME ? time : point.part;
+    g_hash_table_insert(known, (void *)node, &results[n]);
+  }
+  return results[nodes->len - 1].error;
+}
+
+/* The lesser at two points, since one may lie on a jump. */
+double features_noise(const space *functions, const expr *e, double time, int cell) {
+  static const double references[2][3] = {{0.31, 0.23, 0.19}, {0.57, 0.13, 0.11}};
+  static const double variation = 16; /* of the noise within a cell */
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
+  double noise = INFINITY;
+  for (int k = 0; k < 2; k++) {
+    sample_point point = {.part = functions->grid->cell_part[cell]};
+    rothe_mesh_to_physical(functions->view.mesh, cell, references[k], point.position);
+    noise = fmin(noise, rounding_error(nodes, point, time));
+  }
+  return isfinite(noise) ? variation * noise : 0;
+}
+
+/* The noise is only worked out for a find, since it costs more than the bounds. */
+static bool finds_feature(hunt *self, const space *functions, const expr *e, const box *region) {
+  if (!(excess(self, region) > 0 && look_into(self, region, 0)))
+    return false;
+  const double noise = features_noise(functions, e, region->time.low, self->cell);
+  if (excess(self, &self->find) > noise)
+    return true;
+  self->usual = (interval){self->usual.low - noise, self->usual.high + noise};
+  self->boxes = BOXES_PER_CELL;
+  return look_into(self, region, 0);
+}
+
 void features_find(const space *functions, const expr *e, double time, double until,
                    GArray *anchors) {
   if (!(e->uses & USES_POSITION) || e->uses & USES_CALL)
@@ -158,7 +225,7 @@ void features_find(const space *functions, const expr *e, double time, double un
     const double margin = MAX((seen.high - seen.low) / 2, negligible * largest);
     hunt self = {view,  cell, BOXES_PER_CELL, function, {seen.low - margin, seen.high + margin},
                  region};
-    if (excess(&self, &region) > 0 && look_into(&self, &region, 0)) {
+    if (finds_feature(&self, functions, e, &region)) {
       const anchor made = anchor_of(&self, until);
       g_array_append_val(anchors, made);
     }

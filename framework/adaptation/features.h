@@ -20,6 +20,10 @@ GPtrArray *features_to_watch(const model *weak);
 void features_find(const space *functions, const expr *e, double time, double until,
                    GArray *anchors);
 
+/* What rounding alone can make of e in a cell. Values below it are no feature, even if e has no
+   larger ones. */
+double features_noise(const space *functions, const expr *e, double time, int cell);
+
 /* In 1D, adds an anchor that halves each cell, present or future, whose symmetry hides an error of
    e from the estimator. Errors below `accuracy` times the largest value of e do not count. */
 void features_find_blind_cells(const space *functions, const expr *e, double time, double until,

@@ -19,7 +19,7 @@ typedef struct descent {
   sampler *evaluate;
   double time, until;
   int degree, part;
-  double accuracy, largest;
+  double accuracy, largest, noise;
   GArray *anchors;
 } descent;
 
@@ -46,7 +46,8 @@ static void next_coefficients(descent *self, double left, double right, double s
 static void descend(descent *self, double left, double right, int depth) {
   double sizes[2];
   next_coefficients(self, left, right, sizes);
-  if (!(sizes[0] + sizes[1] > self->accuracy * self->largest) || self->anchors->len >= MAX_ANCHORS)
+  if (!(sizes[0] + sizes[1] > MAX(self->accuracy * self->largest, self->noise)) ||
+      self->anchors->len >= MAX_ANCHORS)
     return;
   if (sizes[0] < blind_share * sizes[1]) {
     const anchor made = {{(1 - anchor_place) * left + anchor_place * right},
@@ -66,15 +67,17 @@ void features_find_blind_cells(const space *functions, const expr *e, double tim
   if (view->dimension > 1 || !(e->uses & USES_POSITION) || e->uses & USES_CALL)
     return;
   g_autoptr(sampler) evaluate = sampler_new(e);
-  descent self = {evaluate, time, until, functions->view.degree, 0, accuracy, 0, anchors};
+  descent self = {evaluate, time, until, functions->view.degree, 0, accuracy, 0, 0, anchors};
   for (int pass = 0; pass < 2; pass++) /* the first one finds the largest value */
     for (int cell = 0; cell < view->cell_count; cell++) {
       const double left = mesh_point(view, mesh_corners(view, cell)[0])[0];
       const double right = mesh_point(view, mesh_corners(view, cell)[1])[0];
       self.part = functions->grid->cell_part[cell];
-      if (pass == 0)
+      if (pass == 0) {
         next_coefficients(&self, left, right, (double[2]){0});
-      else
+      } else {
+        self.noise = features_noise(functions, e, time, cell);
         descend(&self, left, right, 0);
+      }
     }
 }

@@ -5,9 +5,9 @@
 
 #include "mesh/mesh.h"
 
-/* A new reference to the mesh cut along those jumps of the terms that are flat and stay in place;
-   on an interval all are flat. The terms must be bound to it. It is the same mesh if there are
-   none, or if its cells are not straight simplices. */
+/* A new reference to the mesh cut along those jumps of the terms that stay in place, as far as that
+   can be done; the result may be curved. The terms must be bound to the mesh. It is the same mesh
+   if there are no such jumps, or if its cells are not straight simplices. */
 const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms);
 
 #endif

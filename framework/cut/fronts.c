@@ -20,6 +20,7 @@ typedef struct search {
   GHashTable *seen;
   resolution wanted;
   int points; /* of the plain rule, along a line */
+  int depth;  /* of add_sides */
 } search;
 
 static bool varies(const expr *e, bool follows_fields) {
@@ -60,6 +61,26 @@ static bool is_steep(operation op) {
 bool makes_front(const expr *node, bool follows_fields) {
   return is_sharp(node->op) || is_steep(node->op) ? varies(node, follows_fields)
                                                   : pole_of(node) != NULL;
+}
+
+const expr *last_comparison(const expr *e, bool follows_fields) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(e->uses & USES_JUMP ? 1 : 0, &e);
+  for (guint n = nodes->len; n-- > 0;) {
+    const expr *node = nodes->pdata[n];
+    if ((node->op == OP_LESS || node->op == OP_LESS_EQUAL) && makes_front(node, follows_fields))
+      return node;
+  }
+  return NULL;
+}
+
+static const expr *replace_first_by_second(const expr *node, const void *pair) {
+  const expr *const *nodes = pair;
+  return node == nodes[0] ? nodes[1] : node;
+}
+
+const expr *assuming(const expr *e, const expr *comparison, bool holds) {
+  return expr_rewrite(e, replace_first_by_second,
+                      (const expr *[]){comparison, expr_constant(holds)});
 }
 
 static bool jumps(const expr *node) {
@@ -135,6 +156,22 @@ static bool invert(const expr *e, double level, double *inverse) {
   }
 }
 
+static void add_band(search *self, front_kind kind, const expr *e, band values);
+
+/* An argument that jumps has no model, but it has one on each side. False if it does not jump. */
+static bool add_sides(search *self, front_kind kind, const expr *e, band values) {
+  const expr *test =
+      self->depth < MAX_CASE_DEPTH ? last_comparison(e, self->wanted.follows_fields) : NULL;
+  if (!test)
+    return false;
+  visit(self, test);
+  self->depth++;
+  for (int holds = 0; holds < 2; holds++)
+    add_band(self, kind, assuming(e, test, holds), values);
+  self->depth--;
+  return true;
+}
+
 /* Notes the set where e is in a band, or a larger one, by the simplest arguments that give it. A
    band of no width is a level. */
 static void add_band(search *self, front_kind kind, const expr *e, band values) {
@@ -152,6 +189,8 @@ static void add_band(search *self, front_kind kind, const expr *e, band values) 
     add_band(self, kind, operand, (band){inverse, values.height});
     if (e->op == OP_SQUARE || e->op == OP_ABS)
       add_band(self, kind, operand, (band){{-inverse.high, -inverse.low}, values.height});
+  } else if (add_sides(self, kind, e, values)) {
+    return;
   } else if (span.low == span.high) {
     GArray *levels = front_for(self, kind, e)->levels;
     g_array_append_val(levels, span.low);
@@ -280,7 +319,7 @@ static void front_clear(void *self) {
 
 static GArray *fronts_below(int count, const expr *const *roots, resolution wanted, int degree) {
   g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-  search self = {g_array_new(FALSE, FALSE, sizeof(front)), seen, wanted, degree / 2 + 1};
+  search self = {g_array_new(FALSE, FALSE, sizeof(front)), seen, wanted, degree / 2 + 1, 0};
   g_array_set_clear_func(self.fronts, front_clear);
   for (int k = 0; k < count; k++)
     visit(&self, roots[k]);

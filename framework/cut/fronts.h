@@ -30,6 +30,13 @@ typedef struct front {
 /* Whether the node's own operation can make a front. */
 bool makes_front(const expr *node, bool follows_fields);
 
+/* An outermost comparison in e that makes a front, or null. */
+const expr *last_comparison(const expr *e, bool follows_fields);
+
+/* e on one side of that front. Cases within cases are followed only so deep. */
+const expr *assuming(const expr *e, const expr *comparison, bool holds);
+enum { MAX_CASE_DEPTH = 6 };
+
 /* Whether e has a jump that moves through cells, given whether those move. */
 bool has_moving_jump(const expr *e, bool cells_move);
 

@@ -13,7 +13,8 @@
 typedef struct sampled_front {
   const front *shape;
   patch_sampler *argument;
-  int degree; /* of the argument in a patch's coordinates */
+  int degree;    /* of the argument in a patch's coordinates */
+  bool on_faces; /* the mesh is curved along it */
 } sampled_front;
 
 /* A front on a simplex. */

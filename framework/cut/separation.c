@@ -3,7 +3,7 @@
 #include "expr/calculus.h"
 
 /* A sum with more terms is kept whole, as one datum. */
-enum { MAX_TERMS = 16, MAX_CASE_DEPTH = 4 };
+enum { MAX_TERMS = 16 };
 
 /* The sum of data[k] times factors[k]. The datum of its smooth part is 1. */
 typedef struct sum {
@@ -80,28 +80,15 @@ static bool add_branch(separation *self, sum *total, const expr *condition, bool
   return true;
 }
 
-static const expr *replace_first_by_second(const expr *node, const void *pair) {
-  const expr *const *nodes = pair;
-  return node == nodes[0] ? nodes[1] : node;
-}
-
 /* f(c) = where(c, f(1), f(0)) takes a comparison c of data out of any function. */
 static bool add_cases(separation *self, sum *total, const expr *node) {
-  g_autoptr(GPtrArray) nodes = expr_nodes(1, &node);
-  for (guint n = nodes->len - 1; self->case_depth < MAX_CASE_DEPTH && n-- > 0;) {
-    const expr *test = nodes->pdata[n];
-    if ((test->op != OP_LESS && test->op != OP_LESS_EQUAL) || !makes_front(test, false))
-      continue;
-    bool fits = true;
-    self->case_depth++;
-    for (int holds = 0; fits && holds < 2; holds++)
-      fits = add_branch(self, total, test, holds,
-                        expr_rewrite(node, replace_first_by_second,
-                                     (const expr *[]){test, expr_constant(holds)}));
-    self->case_depth--;
-    return fits;
-  }
-  return false;
+  const expr *test = last_comparison(node, false);
+  bool fits = test && test != node && self->case_depth < MAX_CASE_DEPTH;
+  self->case_depth++;
+  for (int holds = 0; fits && holds < 2; holds++)
+    fits = add_branch(self, total, test, holds, assuming(node, test, holds));
+  self->case_depth--;
+  return fits;
 }
 
 /* False if the node is not linear in its rough operands, or has too many terms. */

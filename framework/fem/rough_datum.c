@@ -61,6 +61,19 @@ static kernel *survey_kernel(datum *self, const space *functions) {
   return kernel_new(functions->basis, &rule, self->names, arguments, 0, false);
 }
 
+/* Faces that were put on a front follow it only to the accuracy of their shape. So such a front
+   counts where it passes between corners, beyond this share of the cell. */
+static const double face_slack = 1e-3;
+
+static bool lies_on_faces(const mesh *grid, const front *shape) {
+  bool all = grid->curves && shape->kind == FRONT_SHARP;
+  for (int k = 0; all && k < (int)shape->levels->len; k++)
+    all = g_ptr_array_find(grid->curves->set.levels,
+                           expr_subtract(shape->argument, expr_constant(front_level(shape, k))),
+                           NULL);
+  return all;
+}
+
 datum *datum_new(const GQuark *names, const space *functions, const expr *e,
                  const datum_plan *plan) {
   datum *self = g_new(datum, 1);
@@ -79,7 +92,7 @@ datum *datum_new(const GQuark *names, const space *functions, const expr *e,
     const int degree =
         polynomial_degree(shape->argument, functions->grid->affine ? 1 : NOT_POLYNOMIAL,
                           NOT_POLYNOMIAL, NOT_POLYNOMIAL);
-    self->sampled[k] = (sampled_front){shape, NULL, degree};
+    self->sampled[k] = (sampled_front){shape, NULL, degree, lies_on_faces(functions->grid, shape)};
     self->stencil_degree = MAX(self->stencil_degree, degree);
   }
   self->survey = self->fronts->len > 0 ? survey_kernel(self, functions) : NULL;
@@ -110,11 +123,15 @@ static void mark_cut_cells(const kernel *survey, const batch *cells, void *data)
     const lane_rows values = kernel_output(survey, cells, (int)k);
     for (int part = 0; part < self->simplices; part++) {
       interval ranges[LANES];
-      quadric_ranges(self->dimension, self->sampled[k].degree,
+      const bool on_faces = self->sampled[k].on_faces;
+      quadric_ranges(self->dimension, on_faces ? 1 : self->sampled[k].degree,
                      (lane_rows){values.data + part * size * values.step, values.step}, ranges);
       for (int lane = 0; lane < cells->count; lane++) {
         float *weight = &self->cut_weights[cells->cells[lane]];
-        const float own = (float)front_weight(self->sampled[k].shape, ranges[lane]);
+        const double slack = on_faces ? face_slack * (ranges[lane].high - ranges[lane].low) : 0;
+        const float own =
+            (float)front_weight(self->sampled[k].shape,
+                                (interval){ranges[lane].low + slack, ranges[lane].high - slack});
         *weight = MAX(*weight, own);
       }
     }

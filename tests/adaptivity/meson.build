@@ -2,3 +2,4 @@ c_tests += {
   'test_markers': {'sources': files('test_markers.c')},
 }
 lua_tests += files('test_adaptive_runs.lua', 'test_estimators.lua')
+lua_tests += files('test_rough_data.lua')

@@ -53,6 +53,7 @@ for _, shape in ipairs { "triangle", "quadrilateral" } do
     { "a diamond", lt(abs(x - a) + abs(y - b), 0.01), 2e-4 },
     { "a half disk", lt(square, 0.01) * gt(x - a, 2 * (y - b)), 0.005 * pi },
     { "a lens", lt(square, 0.04) * lt((x - a - 0.1) ^ 2 + (y - b) ^ 2, 0.04), lens },
+    { "a kink of a jump", max(rothe.where(lt(square, 0.01), x - a, -1), 0), 2e-3 / 3 },
     { "a wavy layer", lt(y, b + 0.1 * rothe.sin(8 * pi * x)), b },
     { "a cone", max(0.1 - sqrt(square), 0), 1e-3 * pi / 3 },
     { "a dome", sqrt(max(0.01 - square, 0)), 2e-3 * pi / 3, within = 1e-4 },
