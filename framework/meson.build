@@ -17,7 +17,7 @@ endif
 # Each folder adds its sources, and includes only from the folders before it.
 framework_sources = []
 foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'input/table', 'cut', 'fem', 'host',
-                  'results', 'system', 'stepping', 'adaptation', 'starting', 'global', 'recording', 'solve',
+                  'system', 'results', 'stepping', 'adaptation', 'starting', 'global', 'recording', 'solve',
                   'script', 'check']
   subdir(folder)
 endforeach

@@ -124,7 +124,7 @@ static void define_type(lua_State *lua) {
 
 static rothe_status start(bench *self, const problem *stated) {
   static const solve_hooks no_hooks;
-  ROTHE_TRY(control_new(self->values, &self->control));
+  ROTHE_TRY(control_new(stated, self->values, &self->control));
   ROTHE_TRY(run_open(&self->trial, stated, self->values, &no_hooks, self->control));
   for (size_t k = 0; k < G_N_ELEMENTS(self->carried); k++)
     self->carried[k] =

@@ -67,6 +67,17 @@ const expr *expr_rewrite(const expr *e, expr_rule *rule, const void *data) {
   return map_nodes(e, rewrite_node, &(bound_rule){rule, data, 0});
 }
 
+static const expr *replace_node(const expr *node, const expr *const *images, const void *data) {
+  const expr *const *pair = data;
+  if (node == pair[0])
+    return pair[1];
+  return node->count == 0 ? node : expr_build(node->op, node->count, images, node->payload);
+}
+
+const expr *expr_replace(const expr *e, const expr *part, const expr *by) {
+  return map_nodes(e, replace_node, (const expr *[]){part, by});
+}
+
 typedef struct fixing {
   variable_kind kind;
   double value;
@@ -118,6 +129,9 @@ static const expr *outer_derivative(const expr *node) {
                       expr_unary(OP_EXP, expr_scale(-1, expr_unary(OP_SQUARE, a))));
   case OP_TABLE:
     return expr_build(OP_SLOPE, 1, &a, node->payload);
+  case OP_PRIMITIVE:
+    return expr_replace(((const expr_primitive *)node->payload)->integrand,
+                        expr_variable(VAR_POSITION, 0, 0), a);
   case OP_FINITE:
     return one;
   default:

@@ -15,6 +15,9 @@ typedef const expr *expr_rule(const expr *node, const void *data);
 
 const expr *expr_rewrite(const expr *e, expr_rule *rule, const void *data);
 
+/* Replaces a part of e, wherever it stands. */
+const expr *expr_replace(const expr *e, const expr *part, const expr *by);
+
 /* Replaces every variable of a kind with a number. */
 const expr *expr_fix(const expr *e, variable_kind kind, double value);
 

@@ -1,5 +1,6 @@
 #include "expr/expr.h"
 
+#include "expr/functional.h"
 #include "expr/scalar.h"
 #include <math.h>
 #include <string.h>
@@ -47,6 +48,8 @@ static const expr *intern(const expr *wanted) {
       node->uses |= node->operands[i]->uses;
       node->depth = MAX(node->depth, node->operands[i]->depth + 1);
     }
+    if (is_functional(node->op))
+      node->uses &= USES_FUNCTIONAL | USES_CALL | USES_RATE;
     g_hash_table_add(nodes, node);
   }
   G_UNLOCK(interned);
@@ -178,7 +181,8 @@ static const expr *fold(operation op, int count, const expr *const *operands, co
   }
   if (op == OP_REGIONS || op == OP_EXPLICIT)
     return zeros ? expr_constant(0) : NULL;
-  return op == OP_CALL ? NULL : expr_constant(scalar_apply(op, values, payload));
+  return op == OP_CALL || is_functional(op) ? NULL
+                                            : expr_constant(scalar_apply(op, values, payload));
 }
 
 static unsigned own_uses(operation op) {
@@ -196,6 +200,10 @@ static unsigned own_uses(operation op) {
   case OP_MAX:
   case OP_ABS:
     return USES_KINK;
+  case OP_INTEGRAL:
+  case OP_AT:
+  case OP_INFLOW:
+    return USES_FUNCTIONAL;
   case OP_EXPLICIT:
     return USES_EXPLICIT;
   default:

@@ -48,7 +48,11 @@ typedef enum operation {
   OP_PRODUCT_MINUS,
   OP_MINUS_PRODUCT,
   OP_PRODUCT_MINUS_PRODUCT,
-  OP_EXPLICIT /* its operand, marked by rothe.explicit; binding to a mesh removes the mark */
+  OP_EXPLICIT,  /* its operand, marked by rothe.explicit; binding to a mesh removes the mark */
+  OP_PRIMITIVE, /* the integral of an expr_primitive, up to its operand */
+  OP_INTEGRAL,  /* for these three, see functional.h */
+  OP_AT,
+  OP_INFLOW
 } operation;
 
 typedef enum variable_kind {
@@ -93,6 +97,7 @@ enum {
   USES_JUMP = 1 << 20,
   USES_KINK = 1 << 21,
   USES_EXPLICIT = 1 << 22,
+  USES_FUNCTIONAL = 1 << 23,
   VARIES_IN_CELL =
       USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | USES_GIVEN | 1 << VAR_STEADY_AT_POINTS
 };
@@ -102,9 +107,22 @@ typedef struct expr_table {
   const double *xs, *ys; /* xs ascend; a repeated x is a jump */
 } expr_table;
 
+enum { PRIMITIVE_TERMS = 10 };
+
+/* A Chebyshev series between each two points of a table. */
+typedef struct expr_primitive {
+  const struct expr *integrand; /* in the position x */
+  expr_table pieces;
+  const double (*terms)[PRIMITIVE_TERMS];
+} expr_primitive;
+
 typedef struct expr_callback {
   double (*call)(void *data, int count, const double *arguments);
   void *data;
+  /* Optional, as a pair: whether the last call gives the same value again; and forgetting that
+   * call. */
+  bool (*repeats)(void *data);
+  void (*forget)(void *data);
 } expr_callback;
 
 typedef struct expr {

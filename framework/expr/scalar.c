@@ -29,6 +29,22 @@ static double table_value(const expr_table *table, double x) {
   return table->ys[left] + (slope == 0 ? 0 : slope * (x - table->xs[left]));
 }
 
+/* By Clenshaw's recurrence. */
+static double primitive_value(const expr_primitive *table, double x) {
+  const int piece = table_segment(&table->pieces, x);
+  if (piece < 0 || piece == table->pieces.count - 1)
+    return NAN;
+  const double *ends = table->pieces.xs + piece, *terms = table->terms[piece];
+  const double s = 2 * (x - ends[0]) / (ends[1] - ends[0]) - 1;
+  double next = 0, after = 0;
+  for (int k = PRIMITIVE_TERMS - 1; k > 0; k--) {
+    const double sum = terms[k] + 2 * s * next - after;
+    after = next;
+    next = sum;
+  }
+  return terms[0] + (s * next - after);
+}
+
 double scalar_apply(operation op, const double operands[3], const void *payload) {
   const double a = operands[0], b = operands[1], c = operands[2];
   switch (op) {
@@ -39,6 +55,8 @@ double scalar_apply(operation op, const double operands[3], const void *payload)
     LIBRARY_OPERATIONS(SCALAR_CASE)
   case OP_TABLE:
     return table_value(payload, a);
+  case OP_PRIMITIVE:
+    return primitive_value(payload, a);
   case OP_SLOPE:
     return table_slope(payload, table_segment(payload, a));
   default:

@@ -4,6 +4,7 @@
 #include "algebra/vector.h"
 #include "base/memory.h"
 #include "cut/separation.h"
+#include "fem/storage.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
@@ -48,11 +49,32 @@ static integrand moment_terms(const model *weak) {
   return model_tested(weak, capacities);
 }
 
+static void compile_storage(discretization *self) {
+  const model *weak = self->weak;
+  g_autofree const expr **stored = g_new(const expr *, weak->fields);
+  g_autofree const expr **defects = g_new(const expr *, weak->fields);
+  g_autofree const expr **capacities = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++) {
+    const equation *eq = &weak->equations[f];
+    stored[f] = eq->stored ? eq->stored : expr_constant(0);
+    defects[f] = storage_defect(eq);
+    capacities[f] =
+        storage_mean_capacity(eq, model_symbol(weak, VAR_FIELD, f, 0), weak->grid->view.dimension);
+  }
+  self->less_storage = compile(self, weak->less_storage);
+  self->stored = compile(self, model_tested(weak, stored));
+  self->stored_by_cell = compile(self, model_tested(weak, stored));
+  self->mean_capacity = compile(self, model_tested(weak, capacities));
+  self->storage_defect = compile(self, model_tested(weak, defects));
+  self->missed_storage = compile(self, model_tested(weak, defects));
+}
+
 discretization *discretization_new(const model *weak, bool enriched) {
   discretization *self = g_new(discretization, 1);
   *self = (discretization){.weak = model_ref(weak),
                            .rule_degree = rule_degree(weak, enriched),
-                           .jumps_move = any_term(weak, weak->load, moves_a_jump),
+                           .jumps_move =
+                               mesh_moves(weak->grid) || any_term(weak, weak->load, moves_a_jump),
                            .window = {-INFINITY, INFINITY}};
   g_autofree const expr **squares = g_new(const expr *, weak->fields);
   for (int f = 0; f < weak->fields; f++)
@@ -64,6 +86,8 @@ discretization *discretization_new(const model *weak, bool enriched) {
   self->time_derivative = compile(self, weak->time_derivative);
   self->squares = compile(self, model_tested(weak, squares));
   self->moments = compile(self, moment_terms(weak));
+  if (model_has_storage(weak))
+    compile_storage(self);
   return self;
 }
 
@@ -74,6 +98,7 @@ static void release_space(discretization *self) {
   g_clear_pointer(&self->jacobian, g_free);
   g_clear_pointer(&self->algebraic, g_free);
   g_clear_pointer(&self->work, g_free);
+  g_clear_pointer(&self->last_moments, g_free);
   g_clear_pointer(&self->frozen, g_free);
   g_clear_pointer(&self->measured, g_free);
   g_clear_pointer(&self->measured_squares, g_free);
@@ -84,9 +109,11 @@ void discretization_free(discretization *self) {
   if (!self)
     return;
   release_space(self);
-  form *forms[] = {self->load,          self->residual,        self->mass_form,
-                   self->jacobian_form, self->time_derivative, self->squares,
-                   self->moments};
+  form *forms[] = {self->load,           self->residual,        self->mass_form,
+                   self->jacobian_form,  self->time_derivative, self->squares,
+                   self->moments,        self->less_storage,    self->stored,
+                   self->stored_by_cell, self->mean_capacity,   self->storage_defect,
+                   self->missed_storage};
   for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
     form_free(forms[i]);
   model_unref(self->weak);
@@ -218,15 +245,15 @@ static rothe_status subtract_lumped(discretization *self, const kernel_input *in
   return ROTHE_OK;
 }
 
-rothe_status discretization_residual(discretization *self, double time, const double *u,
-                                     const double *rate, double *out) {
+static rothe_status assemble_residual(discretization *self, form *terms, double time,
+                                      const double *u, const double *rate, double *out) {
   const kernel_input input =
       solution_input(self->functions, discretization_time(self, time), u, rate);
   const int plain = space_unknowns(self->functions),
             size = space_enriched_unknowns(self->functions);
   const bool lumping = self->weak->options.lumping;
   clear_entries(out, size);
-  form_vector(rate && !lumping ? self->residual : self->load, &input, out);
+  form_vector(terms, &input, out);
   if (rate && lumping)
     ROTHE_TRY(subtract_lumped(self, &input, out));
   const double *values = constraints_values(self->dirichlet, input.time, false);
@@ -236,6 +263,17 @@ rothe_status discretization_residual(discretization *self, double time, const do
   }
   subdomain_update(self->own_part, out);
   return expect_finite(out, size, "the residual");
+}
+
+rothe_status discretization_residual(discretization *self, double time, const double *u,
+                                     const double *rate, double *out) {
+  form *terms = rate && !self->weak->options.lumping ? self->residual : self->load;
+  return assemble_residual(self, terms, time, u, rate, out);
+}
+
+rothe_status discretization_less_storage(discretization *self, double time, const double *u,
+                                         const double *rate, double *out) {
+  return assemble_residual(self, self->less_storage, time, u, rate, out);
 }
 
 /* The derivative of an integrand misses what a moving jump sweeps over, so then the integrals are
@@ -285,11 +323,51 @@ void discretization_impose(discretization *self, double time, double *u) {
     u[self->dirichlet->rows[k]] = values[k];
 }
 
-double *discretization_moments(discretization *self, double time) {
-  double *moments = g_new0(double, space_enriched_unknowns(self->functions));
+static const double *current_moments(discretization *self, double time) {
+  if (self->last_moments && !mesh_moves(self->weak->grid))
+    return self->last_moments;
+  g_free(self->last_moments);
+  self->last_moments = g_new0(double, space_enriched_unknowns(self->functions));
   const kernel_input input = solution_input(self->functions, time, NULL, NULL);
-  form_vector(self->moments, &input, moments);
-  return moments;
+  form_vector(self->moments, &input, self->last_moments);
+  return self->last_moments;
+}
+
+double *discretization_moments(discretization *self, double time) {
+  return g_memdup2(current_moments(self, time),
+                   space_enriched_unknowns(self->functions) * sizeof(double));
+}
+
+void discretization_totals(discretization *self, form *terms, double time, const double *u,
+                           const double *rate, double *totals) {
+  const int fields = self->weak->fields;
+  const kernel_input input =
+      solution_input(self->functions, discretization_time(self, time), u, rate);
+  memset(self->work, 0, sizeof(double) * self->functions->view.mesh->cell_count * fields);
+  form_cellwise(terms, &input, self->work);
+  for (int f = 0; f < fields; f++) {
+    totals[f] = 0;
+    for (int cell = 0; cell < self->own_part->share.own_cells; cell++)
+      totals[f] += self->work[cell * fields + f];
+  }
+  team_sum(fields, totals);
+}
+
+void discretization_amounts(discretization *self, double time, const double *u, double *amounts) {
+  const int fields = self->weak->fields, own = self->own_part->share.own_dofs * fields;
+  const double *moments = current_moments(self, time);
+  g_autofree double *stored = g_new0(double, fields);
+  if (self->stored_by_cell)
+    discretization_totals(self, self->stored_by_cell, time, u, NULL, stored);
+  for (int f = 0; f < fields; f++) {
+    double sum = 0;
+    for (int row = f; row < own; row += fields)
+      sum += moments[row] * u[row];
+    amounts[f] = sum;
+  }
+  team_sum(fields, amounts);
+  for (int f = 0; f < fields; f++)
+    amounts[f] = self->weak->equations[f].stored ? stored[f] : amounts[f];
 }
 
 static double measuring_time(const discretization *self) {

@@ -10,6 +10,9 @@ typedef struct discretization {
   int rule_degree;
   bool jumps_move; /* in the load */
   form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares, *moments;
+  /* Tested with each field's functions; see storage.h. The last two hold the same terms. */
+  form *less_storage, *stored, *stored_by_cell, *mean_capacity, *storage_defect, *missed_storage;
+  double *last_moments; /* of this space, or null */
   /* Data are read inside this interval, so a step that ends at a jump sees only its own side. */
   double window[2];
   const double *clock; /* null, or the time at which a mesh that moves is measured */
@@ -43,6 +46,17 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
                                             double *out);
 rothe_status discretization_linearize(discretization *self, double time, const double *u,
                                       const double *rate);
+
+/* See rothe_residual_less_storage. */
+rothe_status discretization_less_storage(discretization *self, double time, const double *u,
+                                         const double *rate, double *out);
+
+/* The integral of each field's terms in a form, over all ranks. */
+void discretization_totals(discretization *self, form *terms, double time, const double *u,
+                           const double *rate, double *totals);
+
+/* The integral of what each field stores, over all ranks. */
+void discretization_amounts(discretization *self, double time, const double *u, double *amounts);
 
 /* Writes the Dirichlet values into u. */
 void discretization_impose(discretization *self, double time, double *u);

@@ -19,6 +19,7 @@ framework_sources += files(
   'simplex_rules.c',
   'space.c',
   'splitting.c',
+  'storage.c',
   'subdomain.c',
   'supg.c',
   'thin_pattern.c',

@@ -2,6 +2,8 @@
 
 #include "expr/calculus.h"
 #include "fem/pullback.h"
+#include "fem/storage.h"
+#include "mesh/layers.h"
 #include <string.h>
 
 const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot) {
@@ -22,7 +24,7 @@ static void bind_terms(const problem *stated, int count, const expr **terms) {
 }
 
 static void bind_equation(const problem *stated, equation *eq) {
-  const expr **scalars[] = {&eq->capacity, &eq->source, &eq->initial, &eq->exact};
+  const expr **scalars[] = {&eq->capacity, &eq->source, &eq->initial, &eq->exact, &eq->storage};
   for (size_t i = 0; i < G_N_ELEMENTS(scalars); i++)
     bind_terms(stated, 1, scalars[i]);
   for (int a = 0; a < 3; a++)
@@ -87,6 +89,20 @@ const expr *relative_velocity(const mesh *grid, const equation *eq, int axis) {
   return expr_subtract(eq->velocity[axis], expr_multiply(eq->capacity, mesh_velocity(grid, axis)));
 }
 
+/* On a mesh that moves, a `storage` also changes with whatever else it holds; see
+ * relative_velocity. */
+static const expr *rate_term(const model *weak, int field, bool less_stored) {
+  const equation *eq = &weak->equations[field];
+  const expr *own = model_symbol(weak, VAR_FIELD, field, 0);
+  const expr *term = storage_rate_term(eq, own, less_stored);
+  for (int a = 0; eq->storage && mesh_moves(weak->grid) && a < weak->grid->view.dimension; a++) {
+    const expr *rest =
+        expr_replace(expr_along(eq->storage, a), expr_along(own, a), expr_constant(0));
+    term = expr_subtract(term, expr_multiply(mesh_velocity(weak->grid, a), rest));
+  }
+  return term;
+}
+
 /* The weak form of one equation. Diffusion and velocity act on the gradient of `operand`: the field
    itself, or its trial function when they are frozen, in which case nothing else is included. */
 static const expr *cell_terms(const model *weak, int field, variable_kind operand,
@@ -95,8 +111,7 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
   choose_terms(weak->stated, field, choice, eq);
   const int dimension = weak->grid->view.dimension;
   const expr *zero = expr_constant(0), *flow[3] = {zero, zero, zero}, *sum = zero;
-  const expr *source = expr_subtract(
-      eq->source, expr_multiply(eq->capacity, model_symbol(weak, VAR_RATE, field, 0)));
+  const expr *source = expr_subtract(eq->source, rate_term(weak, field, false));
   source = operand == VAR_FIELD ? source : zero;
   for (int a = 0; a < dimension; a++) {
     const expr *velocity =
@@ -160,8 +175,23 @@ static const expr *holding_terms(const model *weak) {
   return model_tested(weak, held).cells;
 }
 
+/* The rates of the stored fields are cancelled as symbols, not as numbers. Stabilising terms keep
+ * theirs. */
+static integrand less_storage(const model *weak) {
+  const expr *cells = weak->residual.cells;
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *test = model_symbol(weak, VAR_TEST, f, 0), *whole = rate_term(weak, f, false);
+    if (!weak->equations[f].stored)
+      continue;
+    const expr *factor = expr_replace(expr_partial(cells, test), whole, rate_term(weak, f, true));
+    cells = expr_add(expr_replace(cells, test, expr_constant(0)), expr_multiply(factor, test));
+  }
+  return (integrand){cells, weak->residual.faces};
+}
+
 static void derive_forms(model *weak) {
   weak->residual = weak_form(weak, weak->options.terms);
+  weak->less_storage = less_storage(weak);
   weak->load = map_terms(weak, weak->residual, without_rates);
   weak->mass = map_terms(weak, weak->residual, by_rates);
   weak->time_derivative = map_terms(weak, weak->load, by_time);
@@ -194,6 +224,7 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
   for (int f = 0; f < fields; f++) {
     weak->names[f] = g_quark_from_string(weak->equations[f].name);
     bind_equation(stated, &weak->equations[f]);
+    storage_complete(&weak->equations[f], model_symbol(weak, VAR_FIELD, f, 0));
   }
   derive_forms(weak);
   model_classify(weak);
@@ -218,6 +249,28 @@ GPtrArray *model_coefficients(const model *weak) {
     }
   }
   return terms;
+}
+
+bool model_has_storage(const model *weak) {
+  for (int f = 0; f < weak->fields; f++)
+    if (weak->equations[f].stored)
+      return true;
+  return false;
+}
+
+bool model_differences_storage(const model *weak) {
+  return model_has_storage(weak) && !weak->options.lumping && !weak->options.linear_part &&
+         !mesh_moves(weak->grid);
+}
+
+const expr *model_amount(const model *weak, int field) {
+  return storage_amount(&weak->equations[field], model_symbol(weak, VAR_FIELD, field, 0));
+}
+
+const expr *model_initially(const model *weak, const expr *e) {
+  for (int f = 0; f < weak->fields; f++)
+    e = expr_replace(e, model_symbol(weak, VAR_FIELD, f, 0), weak->equations[f].initial);
+  return expr_fix(e, VAR_TIME, weak->stated->start);
 }
 
 const model *model_ref(const model *weak) { return g_atomic_rc_box_acquire((model *)weak); }

@@ -33,8 +33,9 @@ typedef struct model {
   const expr *weight;        /* the volume element of the coordinates */
   dirichlet_data *dirichlet; /* [field][part] */
 
-  integrand load;     /* F */
-  integrand residual; /* F - M rate */
+  integrand load;         /* F */
+  integrand residual;     /* F - M rate */
+  integrand less_storage; /* the same without the time derivatives of stored amounts */
   integrand mass, jacobian, time_derivative;
   bool *coupled; /* [field][field] */
   unsigned traits;
@@ -64,6 +65,17 @@ const expr *relative_velocity(const mesh *grid, const equation *eq, int axis);
    which `source_terms` and the divergence of `flow`, the diffusive less the given flux, add up. */
 const expr *supg_term(const model *weak, int field, const expr *source_terms,
                       const expr *const flow[3]);
+
+/* Whether some field has a stored amount that is not linear, and whether steps may difference it.
+ */
+bool model_has_storage(const model *weak);
+bool model_differences_storage(const model *weak);
+
+/* See storage_amount. */
+const expr *model_amount(const model *weak, int field);
+
+/* e with the start time and the initial values. */
+const expr *model_initially(const model *weak, const expr *e);
 
 /* Sets the traits, and which fields are coupled. */
 void model_classify(model *weak);

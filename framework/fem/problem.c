@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "expr/calculus.h"
+#include "expr/functional.h"
 #include "mesh/edit.h"
 #include "mesh/folds.h"
 #include <math.h>
@@ -96,16 +97,18 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
 static rothe_status check_terms(const problem *stated, const equation *eq, const char *key,
                                 int count, const expr *const *terms, unsigned forbidden) {
   for (int i = 0; i < count && terms[i]; i++) {
-    const unsigned held = terms[i]->uses & (forbidden | USES_RATE | USES_CURVATURE | USES_SURPLUS);
+    const unsigned held =
+        terms[i]->uses & (forbidden | USES_RATE | USES_CURVATURE | USES_SURPLUS | USES_FUNCTIONAL);
     const expr *bound = NULL;
     ROTHE_TRY(problem_bind(stated, terms[i], &bound));
     if (held)
       return fail_at(key, "the %s of %s may not hold %s", key, eq->name,
-                     held & USES_FIELD       ? "fields"
-                     : held & USES_SURPLUS   ? "rothe.surplus"
-                     : held & USES_RATE      ? "time derivatives of fields"
-                     : held & USES_CURVATURE ? "second derivatives of fields"
-                                             : "derivatives of fields");
+                     held & USES_FIELD        ? "fields"
+                     : held & USES_FUNCTIONAL ? "integrals, point values or inflows"
+                     : held & USES_SURPLUS    ? "rothe.surplus"
+                     : held & USES_RATE       ? "time derivatives of fields"
+                     : held & USES_CURVATURE  ? "second derivatives of fields"
+                                              : "derivatives of fields");
   }
   return ROTHE_OK;
 }
@@ -121,7 +124,19 @@ static rothe_status check_condition(const problem *stated, const equation *eq, c
   return check_terms(stated, eq, condition_key(c), 1, &c->value, c->dirichlet ? USES_FIELD : 0);
 }
 
+static rothe_status check_storage(const problem *stated, const equation *eq) {
+  const expr *field = expr_variable(VAR_FIELD, g_quark_from_string(eq->name), 0);
+  ROTHE_TRY(check_terms(stated, eq, "storage", 1, &eq->storage, USES_GRADIENT));
+  if (!eq->storage || !expr_is(expr_partial(eq->storage, field), 0))
+    return ROTHE_OK;
+  return fail_at("storage",
+                 "the storage of %s must grow with %s; write capacity = 0 for an equation with no "
+                 "time derivative",
+                 eq->name, eq->name);
+}
+
 static rothe_status check_equation(const problem *stated, const equation *eq) {
+  ROTHE_TRY(check_storage(stated, eq));
   ROTHE_TRY(check_terms(stated, eq, "capacity", 1, &eq->capacity, USES_GRADIENT));
   for (int a = 0; a < 3; a++)
     ROTHE_TRY(check_terms(stated, eq, "diffusion", 3, eq->diffusion[a], 0));
@@ -189,15 +204,43 @@ static rothe_status check_probe(const problem *stated, const double point[3]) {
   return locate_point(&stated->grid->view, point, &cell, reference);
 }
 
+static rothe_status check_functional(const problem *stated, const expr *node) {
+  const expr *operand = node->operands[0], *bound = NULL;
+  double point[3];
+  if (node->op == OP_AT) {
+    functional_point(node, point);
+    ROTHE_TRY(check_probe(stated, point));
+  } else if (node->payload) {
+    g_autofree char *where =
+        g_strconcat(node->op == OP_INFLOW ? "boundary\n" : "", node->payload, NULL);
+    ROTHE_TRY(problem_find_place(stated, where, &(named_place){0}));
+  }
+  return problem_bind(stated, operand, &bound);
+}
+
+rothe_status problem_check_functionals(const problem *stated, const expr *e) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(e->uses & USES_FUNCTIONAL ? 1 : 0, &e);
+  for (guint n = 0; n < nodes->len; n++)
+    if (is_functional(((const expr *)nodes->pdata[n])->op))
+      ROTHE_TRY(check_functional(stated, nodes->pdata[n]));
+  return ROTHE_OK;
+}
+
 static rothe_status check_observable(const problem *stated, const observable *wanted) {
-  const expr *bound = NULL;
+  double point[3];
   if (wanted->value->uses & USES_RATE)
     return fail_at(wanted->name, "%s may not hold time derivatives of fields", wanted->name);
-  if (wanted->probe && check_probe(stated, wanted->point) != ROTHE_OK)
-    return fail_at(wanted->name, "the probe %s: %s", wanted->name, rothe_last_error());
-  if (wanted->where)
-    ROTHE_TRY(problem_find_place(stated, wanted->where, &(named_place){0}));
-  return problem_bind(stated, wanted->value, &bound);
+  if (has_position(wanted->value))
+    return fail_at(wanted->name,
+                   "the value %s depends on the position; take it at a point with rothe.at, or "
+                   "integrate it with rothe.integral",
+                   wanted->name);
+  if (wanted->value->op == OP_AT) {
+    functional_point(wanted->value, point);
+    if (check_probe(stated, point) != ROTHE_OK)
+      return fail_at(wanted->name, "the probe %s: %s", wanted->name, rothe_last_error());
+  }
+  return problem_check_functionals(stated, wanted->value);
 }
 
 rothe_status problem_check(const problem *stated) {

@@ -36,19 +36,18 @@ typedef struct interface {
 typedef struct equation {
   const char *name;
   const expr *capacity, *diffusion[3][3], *flux[3], *velocity[3], *source, *initial;
-  const expr *exact; /* or null */
+  const expr *exact;   /* or null */
+  const expr *storage; /* null, or H, whose time derivative takes the place of capacity u_t */
+  const expr *stored;  /* in a model: null, or an H that is not linear; see storage.h */
   GArray *conditions;
   GPtrArray *regions; /* the places of problem_find_place where it lives; none means everywhere */
   GArray *interfaces;
 } equation;
 
-/* A number that is followed over time: the value at a point, or an integral. */
+/* A number that is followed over time: a probe, an integral or a value. */
 typedef struct observable {
   const char *name;
-  const expr *value;
-  bool probe;
-  double point[3];
-  const char *where; /* the region or boundary of an integral, or null */
+  const expr *value; /* without a position; see expr/functional.h */
 } observable;
 
 /* The value is the power of the radius x in the volume element. */
@@ -99,6 +98,9 @@ rothe_status problem_find_place(const problem *stated, const char *where, named_
 /* Refuses a point outside the mesh; otherwise finds it. */
 rothe_status locate_point(const rothe_mesh *view, const double point[3], int *cell,
                           double reference[3]);
+
+/* Checks the points, places and fields of the integrals, point values and inflows in e. */
+rothe_status problem_check_functionals(const problem *stated, const expr *e);
 
 /* Checks the fields and regions in e, and replaces regions by tests of the cell's part. */
 rothe_status problem_bind(const problem *stated, const expr *e, const expr **bound);

@@ -1,7 +1,10 @@
 #include "global/control.h"
 
+#include "base/failure.h"
 #include "base/invariant.h"
+#include "global/goals.h"
 #include "host/registry.h"
+#include <math.h>
 
 static const error_method by_followers = {&followers_estimate, &proportional_control, false};
 static const error_method by_transport = {&transported_estimate, &uniform_control, true};
@@ -9,6 +12,7 @@ static const error_method by_transport = {&transported_estimate, &uniform_contro
 struct global_control {
   const error_method *way;
   error_control wanted;
+  GArray *goals;
   run_plan plan;
   gint64 started;
   void *memory;
@@ -24,21 +28,26 @@ static rothe_status choose_way(const settings *values, const error_method **way)
   return ROTHE_OK;
 }
 
-rothe_status control_new(settings *values, global_control **result) {
+rothe_status control_new(const problem *stated, settings *values, global_control **result) {
   const error_method *way = NULL;
   method chosen;
   ROTHE_TRY(choose_way(values, &way));
   ROTHE_TRY(method_read(values, &chosen));
-  if (way->always && chosen.control == CONTROL_LOCAL) {
-    settings_set(values, "control", chosen.adapt ? "global" : "estimate");
+  g_autoptr(GArray) goals = NULL;
+  ROTHE_TRY(goals_read(values, stated, &goals));
+  if (goals->len > 0 && !way->estimate->bars)
+    return fail_at("goals", "this estimator gives no error bars, so it cannot serve goals");
+  if ((way->always || goals->len > 0) && chosen.control == CONTROL_LOCAL) {
+    settings_set(values, "control", way->always && chosen.adapt ? "global" : "estimate");
     ROTHE_TRY(method_read(values, &chosen));
   }
-  const bool reruns = chosen.control == CONTROL_GLOBAL;
+  const bool reruns = chosen.control == CONTROL_GLOBAL || goals->len > 0;
   const double factor = reruns ? way->control->first_factor : 1;
   *result = g_new(global_control, 1);
   **result = (global_control){
       .way = way,
       .wanted = chosen.control,
+      .goals = g_steal_pointer(&goals),
       .plan = {.number = 1, .time_factor = factor, .space_factor = factor, .kept = !reruns},
       .started = g_get_monotonic_time(),
       .memory = g_malloc0(way->control->memory_size)};
@@ -46,8 +55,10 @@ rothe_status control_new(settings *values, global_control **result) {
 }
 
 void control_free(global_control *self) {
-  if (self)
-    g_free(self->memory);
+  if (!self)
+    return;
+  g_array_unref(self->goals);
+  g_free(self->memory);
   g_free(self);
 }
 
@@ -59,7 +70,7 @@ void control_serialize(global_control *self, archive *store) {
   ARCHIVE_VALUE(store, "time_factor", self->plan.time_factor);
   ARCHIVE_VALUE(store, "space_factor", self->plan.space_factor);
   ARCHIVE_VALUE(store, "observed_order", self->plan.observed_order);
-  if (self->wanted == CONTROL_GLOBAL)
+  if (self->wanted == CONTROL_GLOBAL || self->goals->len > 0)
     ARCHIVE_VALUE(store, "kept", self->plan.kept);
   self->way->control->serialize(self->memory, store);
   archive_leave(store);
@@ -85,12 +96,34 @@ rothe_status control_open_estimate(const global_control *self, stepper *leader,
                                        : global_error_new(self->way->estimate, leader, result);
 }
 
+rothe_status control_measure(const global_control *self, global_error *error, run_outcome *last) {
+  state *solution = last->solution;
+  const guint count = solution->weak->stated->observables->len;
+  g_autofree error_bar *bars = NULL;
+  global_error_measure(error, &solution->stats, last->norms);
+  last->unsure = solution->stats.doubt;
+  const bool known = !isnan(last->norms[TOTAL_ERROR]);
+  for (int part = 0; part < ERROR_PARTS; part++)
+    last->ratios[part] = self->wanted == CONTROL_GLOBAL || !known ? last->norms[part] : 0;
+  if (known)
+    ROTHE_TRY(global_error_bars(error, &bars));
+  if (!bars)
+    return ROTHE_OK;
+  goals_weigh(self->goals, bars, last->ratios);
+  solution->bars = g_new(double, count);
+  for (guint k = 0; k < count; k++)
+    solution->bars[k] = bars[k].parts[TOTAL_ERROR];
+  return ROTHE_OK;
+}
+
 rothe_status control_judge(global_control *self, const run_outcome *last, bool *done) {
   INVARIANT(!self->plan.kept);
   bool earlier = false;
   ROTHE_TRY(self->way->control->judge(self->memory, last, &self->plan, &earlier));
   last->solution->stats.observed_order = self->plan.observed_order;
   self->plan.number += !self->plan.kept;
-  *done = self->plan.kept && !earlier;
+  *done = self->plan.kept && !earlier && !(self->plan.doubt && last->chosen.directory);
+  if (self->plan.doubt)
+    last->solution->stats.doubt = self->plan.doubt;
   return ROTHE_OK;
 }

@@ -8,7 +8,7 @@
 typedef struct global_control global_control;
 
 /* Chooses the way to estimate the error, and adds the control that this implies to `values`. */
-rothe_status control_new(settings *values, global_control **result);
+rothe_status control_new(const problem *stated, settings *values, global_control **result);
 void control_free(global_control *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(global_control, control_free)
 void control_serialize(global_control *self, archive *store);
@@ -25,6 +25,10 @@ rothe_status control_mesh(const global_control *self, const problem *stated, con
 /* The estimate for a run, or null if none is wanted. See global_error_new. */
 rothe_status control_open_estimate(const global_control *self, stepper *leader,
                                    global_error **result);
+
+/* Fills in the estimates, bars and ratios of an outcome whose run has ended. `error` may be null.
+ */
+rothe_status control_measure(const global_control *self, global_error *error, run_outcome *last);
 
 /* Plans on from a run that was not known to be kept. `done` says that it is kept after all. */
 rothe_status control_judge(global_control *self, const run_outcome *last, bool *done);

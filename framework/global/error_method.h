@@ -14,14 +14,31 @@ typedef struct run_plan {
   double time_factor, space_factor; /* on the user's tolerance */
   bool kept;                        /* this run is known to be good enough */
   double observed_order;            /* in space, if the control has checked it; otherwise 0 */
+  const char *doubt; /* null, or why it is kept although it is not good enough; interned */
 } run_plan;
+
+/* Of one probe, integral or value. */
+typedef struct error_bar {
+  double value, parts[ERROR_PARTS];
+} error_bar;
+
+/* Each part is itself uncertain, so their cancelling is only trusted down to half of their sizes.
+ */
+static inline double total_of_parts(double sum, double in_time, double in_space) {
+  return MAX(sum, (in_time + in_space) / 2);
+}
 
 /* A run that came to its end. */
 typedef struct run_outcome {
   state *solution;
   method chosen;
-  bool fixed[ERROR_PARTS];    /* the user gave the steps, or the mesh */
-  double ratios[ERROR_PARTS]; /* the estimate in units of the tolerance */
+  bool fixed[ERROR_PARTS]; /* the user gave the steps, or the mesh */
+  double
+      norms[ERROR_PARTS]; /* the estimate in L2, in units of the tolerance; NaN if there is none */
+  double
+      ratios[ERROR_PARTS]; /* the same for the worst of what is to be controlled: that, or a goal */
+
+  bool unsure; /* the estimate has a doubt of its own */
 } run_outcome;
 
 /* The estimate, for one run. `leader` is that run's stepper. */
@@ -39,12 +56,13 @@ typedef struct estimate_operations {
   /* Optional. The leader has carried its solution to a new mesh. */
   rothe_status (*remesh)(void *self, carried what);
 
-  /* The L2 norm of a part of the error in each field. */
-  void (*norms)(void *self, error_part part, double *norms);
-  /* The true less the computed solution, in an enriched space on the leader's mesh. */
-  void (*field)(void *self, const space *functions, double *out);
-  /* Optional. A state at the leader's time that is much more exact. */
-  state *(*finer)(void *self);
+  /* The L2 norm of each part of the error in each field. It may set `doubt` to an interned
+     sentence, and must if it returns false, which says that there is no estimate. */
+  bool (*norms)(void *self, double *const parts[ERROR_PARTS], const char **doubt);
+  /* The true less the computed solution, in an enriched space on the leader's mesh, or false. */
+  bool (*field)(void *self, const space *functions, double *out);
+  /* Optional. One for each observable, if there is an estimate. */
+  rothe_status (*bars)(void *self, error_bar *bars);
 } estimate_operations;
 
 /* The control, for one solve. Its memory is zero at first. */

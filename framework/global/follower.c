@@ -1,6 +1,8 @@
 #include "global/follower.h"
 
 #include "base/invariant.h"
+#include "global/expansion.h"
+#include "stepping/consistent.h"
 #include "stepping/initial.h"
 #include <math.h>
 
@@ -35,13 +37,14 @@ static void drop_settings(settings *values, const char *const *prefixes) {
 }
 
 static settings *follower_settings(const stepper *leader, int extra_degree) {
-  static const char *const leaders_own[] = {"output", "control", "marker", "refiner", NULL};
+  static const char *const leaders_own[] = {"output", "control", "goals",
+                                            "marker", "refiner", NULL};
   /* The leader's choices of these may not serve a higher degree, so the defaults apply. */
   static const char *const for_its_degree[] = {"estimator",      "transfer", "solver",
                                                "preconditioner", "lumping",  NULL};
   settings *values = settings_copy(stepper_setup(leader)->host->values);
   drop_settings(values, leaders_own);
-  if (extra_degree > 0)
+  if (extra_degree != 0)
     drop_settings(values, for_its_degree);
   return values;
 }
@@ -108,6 +111,19 @@ rothe_status follower_begin(follower *self, bool rough) {
   return initial_settle(self->steps, rough);
 }
 
+rothe_status follower_rejoin(follower *self, const stepper *source) {
+  const stepper_clock *now = stepper_now(self->leader);
+  ROTHE_TRY(follower_remesh(self, CARRY_NOTHING));
+  stepper_jump_to(self->steps, now->time);
+  share_tolerance(self, starting_factor);
+  expansion_subtract(local_solution(source), (expansion){0}, stepper_local_space(self->steps),
+                     stepper_solution(self->steps)->entries);
+  if (now->time == now->within.end) /* the leader restarts next, or has come to its end */
+    return ROTHE_OK;
+  stepper_begin_segment(self->steps, now->within.end);
+  return make_consistent(self->steps, stepper_solution(self->steps));
+}
+
 /* Takes the follower to the leader's time, in steps of at most `length`. Their errors are hardly
    looked at, but the integrator still gets a tolerance, for its order and its iterations. */
 static rothe_status catch_up(follower *self, double length, bool fixed) {
@@ -129,9 +145,7 @@ static rothe_status catch_up(follower *self, double length, bool fixed) {
       length = step.length / 2;
       continue;
     }
-    if (status != ROTHE_OK)
-      return rothe_fail(ROTHE_FAILED, "the global error cannot be estimated after t = %.9g: %s",
-                        now->time, rothe_last_error());
+    ROTHE_TRY(status);
     ROTHE_TRY(stepper_accept(self->steps, &step, count > 1 ? now->time + step.length : goal));
   }
   return ROTHE_OK;

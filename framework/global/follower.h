@@ -19,6 +19,8 @@ stepper *follower_stepper(const follower *self);
 rothe_status follower_begin(follower *self, bool rough);
 /* The leader has accepted a step, which the follower takes in this many parts. */
 rothe_status follower_step(follower *self, const rothe_step *step, int parts);
+/* Starts anew, with no history, from the solution of a run that is at the leader's time. */
+rothe_status follower_rejoin(follower *self, const stepper *source);
 /* The leader has carried its solution to a new mesh. */
 rothe_status follower_remesh(follower *self, carried what);
 

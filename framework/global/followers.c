@@ -1,54 +1,123 @@
-/* The global error, from two runs that follow the user's run on its meshes.
+/* The global error, from three runs that follow the user's run u on its meshes.
 
      w  cuts each step into a few, so            w - u  is the error in time;
-     z  does the same at a higher degree, so     z - w  is the error in space.
+     z  does the same at a higher degree, so     z - w  is what that shows of the error in space;
+     y  has a third degree, which tells how much more there is; see convergence.h.
 
    z - u obeys the transport equation of the error with all its couplings and no linearisation, and
    the defect in time is that of the integrator itself, whatever its order. What a change of mesh
    takes from u stays in z, so it is counted. */
-#include "global/error_method.h"
-
+#include "base/failure.h"
+#include "global/bars.h"
+#include "global/expansion.h"
 #include "global/follower.h"
+#include <math.h>
 
-enum { IN_TIME, IN_SPACE, FOLLOWERS }; /* w and z */
+enum { W, Z, Y, FOLLOWERS };
 
 /* The parts of a step leave at most 1 / this of the error in time unseen. */
 enum { TIME_GAIN = 8 };
 
-/* In 2D and 3D z has one degree more than w, and the degrees beyond are taken to add an eighth to
-   what that one shows. The error in w's own functions is known far better. */
-static const double beyond_next_degree = 9.0 / 8;
+/* A lower degree may fail on meshes that were made for a higher one. It then starts again from u,
+   and if it needs that more often than this, it is given up like any other follower. */
+enum { MAX_REJOINS = 8 };
+
+/* z - w says nothing of convergence if it is below the error in time, or below this part of the
+   tolerance, at which iterations stop. */
+static const double noise_share = 1e-3;
 
 typedef struct followers {
-  const stepper *leader;
-  follower *runs[FOLLOWERS];
+  stepper *leader;
+  follower *runs[FOLLOWERS]; /* y may be null */
+  levels steppers;
+  convergence *rates;
+  bool y_is_lower;
   int order; /* the highest that the leader has used */
+  int rejoins;
+  bool lost;                /* one has failed, so all have stopped */
+  char doubt[MESSAGE_SIZE]; /* that says so */
 } followers;
+
+/* In 1D one more degree is blind to errors of the other parity; see adaptation/parity.c. */
+static int degree_step(const configuration *setup) {
+  return setup->weak->grid->view.dimension == 1 && setup->chosen.degree + 2 < ELEMENT_MAX_DEGREE
+             ? 2
+             : 1;
+}
+
+/* What y has beyond the user's degree, or 0 if the cells have no third degree. */
+static int third_degree(const configuration *setup) {
+  const rothe_mesh *view = &setup->weak->grid->view;
+  const int degree = setup->chosen.degree, step = degree_step(setup);
+  if (degree > 1)
+    return -MIN(step, degree - 1);
+  return view->shape == ROTHE_TENSOR && view->dimension == 3 ? 0 : 2 * step;
+}
 
 static rothe_status open_followers(stepper *leader, void **result) {
   const configuration *setup = stepper_setup(leader);
+  const int third = third_degree(setup);
   followers *self = *result = g_new0(followers, 1);
   self->leader = leader;
-  /* In 1D one more degree is blind to errors of the other parity; see adaptation/parity.c. */
-  const bool takes_two =
-      setup->weak->grid->view.dimension == 1 && setup->chosen.degree + 2 < ELEMENT_MAX_DEGREE;
-  ROTHE_TRY(follower_new(leader, 0, "time", &self->runs[IN_TIME]));
-  return follower_new(leader, takes_two ? 2 : 1, "space", &self->runs[IN_SPACE]);
+  self->y_is_lower = third < 0;
+  ROTHE_TRY(follower_new(leader, 0, "time", &self->runs[W]));
+  ROTHE_TRY(follower_new(leader, degree_step(setup), "space", &self->runs[Z]));
+  if (third != 0)
+    ROTHE_TRY(follower_new(leader, third, "rate", &self->runs[Y]));
+  self->steppers =
+      (levels){leader, follower_stepper(self->runs[W]), follower_stepper(self->runs[Z]),
+               third != 0 ? follower_stepper(self->runs[Y]) : NULL};
+  self->rates = convergence_new(self->steppers);
+  return ROTHE_OK;
 }
 
 static void free_followers(void *data) {
   followers *self = data;
+  convergence_free(self->rates);
   for (int k = 0; k < FOLLOWERS; k++)
     follower_free(self->runs[k]);
   g_free(self);
 }
 
+static bool is_following(const followers *self, int k) {
+  return k < FOLLOWERS && self->runs[k] && !self->lost;
+}
+
+/* The user keeps the answer if a follower fails, and is told that it has no error bar. */
+static rothe_status survive(followers *self, int k, rothe_status status) {
+  const bool may_rejoin = k == Y && self->y_is_lower;
+  if ((status == ROTHE_RETRY || status == ROTHE_FAILED) && may_rejoin &&
+      self->rejoins++ < MAX_REJOINS)
+    status = follower_rejoin(self->runs[k], self->leader);
+  if (status != ROTHE_RETRY && status != ROTHE_FAILED)
+    return status;
+  self->lost = true;
+  g_snprintf(self->doubt, sizeof self->doubt,
+             "the error could not be estimated, because a run that checks this one failed at "
+             "t = %.6g (%s); try a tighter tolerance or another integrator",
+             stepper_time(follower_stepper(self->runs[k])), rothe_last_error());
+  return ROTHE_OK;
+}
+
+/* The first release had no y, so that joins when such a checkpoint is read. */
+static rothe_status serialize_follower(followers *self, int k, archive *store) {
+  if (k == Y && archive_lacks(store, "time"))
+    return follower_rejoin(self->runs[k], self->y_is_lower ? self->leader : self->steppers.z);
+  return follower_serialize(self->runs[k], store);
+}
+
 static rothe_status serialize(void *data, archive *store) {
   followers *self = data;
   ARCHIVE_VALUE(store, "highest order", self->order);
-  for (int k = 0; k < FOLLOWERS; k++) {
+  ARCHIVE_OPTIONAL(store, "rejoins", self->rejoins);
+  ARCHIVE_OPTIONAL(store, "followers lost", self->lost);
+  if (self->lost)
+    ARCHIVE_VALUE(store, "followers doubt", self->doubt);
+  self->doubt[MESSAGE_SIZE - 1] = '\0';
+  convergence_serialize(self->rates, store);
+  for (int k = 0; is_following(self, k); k++) {
     archive_enter(store, "follower%d", k);
-    ROTHE_TRY(follower_serialize(self->runs[k], store));
+    ROTHE_TRY(serialize_follower(self, k, store));
     archive_leave(store);
   }
   return ROTHE_OK;
@@ -56,8 +125,8 @@ static rothe_status serialize(void *data, archive *store) {
 
 static rothe_status begin(void *data, bool rough) {
   followers *self = data;
-  for (int k = 0; k < FOLLOWERS; k++)
-    ROTHE_TRY(follower_begin(self->runs[k], rough));
+  for (int k = 0; is_following(self, k); k++)
+    ROTHE_TRY(survive(self, k, follower_begin(self->runs[k], rough)));
   return ROTHE_OK;
 }
 
@@ -67,60 +136,58 @@ static int parts_for(int order) { return order <= 1 ? TIME_GAIN : order == 2 ? 3
 static rothe_status follow_step(void *data, const rothe_step *step) {
   followers *self = data;
   self->order = MAX(self->order, step->order);
-  for (int k = 0; k < FOLLOWERS; k++)
-    ROTHE_TRY(follower_step(self->runs[k], step, parts_for(self->order)));
+  for (int k = 0; is_following(self, k); k++) {
+    const int parts = k == Y && self->y_is_lower ? 1 : parts_for(self->order);
+    ROTHE_TRY(survive(self, k, follower_step(self->runs[k], step, parts)));
+  }
+  if (!self->lost)
+    convergence_step(self->rates);
   return ROTHE_OK;
 }
 
 static rothe_status follow_mesh(void *data, carried what) {
   followers *self = data;
-  for (int k = 0; k < FOLLOWERS; k++)
-    ROTHE_TRY(follower_remesh(self->runs[k], what));
+  for (int k = 0; is_following(self, k); k++)
+    ROTHE_TRY(survive(self, k, follower_remesh(self->runs[k], what)));
   return ROTHE_OK;
 }
 
-typedef struct expansion {
-  const space *functions;
-  const double *entries;
-} expansion;
-
-/* The bases are hierarchical, so a function has the same place in a cell in every space. */
-static double coefficient(expansion u, int cell, int function, int field) {
-  const rothe_space *view = &u.functions->view;
-  return function < view->functions
-             ? u.entries[space_cell_dofs(u.functions, cell)[function] * view->fields + field]
-             : 0;
+/* The errors in time and in space, with the second raised by what z does not show. */
+static void find_parts(const expansion u, const expansion w, const expansion z,
+                       const field_rate *rates, const space *functions, double *in_time,
+                       double *in_space) {
+  expansion_subtract(w, u, functions, in_time);
+  expansion_subtract(z, w, functions, in_space);
+  for (int row = 0; row < space_enriched_unknowns(functions); row++)
+    in_space[row] *= rates[row % functions->view.fields].of_norm;
 }
 
-/* A part of the error, in a space that holds all three runs. */
-static void combine(expansion u, expansion w, expansion z, error_part part, const space *functions,
-                    double *out) {
-  const rothe_space *view = &functions->view;
-  const double of_time = part != SPACE_ERROR, of_space = part != TIME_ERROR;
-  for (int cell = 0; cell < view->mesh->cell_count; cell++)
-    for (int i = 0; i < view->enriched_functions; i++)
-      for (int f = 0; f < view->fields; f++) {
-        const bool is_next = view->mesh->dimension > 1 && i >= u.functions->view.functions;
-        const double middle = coefficient(w, cell, i, f);
-        out[space_cell_dofs(functions, cell)[i] * view->fields + f] =
-            of_time * (middle - coefficient(u, cell, i, f)) +
-            of_space * (is_next ? beyond_next_degree : 1) * (coefficient(z, cell, i, f) - middle);
-      }
-}
-
-/* Runs on one mesh have the same cells in their subdomains. */
-static expansion local_solution(const stepper *steps) {
-  return (expansion){stepper_local_space(steps), stepper_solution(steps)->entries};
-}
-
-static void norms(void *data, error_part part, double *out) {
+static bool norms(void *data, double *const parts[ERROR_PARTS], const char **doubt) {
   const followers *self = data;
-  const stepper *w = follower_stepper(self->runs[IN_TIME]);
-  const stepper *z = follower_stepper(self->runs[IN_SPACE]);
-  double *error = stepper_scratch(z, 0)->entries;
-  combine(local_solution(self->leader), local_solution(w), local_solution(z), part,
-          stepper_local_space(z), error);
-  discretization_norms(stepper_discretization(z), error, ROTHE_SOLUTION, out);
+  const levels runs = self->steppers;
+  if (self->lost) {
+    *doubt = g_intern_string(self->doubt);
+    return false;
+  }
+  const field_rate *rates = convergence_observe(self->rates);
+  rothe_vector *in_time = stepper_scratch(runs.z, 0), *in_space = stepper_scratch(runs.z, 1);
+  discretization *discrete = stepper_discretization(runs.z);
+  find_parts(local_solution(runs.u), local_solution(runs.w), local_solution(runs.z), rates,
+             stepper_local_space(runs.z), in_time->entries, in_space->entries);
+  discretization_norms(discrete, in_time->entries, ROTHE_SOLUTION, parts[TIME_ERROR]);
+  discretization_norms(discrete, in_space->entries, ROTHE_SOLUTION, parts[SPACE_ERROR]);
+  rothe_add(in_time, 1, in_time, 1, in_space);
+  discretization_norms(discrete, in_time->entries, ROTHE_SOLUTION, parts[TOTAL_ERROR]);
+  for (int f = 0; f < stepper_model(runs.u)->fields; f++) {
+    const double bound = stepper_factor(runs.u) * tolerance_bound(stepper_tolerance(runs.u), f, 0);
+    const double noise = MAX(parts[TIME_ERROR][f], noise_share * bound);
+    parts[TOTAL_ERROR][f] =
+        total_of_parts(parts[TOTAL_ERROR][f], parts[TIME_ERROR][f], parts[SPACE_ERROR][f]);
+    if (!rates[f].converges && parts[SPACE_ERROR][f] / rates[f].of_norm > noise)
+      *doubt = "no convergence is seen when the degree is raised, so the error may be much larger "
+               "than its estimate; try a tighter tolerance or a finer mesh";
+  }
+  return true;
 }
 
 static state *state_of(const stepper *steps) {
@@ -131,16 +198,24 @@ static expansion expansion_of(const state *whole) {
   return (expansion){whole->functions, whole->coefficients};
 }
 
-static void field(void *data, const space *functions, double *out) {
+static bool field(void *data, const space *functions, double *out) {
   const followers *self = data;
-  g_autoptr(state) u = state_of(self->leader);
-  g_autoptr(state) w = state_of(follower_stepper(self->runs[IN_TIME]));
-  g_autoptr(state) z = state_of(follower_stepper(self->runs[IN_SPACE]));
-  combine(expansion_of(u), expansion_of(w), expansion_of(z), TOTAL_ERROR, functions, out);
+  if (self->lost)
+    return false;
+  g_autoptr(state) u = state_of(self->steppers.u);
+  g_autoptr(state) w = state_of(self->steppers.w);
+  g_autoptr(state) z = state_of(self->steppers.z);
+  g_autofree double *of_space = g_new(double, space_enriched_unknowns(functions));
+  find_parts(expansion_of(u), expansion_of(w), expansion_of(z), convergence_observe(self->rates),
+             functions, out, of_space);
+  for (int row = 0; row < space_enriched_unknowns(functions); row++)
+    out[row] += of_space[row];
+  return true;
 }
 
-static state *finer(void *data) {
-  return state_of(follower_stepper(((followers *)data)->runs[IN_SPACE]));
+static rothe_status bars(void *data, error_bar *out) {
+  const followers *self = data;
+  return find_bars(self->steppers, convergence_observe(self->rates), out);
 }
 
 const estimate_operations followers_estimate = {.open = open_followers,
@@ -151,4 +226,4 @@ const estimate_operations followers_estimate = {.open = open_followers,
                                                 .remesh = follow_mesh,
                                                 .norms = norms,
                                                 .field = field,
-                                                .finer = finer};
+                                                .bars = bars};

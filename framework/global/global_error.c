@@ -39,19 +39,21 @@ rothe_status global_error_remesh(global_error *self, carried what) {
 }
 
 void global_error_measure(global_error *self, statistics *stats, double ratios[ERROR_PARTS]) {
-  if (!self)
-    return;
   double *const reported[ERROR_PARTS] = {[TOTAL_ERROR] = &stats->estimated_error,
                                          [TIME_ERROR] = &stats->estimated_time_error,
                                          [SPACE_ERROR] = &stats->estimated_space_error};
-  tolerance *tolerances = stepper_tolerance(self->leader);
-  g_autofree double *norms = g_new0(double, tolerances->fields);
+  tolerance *tolerances = self ? stepper_tolerance(self->leader) : NULL;
+  const size_t fields = self ? tolerances->fields : 0;
+  g_autofree double *norms = g_new0(double, ERROR_PARTS *fields);
+  double *parts[ERROR_PARTS];
+  for (int part = 0; self && part < ERROR_PARTS; part++)
+    parts[part] = norms + part * fields;
+  const bool known = self && self->operations->norms(self->estimate, parts, &stats->doubt);
   for (int part = 0; part < ERROR_PARTS; part++) {
-    double size = 0, ratio = 0;
-    self->operations->norms(self->estimate, part, norms);
-    for (int f = 0; f < tolerances->fields; f++) {
-      size = hypot(size, norms[f]);
-      ratio = hypot(ratio, error_ratio(norms[f], tolerance_bound(tolerances, f, 0)));
+    double size = known ? 0 : NAN, ratio = size;
+    for (size_t f = 0; known && f < fields; f++) {
+      size = hypot(size, parts[part][f]);
+      ratio = hypot(ratio, error_ratio(parts[part][f], tolerance_bound(tolerances, (int)f, 0)));
     }
     *reported[part] = size;
     if (ratios)
@@ -60,13 +62,14 @@ void global_error_measure(global_error *self, statistics *stats, double ratios[E
 }
 
 double *global_error_field(global_error *self, const space *functions) {
-  if (!self)
-    return NULL;
-  double *field = g_new(double, space_enriched_unknowns(functions));
-  self->operations->field(self->estimate, functions, field);
-  return field;
+  g_autofree double *field = self ? g_new(double, space_enriched_unknowns(functions)) : NULL;
+  return self && self->operations->field(self->estimate, functions, field) ? g_steal_pointer(&field)
+                                                                           : NULL;
 }
 
-state *global_error_finer(global_error *self) {
-  return self && self->operations->finer ? self->operations->finer(self->estimate) : NULL;
+rothe_status global_error_bars(global_error *self, error_bar **bars) {
+  if (!self->operations->bars)
+    return ROTHE_OK;
+  *bars = g_new0(error_bar, stepper_model(self->leader)->stated->observables->len + 1);
+  return self->operations->bars(self->estimate, *bars);
 }

@@ -17,14 +17,15 @@ rothe_status global_error_begin(global_error *self, bool rough);
 rothe_status global_error_step(global_error *self, const rothe_step *step);
 rothe_status global_error_remesh(global_error *self, carried what);
 
-/* Fills in the estimates of `stats`, and each part in units of the user's tolerance unless `ratios`
-   is null. */
+/* Fills in the estimates of `stats` and its doubt, and each part in units of the user's tolerance
+   unless `ratios` is null. Without an estimate, those are NaN. */
 void global_error_measure(global_error *self, statistics *stats, double ratios[ERROR_PARTS]);
 
 /* The estimate as a function, or null. The caller frees it. */
 double *global_error_field(global_error *self, const space *functions);
 
-/* Null if the method has no such state. */
-state *global_error_finer(global_error *self);
+/* For a run that has an estimate: one for each observable, or null if the method gives none. The
+   caller frees them. */
+rothe_status global_error_bars(global_error *self, error_bar **bars);
 
 #endif

@@ -1,8 +1,13 @@
 framework_sources += files(
+  'balance.c',
+  'bars.c',
   'control.c',
+  'convergence.c',
+  'expansion.c',
   'follower.c',
   'followers.c',
   'global_error.c',
+  'goals.c',
   'proportional.c',
   'transported.c',
   'uniform.c',

@@ -72,16 +72,19 @@ static rothe_status advance(void *data, const rothe_step *step) {
   return ROTHE_OK;
 }
 
-static void norms(void *data, error_part part, double *out) {
+static bool norms(void *data, double *const parts[ERROR_PARTS], const char **doubt G_GNUC_UNUSED) {
   const transported *self = data;
-  discretization_norms(stepper_discretization(self->leader), self->errors[part]->entries,
-                       ROTHE_WHOLE, out);
+  for (int part = 0; part < ERROR_PARTS; part++)
+    discretization_norms(stepper_discretization(self->leader), self->errors[part]->entries,
+                         ROTHE_WHOLE, parts[part]);
+  return true;
 }
 
-static void field(void *data, const space *functions, double *out) {
+static bool field(void *data, const space *functions, double *out) {
   const rothe_vector *total = ((transported *)data)->errors[TOTAL_ERROR];
   for (int row = 0; row < space_enriched_unknowns(functions); row++)
     out[row] = row < total->count ? total->entries[row] : 0;
+  return true;
 }
 
 static rothe_status serialize(void *data, archive *store) {

@@ -26,6 +26,9 @@ rothe_status recorder_interpolate(recorder *self, const rothe_step *step);
 rothe_status recorder_step(recorder *self, const rothe_step *step, double space_error,
                            double estimated_error, bool last);
 
+/* For a run that has come to its end: null, or why its estimates cannot be trusted. */
+void recorder_note_doubt(recorder *self, const char *doubt);
+
 /* Ends the files of a run that ended with `status`; returns that, or else its own failure. */
 rothe_status recorder_finish(recorder *self, rothe_status status);
 

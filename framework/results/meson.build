@@ -1,3 +1,6 @@
 framework_sources += files(
+  'extremes.c',
+  'inflow.c',
+  'meter.c',
   'state.c',
 )

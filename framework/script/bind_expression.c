@@ -1,6 +1,8 @@
 #include "expr/calculus.h"
+#include "expr/functional.h"
 #include "script/bindings.h"
 #include <math.h>
+#include <string.h>
 
 const expr *check_expr(lua_State *lua, int index) {
   if (lua_type(lua, index) == LUA_TNUMBER)
@@ -62,9 +64,34 @@ static int mark_explicit(lua_State *lua) {
   return push_expr(lua, expr_unary(OP_EXPLICIT, check_expr(lua, 1)));
 }
 
+/* integral(e, where) */
+static int integral(lua_State *lua) {
+  return push_expr(lua, expr_integral(check_expr(lua, 1), luaL_optstring(lua, 2, NULL)));
+}
+
+/* at(e, point) */
+static int at(lua_State *lua) {
+  const double point[3] = {number_at(lua, 2, 1), number_at(lua, 2, 2), number_at(lua, 2, 3)};
+  return push_expr(lua, expr_at(check_expr(lua, 1), point));
+}
+
+/* inflow(field, boundary) */
+static int inflow(lua_State *lua) {
+  const expr *e = check_expr(lua, 1);
+  if (e->op != OP_VARIABLE || e->variable.kind != VAR_FIELD || e->variable.slot != 0)
+    return return_status(lua, rothe_fail(ROTHE_INVALID, "rothe.inflow takes a field"), 0);
+  return push_expr(lua, expr_inflow(e, luaL_checkstring(lua, 2)));
+}
+
 static int diff(lua_State *lua) {
   const expr *e = check_expr(lua, 1), *by = check_expr(lua, 2);
   const variable v = by->variable;
+  if (e->uses & USES_FUNCTIONAL && v.kind == VAR_TIME)
+    return return_status(
+        lua,
+        rothe_fail(ROTHE_INVALID,
+                   "an integral, a point value or an inflow has no derivative in time"),
+        0);
   if (by->op != OP_VARIABLE ||
       (v.kind != VAR_POSITION && v.kind != VAR_TIME && v.kind != VAR_FIELD))
     return return_status(
@@ -99,6 +126,10 @@ static int table(lua_State *lua) {
 typedef struct lua_callback {
   expr_callback callback;
   lua_State *thread;
+  struct {
+    int count; /* -1 if there has been none */
+    double arguments[EXPR_MAX_OPERANDS], value;
+  } last; /* call */
 } lua_callback;
 
 static _Thread_local char *callback_failure;
@@ -110,7 +141,8 @@ rothe_status take_callback_failure(void) {
 }
 
 static double call_lua(void *data, int count, const double *arguments) {
-  lua_State *thread = ((lua_callback *)data)->thread;
+  lua_callback *self = data;
+  lua_State *thread = self->thread;
   if (callback_failure)
     return NAN;
   lua_pushvalue(thread, 1);
@@ -125,14 +157,28 @@ static double call_lua(void *data, int count, const double *arguments) {
             ? g_strdup(lua_tostring(thread, -1))
             : g_strdup_printf("it gave a %s, not a number", luaL_typename(thread, -1));
   lua_pop(thread, 1);
+  self->last.count = count;
+  self->last.value = value;
+  memmove(self->last.arguments, arguments, count * sizeof *arguments);
   return value;
 }
+
+/* A function that iterates from its last result may differ by rounding. */
+static bool repeats(void *data) {
+  static const double rounding = 1e-9;
+  lua_callback *self = data;
+  const double earlier = self->last.value;
+  return self->last.count < 0 || !(fabs(call_lua(self, self->last.count, self->last.arguments) -
+                                        earlier) > rounding * fabs(earlier));
+}
+
+static void forget(void *data) { ((lua_callback *)data)->last.count = -1; }
 
 /* call(function, arguments...) */
 static int call(lua_State *lua) {
   luaL_argcheck(lua, lua_gettop(lua) <= EXPR_MAX_OPERANDS + 1, 2, "too many arguments");
   lua_callback *kept = lua_newuserdatauv(lua, sizeof *kept, 1);
-  *kept = (lua_callback){{call_lua, kept}, lua_newthread(lua)};
+  *kept = (lua_callback){{call_lua, kept, repeats, forget}, lua_newthread(lua), {.count = -1}};
   luaL_checkstack(kept->thread, EXPR_MAX_OPERANDS + 3, NULL);
   lua_pushvalue(lua, 1);
   lua_xmove(lua, kept->thread, 1);
@@ -154,6 +200,9 @@ const luaL_Reg expression_bindings[] = {{"operation", build},
                                         {"table", table},
                                         {"call", call},
                                         {"same", same},
+                                        {"integral", integral},
+                                        {"at", at},
+                                        {"inflow", inflow},
                                         {"surplus", surplus},
                                         {"explicit", mark_explicit},
                                         {0}};

@@ -43,6 +43,7 @@ static int add_equation(lua_State *lua) {
       problem_add_equation(check_handle(lua, 1, PROBLEM_TYPE), luaL_checkstring(lua, 2));
   const expr *diffusion[9] = {0};
   read_terms(lua, "capacity", 1, &added->capacity);
+  read_terms(lua, "storage", 1, &added->storage);
   read_terms(lua, "diffusion", 9, diffusion);
   read_terms(lua, "flux", 3, added->flux);
   read_terms(lua, "velocity", 3, added->velocity);
@@ -80,14 +81,9 @@ static int add_breakpoint(lua_State *lua) {
   return 0;
 }
 
-/* problem_observable(problem, name, expression, point or where) */
+/* problem_observable(problem, name, expression) */
 static int add_observable(lua_State *lua) {
-  observable added = {.name = g_intern_string(luaL_checkstring(lua, 2)),
-                      .value = check_expr(lua, 3),
-                      .probe = lua_istable(lua, 4),
-                      .where = g_intern_string(lua_tostring(lua, 4))};
-  for (int axis = 0; added.probe && axis < 3; axis++)
-    added.point[axis] = number_at(lua, 4, axis + 1);
+  const observable added = {g_intern_string(luaL_checkstring(lua, 2)), check_expr(lua, 3)};
   g_array_append_val(((problem *)check_handle(lua, 1, PROBLEM_TYPE))->observables, added);
   return 0;
 }

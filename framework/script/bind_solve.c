@@ -1,3 +1,4 @@
+#include "results/meter.h"
 #include "script/bindings.h"
 #include "script/functions.h"
 #include "solve/solve.h"
@@ -145,10 +146,11 @@ static int bind_value(lua_State *lua) {
   return return_number(lua, status, value);
 }
 
-static int bind_integral(lua_State *lua) {
+/* state_read(state, an expression without a position) */
+static int bind_read(lua_State *lua) {
   double value = 0;
-  const rothe_status status = state_integral(check_handle(lua, 1, STATE_TYPE), check_expr(lua, 2),
-                                             luaL_optstring(lua, 3, NULL), &value);
+  const rothe_status status =
+      state_read(check_handle(lua, 1, STATE_TYPE), check_expr(lua, 2), &value);
   return return_number(lua, status, value);
 }
 
@@ -163,14 +165,8 @@ static int bind_error(lua_State *lua) {
   return return_number(lua, ROTHE_OK, state_error(check_handle(lua, 1, STATE_TYPE)));
 }
 
-/* state_observe(state, finer): with `finer`, those of the more exact state, or nothing. */
 static int bind_observe(lua_State *lua) {
   const state *solution = check_handle(lua, 1, STATE_TYPE);
-  if (lua_toboolean(lua, 2) && !solution->finer) {
-    lua_newtable(lua);
-    return 1;
-  }
-  solution = lua_toboolean(lua, 2) ? solution->finer : solution;
   const GArray *observables = solution->weak->stated->observables;
   double *values = lua_newuserdatauv(lua, sizeof(double) * observables->len, 0);
   const rothe_status status = state_observe(solution, values);
@@ -192,6 +188,31 @@ static void set_number(lua_State *lua, const char *key, double number) {
     return;
   lua_pushnumber(lua, number);
   lua_setfield(lua, -2, key);
+}
+
+/* state_bars(state): by name; empty without an estimate. */
+static int bind_bars(lua_State *lua) {
+  const state *solution = check_handle(lua, 1, STATE_TYPE);
+  const GArray *observables = solution->weak->stated->observables;
+  lua_newtable(lua);
+  for (guint k = 0; solution->bars && k < observables->len; k++)
+    set_number(lua, g_array_index(observables, observable, k).name, solution->bars[k]);
+  return 1;
+}
+
+static int bind_extremes(lua_State *lua) {
+  const state *solution = check_handle(lua, 1, STATE_TYPE);
+  const GArray *observables = solution->weak->stated->observables;
+  lua_newtable(lua);
+  for (guint k = 0; solution->reached && k < observables->len; k++) {
+    lua_newtable(lua);
+    set_number(lua, "least", solution->reached[k].least.value);
+    set_number(lua, "least_time", solution->reached[k].least.time);
+    set_number(lua, "most", solution->reached[k].most.value);
+    set_number(lua, "most_time", solution->reached[k].most.time);
+    lua_setfield(lua, -2, g_array_index(observables, observable, k).name);
+  }
+  return 1;
 }
 
 /* state_facts(state): its time, its dimension and its statistics. */
@@ -219,6 +240,9 @@ static int bind_facts(lua_State *lua) {
   set_number(lua, "estimated_error", stats->estimated_error);
   set_number(lua, "estimated_time_error", stats->estimated_time_error);
   set_number(lua, "estimated_space_error", stats->estimated_space_error);
+  set_number(lua, "imbalance", stats->imbalance);
+  lua_pushstring(lua, stats->doubt);
+  lua_setfield(lua, -2, "doubt");
   return 3;
 }
 
@@ -244,7 +268,9 @@ static int bind_command(lua_State *lua) {
 const luaL_Reg solve_bindings[] = {{"checkpoint_command", bind_command},
                                    {"solve", bind_solve},
                                    {"state_value", bind_value},
-                                   {"state_integral", bind_integral},
+                                   {"state_read", bind_read},
+                                   {"state_bars", bind_bars},
+                                   {"state_extremes", bind_extremes},
                                    {"state_error", bind_error},
                                    {"state_distance", bind_distance},
                                    {"state_observe", bind_observe},

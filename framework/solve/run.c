@@ -8,7 +8,9 @@
 static const double least_gap = 100;
 
 static rothe_status follow_mesh(void *data, carried what) {
-  return global_error_remesh(((run *)data)->error, what);
+  run *self = data;
+  witnesses_remesh(self->checks);
+  return global_error_remesh(self->error, what);
 }
 
 static rothe_status configure(run *self, const problem *stated, settings *values) {
@@ -36,6 +38,8 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   stepper_set_factor(self->steps, control_plan(control)->time_factor);
   self->lengths = step_control_new(self->steps, hooks->step_length, hooks->data);
   self->signs = sign_check_new(self->steps);
+  self->observed = watch_new(self->steps);
+  self->checks = witnesses_new(self->steps);
   self->times = schedule_find(setup->weak, setup->chosen.step == 0);
   if (self->times.incomplete)
     host_notice(setup->host, "the data switch too often to find every time; max_step keeps a step "
@@ -55,6 +59,8 @@ void run_clear(run *self) {
   recorder_free(self->files);
   global_error_free(self->error);
   adaptation_free(self->meshes);
+  witnesses_free(self->checks);
+  watch_free(self->observed);
   sign_check_free(self->signs);
   step_control_free(self->lengths);
   stepper_free(self->steps);
@@ -80,6 +86,12 @@ static void begin_segment(run *self) {
   stepper_begin_segment(self->steps, breakpoint < end - gap ? breakpoint : end);
 }
 
+rothe_status run_announce_start(run *self, bool rough) {
+  witnesses_begin(self->checks);
+  ROTHE_TRY(watch_begin(self->observed));
+  return global_error_begin(self->error, rough);
+}
+
 static rothe_status start_segment(run *self) {
   const start_request request = {.steps = self->steps,
                                  .meshes = self->setup.adapts ? self->meshes : NULL,
@@ -91,7 +103,7 @@ static rothe_status start_segment(run *self) {
     ROTHE_TRY(sign_check_start(self->signs));
   ROTHE_TRY(start_finish(request, rough));
   step_control_restart(self->lengths);
-  return global_error_begin(self->error, rough);
+  return run_announce_start(self, rough);
 }
 
 static rothe_status save_plan(void *data, archive *store) {
@@ -126,6 +138,9 @@ static rothe_status serialize_parts(run *self, archive *store) {
   if (self->meshes)
     adaptation_serialize(self->meshes, store);
   recorder_serialize(self->files, store);
+  ROTHE_TRY(archive_status(store));
+  watch_serialize(self->observed, store);
+  witnesses_serialize(self->checks, store);
   ROTHE_TRY(global_error_serialize(self->error, store));
   return archive_status(store);
 }
@@ -149,5 +164,6 @@ state *run_state(const run *self) {
   now->stats.runs = control_plan(self->control)->number;
   now->stats.observed_order = control_plan(self->control)->observed_order;
   now->stats.seconds = control_seconds(self->control);
+  now->reached = watch_extremes(self->observed);
   return now;
 }

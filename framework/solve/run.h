@@ -7,6 +7,8 @@
 #include "global/control.h"
 #include "recording/recorder.h"
 #include "solve/hooks.h"
+#include "solve/watch.h"
+#include "solve/witnesses.h"
 #include "stepping/schedule.h"
 #include "stepping/signs.h"
 #include "stepping/step_control.h"
@@ -20,6 +22,8 @@ typedef struct run {
   stepper *steps;
   step_control *lengths;
   sign_check *signs;
+  watch *observed;
+  witnesses *checks;
   adaptation *meshes;   /* null without an estimator of the local error */
   global_error *error;  /* null if the global error is not estimated */
   recorder *files;      /* null without output */
@@ -39,6 +43,9 @@ rothe_status run_start(run *self);
 rothe_status run_resume(run *self, archive *store);
 /* Starts anew at a breakpoint. */
 rothe_status run_restart(run *self);
+
+/* Tells the parts that follow the stepper that it has the first solution of a segment. */
+rothe_status run_announce_start(run *self, bool rough);
 
 /* Writes a checkpoint, if the run has a folder. */
 rothe_status run_save(run *self);

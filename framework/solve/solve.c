@@ -11,8 +11,9 @@ typedef struct request {
   settings *values;
   const solve_hooks *hooks;
   global_control *control;
-  int defaults;     /* their revision */
-  archive *resumed; /* the checkpoint that the first run goes on from, or null */
+  int defaults;          /* their revision */
+  archive *resumed;      /* the checkpoint that the first run goes on from, or null */
+  const char *complaint; /* of the last run's witnesses, or null */
 } request;
 
 static rothe_status go_through(run *self, const request *job) {
@@ -27,18 +28,22 @@ static rothe_status go_through(run *self, const request *job) {
   return run_to_end(self);
 }
 
-static void take_outcome(run *self, run_outcome *result) {
+static rothe_status take_outcome(run *self, request *job, run_outcome *result) {
   state_free(result->solution);
   *result = (run_outcome){.solution = run_state(self),
                           .chosen = self->setup.chosen,
                           .fixed = {[TIME_ERROR] = step_control_is_fixed(self->lengths),
                                     [SPACE_ERROR] = !self->setup.chosen.adapt}};
-  global_error_measure(self->error, &result->solution->stats, result->ratios);
-  result->solution->finer = global_error_finer(self->error);
+  statistics *stats = &result->solution->stats;
+  ROTHE_TRY(control_measure(self->control, self->error, result));
+  stats->doubt =
+      control_plan(self->control)->doubt ? control_plan(self->control)->doubt : stats->doubt;
+  witnesses_testify(self->checks, stats, &job->complaint);
   if (self->error)
     TRACE(&self->setup.host->audience, "outcome", FIGURE("error", result->ratios[TOTAL_ERROR]),
           FIGURE("time_error", result->ratios[TIME_ERROR]),
           FIGURE("space_error", result->ratios[SPACE_ERROR]));
+  return ROTHE_OK;
 }
 
 /* on_step must only see a run that is known to be kept. */
@@ -56,9 +61,9 @@ static rothe_status run_once(request *job, run_outcome *result) {
   if (status == ROTHE_RETRY && opened)
     status =
         explain_failure(self.steps, stepper_time(self.steps), "cannot go on", rothe_last_error());
-  status = recorder_finish(self.files, status);
   if (status == ROTHE_OK)
-    take_outcome(&self, result);
+    status = take_outcome(&self, job, result);
+  status = recorder_finish(self.files, status);
   run_clear(&self);
   g_clear_pointer(&job->resumed, archive_free);
   return status;
@@ -79,7 +84,7 @@ static rothe_status run_until_kept(request *job, run_outcome *last) {
 
 static rothe_status plan_solve(request *job) {
   method chosen;
-  ROTHE_TRY(control_new(job->values, &job->control));
+  ROTHE_TRY(control_new(job->stated, job->values, &job->control));
   ROTHE_TRY(method_read(job->values, &chosen));
   if (!job->hooks->resume || !chosen.directory)
     return ROTHE_OK;
@@ -105,6 +110,8 @@ rothe_status solve(const problem *stated, settings *values, const solve_hooks *h
     status = check_ranks(stated);
   if (status == ROTHE_OK)
     status = run_until_kept(&job, &last);
+  if (status == ROTHE_OK && job.complaint && hooks->notice)
+    hooks->notice(hooks->data, job.complaint);
   archive_free(job.resumed);
   control_free(job.control);
   if (status == ROTHE_OK)

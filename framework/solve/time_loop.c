@@ -63,7 +63,7 @@ static rothe_status refine(run *self) {
   ROTHE_TRY(adaptation_refine(self->meshes, CARRY_NOTHING));
   ROTHE_TRY(initial_interpolate(self->steps));
   ROTHE_TRY(initial_settle(self->steps, rough));
-  return global_error_begin(self->error, rough);
+  return run_announce_start(self, rough);
 }
 
 /* Attempts, on shorter steps and finer meshes, until one meets the tolerance. */
@@ -97,6 +97,7 @@ static rothe_status accept(run *self, trial *current) {
     stepper_note_scales(self->steps);
   ROTHE_TRY(global_error_step(self->error, step));
   ROTHE_TRY(sign_check_step(self->signs));
+  ROTHE_TRY(watch_step(self->observed));
   return current->lands ? ROTHE_OK : step_control_check_progress(self->lengths);
 }
 
@@ -105,6 +106,7 @@ static rothe_status call_on_step(run *self, const statistics *measured, bool *st
   now->stats.estimated_error = measured->estimated_error;
   now->stats.estimated_time_error = measured->estimated_time_error;
   now->stats.estimated_space_error = measured->estimated_space_error;
+  now->stats.doubt = measured->doubt;
   ROTHE_TRY(team_agree(self->hooks->on_step(self->hooks->data, now, stop)));
   *stop = team_any(*stop);
   return ROTHE_OK;
@@ -145,6 +147,7 @@ rothe_status run_to_end(run *self) {
     ROTHE_TRY(recorder_interpolate(self->files, &current.step));
     ROTHE_TRY(accept(self, &current));
     ROTHE_TRY(report(self, &current, &stop));
+    witnesses_step(self->checks, current.lands);
     if (!stop && now->time < end)
       ROTHE_TRY(prepare_next_step(self, &current));
   }

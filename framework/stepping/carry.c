@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "ranks/team.h"
 #include "stepping/character.h"
+#include "stepping/conserve.h"
 #include "stepping/consistent.h"
 #include "stepping/settle.h"
 #include <rothe/transfer.h>
@@ -106,7 +107,10 @@ static rothe_status move_plainly(stepper *steps, const mesh *grid, const GArray 
   g_autoptr(GPtrArray) vectors = g_ptr_array_new();
   for (guint k = 0; k < history->len; k++)
     g_ptr_array_add(vectors, g_array_index(history, host_vector, k).vector);
-  return move_vectors(steps, grid, vectors);
+  g_autofree double *amounts = stored_amounts(steps);
+  ROTHE_TRY(move_vectors(steps, grid, vectors));
+  restore_amounts(steps, amounts);
+  return ROTHE_OK;
 }
 
 /* The surplus of a rest is the estimator's own oscillation. On a finer mesh it would become a wave
@@ -115,8 +119,11 @@ static rothe_status move_and_settle(stepper *steps, const mesh *grid, const GArr
                                     const GPtrArray *parts) {
   for (guint rest = 1; rest < parts->len; rest += 2)
     drop_surplus(steps, parts->pdata[rest]);
+  g_autofree double *amounts = stored_amounts(steps);
   ROTHE_TRY(move_vectors(steps, grid, parts));
-  return settle_put_together(steps, history, parts);
+  ROTHE_TRY(settle_put_together(steps, history, parts));
+  restore_amounts(steps, amounts);
+  return ROTHE_OK;
 }
 
 rothe_status carry_to(stepper *steps, const mesh *grid, carried what) {

@@ -2,6 +2,7 @@
 
 #include "expr/calculus.h"
 #include "ranks/team.h"
+#include "stepping/conserve.h"
 #include "stepping/consistent.h"
 #include <math.h>
 
@@ -87,8 +88,11 @@ rothe_status initial_settle(stepper *steps, bool rough) {
   if (rough) {
     ROTHE_TRY(initial_project(steps, stepper_candidate(steps)));
     rothe_swap(stepper_solution(steps), stepper_candidate(steps));
-    return ROTHE_OK;
   }
+  if (setup->adapts && stepper_at_start(steps))
+    match_initial_amounts(steps);
+  if (rough)
+    return ROTHE_OK;
   if (setup->adapts && stepper_at_start(steps) && !(setup->host->traits & ROTHE_VARYING_MASS))
     match_amounts(steps);
   return make_consistent(steps, stepper_solution(steps));

@@ -2,6 +2,7 @@ framework_sources += files(
   'carry.c',
   'character.c',
   'configuration.c',
+  'conserve.c',
   'consistent.c',
   'explain.c',
   'initial.c',

@@ -3,6 +3,7 @@
 #include "base/failure.h"
 #include "host/kinds.h"
 #include "host/registry.h"
+#include "mesh/layers.h"
 #include "ranks/team.h"
 #include "stepping/character.h"
 #include <math.h>
@@ -150,6 +151,8 @@ static GPtrArray *keys_under(const char *prefix) {
       g_ptr_array_add(keys, (void *)(option->name + strlen(prefix)));
   if (!*prefix)
     g_ptr_array_add(keys, "on_step");
+  if (!*prefix)
+    g_ptr_array_add(keys, "goals");
   return keys;
 }
 
@@ -158,6 +161,8 @@ static rothe_status check_key(const char *key) {
   g_autoptr(GPtrArray) heads = keys_under("");
   if (!words[0] || !g_strv_contains(names_of(heads), words[0]))
     return fail_unknown("method key", words[0] ? words[0] : "", names_of(heads));
+  if (strcmp(words[0], "goals") == 0) /* their names are checked against the problem */
+    return words[1] ? ROTHE_OK : fail_at("goals", "goals must be a table of tolerances by name");
   const bool output = strcmp(words[0], "output") == 0;
   if (!words[1] || (output ? words[2] != NULL : g_strv_contains(kind_names, words[0])))
     return ROTHE_OK; /* the plugin's options are checked when it is found */

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "system/parts.h"
+#include "system/storage.h"
 #include <math.h>
 #include <string.h>
 
@@ -24,6 +25,7 @@ struct stepper {
   bool new_mesh;    /* since the last accepted step */
   bool overwritten; /* a shorter attempt has replaced the integrator's notes on the last one */
   rothe_vector *solution, *candidate, *scratch[SCRATCH_VECTORS];
+  double *missed_storage;
   statistics stats;
   solver_counts counts;
 };
@@ -33,14 +35,17 @@ rothe_status stepper_new(const configuration *setup, stepper **result) {
   const rothe_estimator *estimating = estimator.descriptor;
   const method *chosen = &setup->chosen;
   stepper *self = *result = g_new(stepper, 1);
-  *self = (stepper){
-      .setup = setup,
-      .integrator = setup->plugins[ROTHE_INTEGRATOR],
-      .now = {.time = setup->weak->stated->start},
-      .solution = vector_new(0),
-      .candidate = vector_new(0),
-      .scratch = {vector_new(0), vector_new(0)},
-      .stats = {.estimated_error = NAN, .estimated_time_error = NAN, .estimated_space_error = NAN}};
+  *self = (stepper){.setup = setup,
+                    .integrator = setup->plugins[ROTHE_INTEGRATOR],
+                    .now = {.time = setup->weak->stated->start},
+                    .solution = vector_new(0),
+                    .candidate = vector_new(0),
+                    .scratch = {vector_new(0), vector_new(0)},
+                    .missed_storage = g_new0(double, setup->weak->fields),
+                    .stats = {.imbalance = NAN,
+                              .estimated_error = NAN,
+                              .estimated_time_error = NAN,
+                              .estimated_space_error = NAN}};
   tolerance_init(&self->tolerances, setup->weak->fields, chosen->absolute,
                  chosen->tolerance > 0 ? chosen->tolerance : chosen->relative,
                  chosen->tolerance > 0);
@@ -58,6 +63,7 @@ void stepper_free(stepper *self) {
     return;
   system_core_clear(&self->core);
   tolerance_clear(&self->tolerances);
+  g_free(self->missed_storage);
   vector_free(self->solution);
   vector_free(self->candidate);
   for (int k = 0; k < SCRATCH_VECTORS; k++)
@@ -76,6 +82,10 @@ rothe_vector *stepper_solution(const stepper *self) { return self->solution; }
 rothe_vector *stepper_candidate(const stepper *self) { return self->candidate; }
 rothe_vector *stepper_scratch(const stepper *self, int which) { return self->scratch[which]; }
 double stepper_factor(const stepper *self) { return self->plain.top->factor; }
+
+const double *stepper_missed_storage(const stepper *self) { return self->missed_storage; }
+
+void stepper_jump_to(stepper *self, double time) { self->now.time = time; }
 
 void stepper_set_factor(stepper *self, double factor) {
   system_stack_set_factor(&self->plain, factor);
@@ -133,7 +143,10 @@ static rothe_status integrate(stepper *self, rothe_step *step) {
                 ->attempt(self->integrator.self, self->stepping.top, step));
   if (!step->fixed && !isfinite(step->error))
     return rothe_fail(ROTHE_RETRY, "the solution is not finite");
-  return expect_finite(step->end->entries, step->end->count, "the solution");
+  ROTHE_TRY(expect_finite(step->end->entries, step->end->count, "the solution"));
+  return step->differenced || !model_has_storage(self->setup->weak)
+             ? ROTHE_OK
+             : storage_check_step(self->stepping.top, step, self->missed_storage);
 }
 
 rothe_status stepper_attempt(stepper *self, rothe_step *step) {
@@ -212,10 +225,27 @@ void stepper_note_scales(stepper *self) {
   tolerance_accept(&self->tolerances, self->core.per_field);
 }
 
-state *stepper_state(const stepper *self, const rothe_vector *u, double time) {
+/* Takes over the coefficients. */
+static state *state_on(const stepper *self, const space *functions, double time,
+                       double *coefficients) {
   const statistics stats = stepper_statistics(self);
-  return state_new(self->setup->weak, stepper_space(self), time,
-                   subdomain_whole_copy(stepper_subdomain(self), u->entries), &stats);
+  state *made = state_new(self->setup->weak, functions, time, coefficients, &stats);
+  made->data_time = discretization_time(self->core.discrete, time);
+  return made;
+}
+
+state *stepper_state(const stepper *self, const rothe_vector *u, double time) {
+  return state_on(self, stepper_space(self), time,
+                  subdomain_whole_copy(stepper_subdomain(self), u->entries));
+}
+
+rothe_status stepper_observe(const stepper *self, meter *reader, double *values) {
+  const rothe_vector *u = self->solution;
+  g_autoptr(state) now = meter_needs_whole(self->setup->weak->stated)
+                             ? stepper_state(self, u, self->now.time)
+                             : state_on(self, stepper_local_space(self), self->now.time,
+                                        g_memdup2(u->entries, u->count * sizeof(double)));
+  return meter_observe(reader, now, values);
 }
 
 /* Vectors are saved whole, so any number of ranks can read them. */

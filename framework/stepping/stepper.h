@@ -3,7 +3,7 @@
 #ifndef STEPPING_STEPPER_H
 #define STEPPING_STEPPER_H
 
-#include "results/state.h"
+#include "results/meter.h"
 #include "stepping/configuration.h"
 #include "system/system.h"
 #include <rothe/integrator.h>
@@ -79,6 +79,15 @@ rothe_status stepper_interpolate(stepper *self, const rothe_step *step, double t
 
 /* Lets the relative tolerance follow the solution. */
 void stepper_note_scales(stepper *self);
+
+/* For each field, what the last attempt has missed of the change of its stored amount. */
+const double *stepper_missed_storage(const stepper *self);
+
+/* Goes to a time with no step, before a mesh and a segment are set. */
+void stepper_jump_to(stepper *self, double time);
+
+/* The problem's observables, of the solution. */
+rothe_status stepper_observe(const stepper *self, meter *reader, double *values);
 
 /* A copy of u as a state on the whole space. */
 state *stepper_state(const stepper *self, const rothe_vector *u, double time);

@@ -3,6 +3,7 @@ framework_sources += files(
   'parts.c',
   'sampling.c',
   'shifted.c',
+  'storage.c',
   'system.c',
   'tolerance.c',
   'unknowns.c',

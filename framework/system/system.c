@@ -48,8 +48,11 @@ static double *entries_or_null(const rothe_vector *vector) {
 static rothe_status core_residual(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
                                   const rothe_vector *u, const rothe_vector *rate,
                                   rothe_vector *out) {
-  return discretization_residual(core_of(self)->discrete, time, u->entries, entries_or_null(rate),
-                                 out->entries);
+  discretization *discrete = core_of(self)->discrete;
+  if (((rothe_system *)self)->less_storage)
+    return discretization_less_storage(discrete, time, u->entries, entries_or_null(rate),
+                                       out->entries);
+  return discretization_residual(discrete, time, u->entries, entries_or_null(rate), out->entries);
 }
 
 static rothe_status core_time_derivative(void *self, rothe_system *inner G_GNUC_UNUSED, double time,
@@ -104,8 +107,8 @@ void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapp
   static const rothe_wrapper operations = {sizeof operations, core_residual,   core_time_derivative,
                                            core_linearize,    core_apply_mass, core_apply_jacobian,
                                            core_solve};
-  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1, false};
-  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1, true};
+  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1, false, false};
+  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1, false, true};
   stack->top = wrapper ? &stack->wrapped : &stack->innermost;
 }
 
@@ -115,9 +118,9 @@ void system_stack_set_factor(system_stack *stack, double factor) {
 
 static rothe_system *having(rothe_system *system, size_t operation_offset) {
   for (;; system = system->inner) {
-    void (*operation)(void) = NULL;
-    memcpy(&operation, (const char *)system->operations + operation_offset, sizeof operation);
-    if (operation)
+    void (*function)(void) = NULL;
+    memcpy(&function, (const char *)system->operations + operation_offset, sizeof function);
+    if (function)
       return system;
   }
 }

@@ -30,6 +30,7 @@ struct rothe_system {
   rothe_system *inner; /* null in the innermost */
   system_core *core;
   double factor;         /* on the user's tolerance, for norms and for iterative solves */
+  bool less_storage;     /* see rothe_residual_less_storage */
   bool advances_surplus; /* it holds a wrapper; otherwise the rows of the surplus mean nothing */
 };
 

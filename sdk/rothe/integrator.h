@@ -26,6 +26,9 @@ typedef struct rothe_step {
 
   /* Set by the host. */
   bool new_mesh; /* history has been carried to another mesh since the last accepted step */
+
+  /* Set by `attempt`. */
+  bool differenced; /* optional: the step has differenced the stored amounts; see storage.h */
 } rothe_step;
 
 typedef struct rothe_integrator {

@@ -17,6 +17,7 @@ typedef struct rothe_report {
   int observables; /* probes and integrals that the user asked for */
   const char *const *observable_names;
   bool resumed; /* the folder holds the files of this run so far, and history has been restored */
+  const char *doubt; /* for `finish`: null, or why the estimates of the error cannot be trusted */
 } rothe_report;
 
 /* The solution at one time. Valid during the call. */

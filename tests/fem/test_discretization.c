@@ -56,7 +56,7 @@ static const solve_hooks no_hooks;
 
 static void start_run(run *self, const problem *stated, settings *values) {
   global_control *control = NULL;
-  g_assert_cmpint(control_new(values, &control), ==, ROTHE_OK);
+  g_assert_cmpint(control_new(stated, values, &control), ==, ROTHE_OK);
   g_assert_cmpint(run_open(self, stated, values, &no_hooks, control), ==, ROTHE_OK);
   g_assert_cmpint(run_start(self), ==, ROTHE_OK);
 }

@@ -40,15 +40,15 @@ static double alpha_mismatch(const corrector *self, const step_equation *equatio
 }
 
 /* J is given up once it has wasted what a new one costs, which is at most twice the best choice. */
-static bool serves(const corrector *self, const rothe_system *system,
-                   const step_equation *equation) {
+bool corrector_serves(const corrector *self, const rothe_system *system,
+                      const step_equation *equation) {
   return rothe_is_linearized(system) && self->held.alpha > 0 &&
          alpha_mismatch(self, equation) <= (corrector_iterates(self) ? stalest_alpha : 1e-9) &&
          self->held.wasted < self->factorization_cost;
 }
 
-static rothe_status renew(corrector *self, rothe_system *system, const step_equation *equation,
-                          const rothe_vector *u, const rothe_vector *rate) {
+rothe_status corrector_renew(corrector *self, rothe_system *system, const step_equation *equation,
+                             const rothe_vector *u, const rothe_vector *rate) {
   ROTHE_TRY(rothe_linearize(system, equation->time, u, rate));
   /* With a longer step, J moves further and weighs more. */
   self->held.drift *= pow(fmax(self->held.alpha / equation->alpha, 1), 2);
@@ -73,7 +73,7 @@ static rothe_status next_iteration(corrector *self, rothe_system *system,
   self->change_norm = NAN;
   rothe_add(self->rate, 1, equation->rate, equation->alpha, self->change);
   if (full)
-    ROTHE_TRY(renew(self, system, equation, u, self->rate));
+    ROTHE_TRY(corrector_renew(self, system, equation, u, self->rate));
   ROTHE_TRY(rothe_residual(system, equation->time, u, self->rate, self->residual));
   ROTHE_TRY(rothe_solve(system, self->held.alpha, self->residual, self->update));
   rothe_add(self->change, 1, self->change, 1, self->update);
@@ -152,7 +152,7 @@ static rothe_status converge(corrector *self, rothe_system *system, const step_e
 static rothe_status modified_newton(corrector *self, rothe_system *system,
                                     const step_equation *equation, bool afresh, rothe_vector *u) {
   if (afresh)
-    ROTHE_TRY(renew(self, system, equation, equation->guess, equation->rate));
+    ROTHE_TRY(corrector_renew(self, system, equation, equation->guess, equation->rate));
   ROTHE_TRY(first_iteration(self, system, equation, u));
   const bool exact = afresh && !(self->traits & ROTHE_NONLINEAR);
   return exact || !corrector_iterates(self) ? ROTHE_OK : converge(self, system, equation, u);
@@ -173,7 +173,7 @@ static rothe_status full_newton(corrector *self, rothe_system *system,
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u) {
   self->change_norm = NAN;
-  rothe_status status = serves(self, system, equation)
+  rothe_status status = corrector_serves(self, system, equation)
                             ? modified_newton(self, system, equation, false, u)
                             : ROTHE_RETRY;
   if (status == ROTHE_RETRY)

@@ -4,10 +4,11 @@
 
 #include <rothe/system.h>
 
-/* F(time, u) = M(time, u) (rate + alpha (u - guess)). */
+/* F(time, u) = M(time, u) (rate + alpha (u - guess)). Stored amounts obey the same formula in S. */
 typedef struct step_equation {
   double time, alpha;
   const rothe_vector *guess, *rate;
+  const rothe_vector *stored_guess, *stored_rate; /* null without stored amounts */
   double magnification; /* of an error in u, by the extrapolations that will use it */
   /* Set if the step cannot be shortened: a state from which to try again if `guess` fails. */
   const rothe_vector *last_resort;
@@ -19,6 +20,7 @@ typedef struct corrector {
   rothe_vector *change;      /* u - guess */
   double change_norm;        /* NAN unless the iteration had to find it */
   rothe_vector *rate, *residual, *update;
+  rothe_vector *stored; /* S(u); null without stored amounts */
 
   struct {
     double alpha;       /* of the factorisation; 0 asks for a new one, with a new J */
@@ -40,6 +42,12 @@ void corrector_reset(corrector *self);
 /* Under ROTHE_LINEAR_PART this is one iteration, which treats the rest of F explicitly. */
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u);
+
+/* Whether the matrix that is factorised may do for this equation, and making a new one. */
+bool corrector_serves(const corrector *self, const rothe_system *system,
+                      const step_equation *equation);
+rothe_status corrector_renew(corrector *self, rothe_system *system, const step_equation *equation,
+                             const rothe_vector *u, const rothe_vector *rate);
 
 /* Whether an equation may take several iterations. */
 bool corrector_iterates(const corrector *self);

@@ -1,5 +1,5 @@
 multistep = declare_dependency(link_with: static_library('multistep',
-  'corrector.c', 'modes.c', 'multistep.c', 'polynomial.c', 'selection.c', 'start.c',
+  'corrector.c', 'enthalpy.c', 'modes.c', 'multistep.c', 'polynomial.c', 'selection.c', 'start.c',
   dependencies: plugin_base, gnu_symbol_visibility: 'hidden'))
 
 foreach name : ['bdf', 'imex']

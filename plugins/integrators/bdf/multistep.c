@@ -1,6 +1,8 @@
 #include "multistep.h"
 
+#include "enthalpy.h"
 #include <math.h>
+#include <rothe/storage.h>
 
 /* Given steps between two checks of stability. A wave grows at most 14-fold in its period. */
 enum { WATCH_PERIOD = 2, WAVE_PERIOD = 8 };
@@ -20,7 +22,7 @@ rothe_status multistep_create(void *state, rothe_context *context) {
   self->context = context;
   corrector_create(&self->solver, context);
   selection_create(&self->chooser, context, self->max_order, self->solver.factorization_cost / 2);
-  starter_create(&self->start, context, self->max_order);
+  start_vectors_create(&self->start.states, context, self->max_order);
   self->guess = rothe_work_vector(context);
   self->rate = rothe_work_vector(context);
   self->error = rothe_work_vector(context);
@@ -65,17 +67,54 @@ static double choose_alpha(const multistep *self, const polynomial *states,
   return fabs(held / alpha - 1) <= 0.2 / step->order ? held : alpha;
 }
 
+static void create_stored(multistep *self) {
+  for (int j = 0; j <= self->max_order; j++)
+    self->stored.past[j] = rothe_work_vector(self->context);
+  self->stored.guess = rothe_work_vector(self->context);
+  self->stored.rate = rothe_work_vector(self->context);
+  self->solver.stored = rothe_work_vector(self->context);
+  start_vectors_create(&self->start.stored, self->context, self->max_order);
+}
+
+/* They cannot be carried to a new mesh, and so come from the states again. */
+static rothe_status recall_stored(multistep *self, rothe_system *system, const rothe_step *step) {
+  const polynomial states = known_states(self, step, false);
+  if (!self->stored.rate)
+    create_stored(self);
+  if (self->stored.known && !step->new_mesh && !step->first)
+    return ROTHE_OK;
+  for (int j = 0; j < (step->first ? 1 : states.count); j++)
+    ROTHE_TRY(
+        rothe_stored(system, step->time + states.time[j], states.value[j], self->stored.past[j]));
+  self->stored.known = true;
+  return ROTHE_OK;
+}
+
+static void predict_stored(multistep *self, polynomial predictor, double length) {
+  for (int j = 0; j < predictor.count; j++)
+    predictor.value[j] = self->stored.past[j];
+  polynomial_value(&predictor, length, self->stored.guess);
+  polynomial_slope(&predictor, length, self->stored.rate);
+}
+
+static void remember_stored(multistep *self) {
+  for (int j = self->max_order; j > 0; j--)
+    rothe_swap(self->stored.past[j], self->stored.past[j - 1]);
+  rothe_swap(self->stored.past[0], self->solver.stored);
+}
+
 static rothe_status invent_past(multistep *self, rothe_system *system, const rothe_step *step) {
   const int order = step->fixed ? self->max_order : 1;
-  polynomial fit;
   corrector_reset(&self->solver);
   selection_reset(&self->chooser);
   ROTHE_TRY(starter_fit(&self->start, &self->solver, system, step, order,
-                        equal_step_alpha(order, step->length), &fit));
+                        equal_step_alpha(order, step->length), self->stored.past[0]));
   self->held.count = self->held.given_order = order;
   for (int j = 0; j < order; j++) {
     self->held.time[j] = -(j + 1) * step->length;
-    polynomial_value(&fit, self->held.time[j], self->past[j]);
+    polynomial_value(&self->start.states.fit, self->held.time[j], self->past[j]);
+    if (self->stored.rate)
+      polynomial_value(&self->start.stored.fit, self->held.time[j], self->stored.past[j + 1]);
   }
   return ROTHE_OK;
 }
@@ -121,6 +160,9 @@ static void estimate(multistep *self, rothe_system *system, const polynomial *pr
 
 rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *step) {
   multistep *self = state;
+  step->differenced = rothe_has_storage(system);
+  if (step->differenced)
+    ROTHE_TRY(recall_stored(self, system, step));
   if (step->first)
     ROTHE_TRY(invent_past(self, system, step));
   step->order = step->fixed ? self->held.given_order : selection_order(&self->chooser, step);
@@ -128,13 +170,17 @@ rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *st
   const polynomial predictor = polynomial_head(&states, step->order + 1);
   const double alpha = choose_alpha(self, &predictor, step);
   predict(self, &predictor, step->length, alpha);
+  if (step->differenced)
+    predict_stored(self, predictor, step->length);
   self->equation = (step_equation){.time = step->time + step->length,
                                    .alpha = alpha,
                                    .guess = self->guess,
                                    .rate = self->rate,
+                                   .stored_guess = self->stored.guess,
+                                   .stored_rate = self->stored.rate,
                                    .magnification = ldexp(2, step->order),
                                    .last_resort = step->fixed ? step->start : NULL};
-  ROTHE_TRY(corrector_solve(&self->solver, system, &self->equation, step->end));
+  ROTHE_TRY(solve_step_equation(&self->solver, system, &self->equation, step->end));
   if (!step->fixed || (self->held.given_steps + 1) % WATCH_PERIOD == 0)
     find_error(self, &predictor, step);
   if (!step->fixed)
@@ -193,6 +239,8 @@ rothe_status multistep_accept(void *state, rothe_system *system, rothe_step *ste
   else
     plan_chosen_step(self, system, &states, step);
   corrector_accept(&self->solver);
+  if (step->differenced)
+    remember_stored(self);
   self->held.count += self->held.count < self->max_order;
   for (int j = self->held.count - 1; j > 0; j--)
     rothe_swap(self->past[j], self->past[j - 1]);

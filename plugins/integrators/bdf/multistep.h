@@ -6,6 +6,7 @@
    The order is k for any alpha. The sum of 1 / (t - t_j) over the last k states gives the formula
    with variable coefficients, and (1 + 1/2 + ... + 1/k) / tau the one with a fixed leading
    coefficient (Jackson and Sacks-Davis 1980), which needs one factorisation for each step length.
+   Where a capacity depends on the fields, the formula is applied to the stored amounts instead.
  */
 #ifndef INTEGRATORS_BDF_MULTISTEP_H
 #define INTEGRATORS_BDF_MULTISTEP_H
@@ -26,6 +27,11 @@ typedef struct multistep {
   modes spectrum;
 
   rothe_vector *past[MAX_ORDER]; /* the states before the start of the step, newest first */
+  /* The stored amounts of those states, with that of the start in front; see rothe/storage.h. */
+  struct {
+    rothe_vector *past[MAX_ORDER + 1], *guess, *rate; /* null without such amounts */
+    bool known;                                       /* which they are not after a checkpoint */
+  } stored;
   struct {
     int count;
     double time[MAX_ORDER]; /* counted from the start of the step */

@@ -40,6 +40,7 @@ end
 
 publish(rothe.mesh, "mesh constructor", require "rothe.mesh")
 publish(rothe, "name in rothe", require("rothe.expression").functions)
+publish(rothe, "name in rothe", require "rothe.functionals")
 publish(rothe, "name in rothe", {
   ---@param stated rothe.Problem
   ---@return rothe.Problem

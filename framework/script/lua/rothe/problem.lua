@@ -6,6 +6,7 @@ local place = require "rothe.place"
 
 ---@class rothe.Equation
 ---@field capacity rothe.Value?
+---@field storage rothe.Value?  in place of the capacity: the equation starts with its time derivative
 ---@field diffusion (rothe.Value|rothe.Value[][])?
 ---@field flux rothe.Value[]?
 ---@field velocity rothe.Value[]?
@@ -25,6 +26,7 @@ local place = require "rothe.place"
 ---@field breakpoints number[]?
 ---@field integrals table<string, rothe.Value|table>?  e, or { e, region or boundary }
 ---@field probes table<string, table>?  { e, point }
+---@field values table<string, rothe.Value>?  expressions without a position
 
 local problem = {}
 
@@ -38,10 +40,11 @@ local problem_keys = {
   "breakpoints",
   "integrals",
   "probes",
+  "values",
   "name",
 }
 local equation_keys =
-  { "capacity", "diffusion", "flux", "velocity", "source", "initial", "exact", "boundary" }
+  { "capacity", "storage", "diffusion", "flux", "velocity", "source", "initial", "exact", "boundary" }
 local radius_powers = { cartesian = 0, cylindrical = 1, spherical = 2 }
 
 -- Where each problem was stated, for errors that only show when it is solved.
@@ -82,8 +85,11 @@ end
 local function add_equation(handle, name, equation, dimension)
   errors.expect(type(name) == "string", "each key of equations", "a field's name", name)
   errors.expect_keys(equation, "equation", equation_keys)
+  if equation.storage ~= nil and equation.capacity ~= nil then
+    errors.raise(("%s has both a storage and a capacity; give one"):format(name), nil, "storage")
+  end
   local terms = { diffusion = diffusion_entries(equation.diffusion, dimension) }
-  for _, key in ipairs { "capacity", "source", "initial", "exact" } do
+  for _, key in ipairs { "capacity", "storage", "source", "initial", "exact" } do
     if equation[key] ~= nil then terms[key] = expression.checked(equation[key], key) end
   end
   for _, key in ipairs { "flux", "velocity" } do
@@ -96,19 +102,30 @@ local function add_equation(handle, name, equation, dimension)
   add_conditions(handle, equation.boundary or {})
 end
 
+-- Each gives an entry of its key as an expression without a position.
+local observers = {}
+
+function observers.values(e) return e end
+
+function observers.integrals(e, name, item, mesh)
+  return errors.check(core.integral(e, place.of_integral(item[2], "the place of " .. name, mesh)))
+end
+
+function observers.probes(e, name, item, mesh)
+  local expected = ("{ expression, a list of %d numbers }"):format(mesh.dimension)
+  errors.expect(errors.is_list(item[2], errors.is_finite, mesh.dimension), name, expected, item)
+  return errors.check(core.at(e, item[2]))
+end
+
 local function add_observables(handle, stated, key)
-  local wanted, dimension = stated[key] or {}, stated.mesh.dimension
+  local wanted = stated[key] or {}
   errors.expect(type(wanted) == "table", key, "a table by name", wanted)
   for _, name in ipairs(errors.sorted_keys(wanted)) do
-    local item = type(wanted[name]) == "table" and wanted[name] or { wanted[name] }
+    local listed = type(wanted[name]) == "table" and key ~= "values"
+    local item = listed and wanted[name] or { wanted[name] }
     errors.expect(type(name) == "string", "each key of " .. key, "a name", name)
-    if key == "probes" then
-      local expected = ("{ expression, a list of %d numbers }"):format(dimension)
-      errors.expect(errors.is_list(item[2], errors.is_finite, dimension), name, expected, item)
-    else
-      item = { item[1], place.of_integral(item[2], "the place of " .. name, stated.mesh) }
-    end
-    core.problem_observable(handle, name, expression.checked(item[1], name), item[2])
+    local e = observers[key](expression.checked(item[1], name), name, item, stated.mesh)
+    core.problem_observable(handle, name, e)
   end
 end
 
@@ -133,8 +150,9 @@ local function add_lists(handle, stated)
   for _, time in ipairs(breakpoints) do
     core.problem_breakpoint(handle, time)
   end
-  add_observables(handle, stated, "integrals")
-  add_observables(handle, stated, "probes")
+  for _, key in ipairs { "integrals", "probes", "values" } do
+    add_observables(handle, stated, key)
+  end
 end
 
 ---Checks a problem and returns the core's handle. The table is read anew for each solve, so a

@@ -15,6 +15,14 @@ local place = require "rothe.place"
 ---@field seconds number
 ---@field error number?
 ---@field estimated_error number?
+---@field imbalance number?
+---@field doubt string?  why the error bars cannot be trusted
+
+---@class rothe.Extremes
+---@field least number
+---@field most number
+---@field least_time number
+---@field most_time number
 
 ---@class rothe.State
 ---@field time number
@@ -31,10 +39,13 @@ local function handle_of(self)
 end
 
 ---@param e rothe.Value
----@param point number[]
+---@param point number[]?  not needed if e has no position
 ---@return number
 function State:value(e, point)
   local handle = handle_of(self)
+  if point == nil then
+    return (errors.check(core.state_read(handle, expression.checked(e, "the expression"))))
+  end
   point = type(point) == "number" and { point } or point
   local expected = ("a list of %d numbers"):format(self.dimension)
   errors.expect(
@@ -52,7 +63,8 @@ end
 function State:integral(e, where)
   local handle = handle_of(self)
   where = place.of_integral(where, "the region or boundary", meshes[self])
-  return (errors.check(core.state_integral(handle, expression.checked(e, "the expression"), where)))
+  local integral = errors.check(core.integral(expression.checked(e, "the expression"), where))
+  return (errors.check(core.state_read(handle, integral)))
 end
 
 ---The L2 norm.
@@ -71,19 +83,17 @@ function State:distance(other)
   return (errors.check(core.state_distance(handle_of(self), handles[other])))
 end
 
----The problem's integrals and probes, by name.
+---The problem's integrals, probes and values, by name.
 ---@return table<string, number>
 function State:observed() return (errors.check(core.state_observe(handle_of(self)))) end
 
----The estimated errors of the integrals and probes. It is empty without a global estimate.
+---Their error bars. It is empty without a global estimate.
 ---@return table<string, number>
-function State:observed_errors()
-  local values, estimates = State.observed(self), {}
-  for name, finer in pairs(errors.check(core.state_observe(handle_of(self), true))) do
-    estimates[name] = math.abs(finer - values[name])
-  end
-  return estimates
-end
+function State:observed_errors() return core.state_bars(handle_of(self)) end
+
+---The least and the greatest value that each has had so far, between the steps too.
+---@return table<string, rothe.Extremes>
+function State:extremes() return core.state_extremes(handle_of(self)) end
 
 local methods = {}
 for name, operation in pairs(State) do

@@ -1,0 +1,134 @@
+#include "global/bars.h"
+
+#include "expr/calculus.h"
+#include "expr/functional.h"
+#include <math.h>
+
+/* The error of a degree swings within each cell, so at one point the next degree may happen to show
+   none of it. Point values are therefore also compared at this many other points of their cells.
+   The degree after the next has less than half of what they show. */
+enum { NEARBY_POINTS = 6 };
+static const double nearby_share = 0.5;
+
+/* Iterations stop at about this part of the tolerance, in all runs alike. */
+static const double iteration_share = 1e-3;
+
+enum { U, W, Z, FINER, COARSER, READINGS }; /* the last two are other_pair */
+
+typedef struct reader {
+  state *solution;
+  meter *tool;
+} reader;
+
+typedef struct displacement {
+  const rothe_mesh *view;
+  int number;
+} displacement;
+
+/* Moves a point value to a point of its cell from Roberts's additive sequence, folded into the
+   simplex by sorting. It lies on no line of symmetry. */
+static const expr *displace(const expr *node, const void *data) {
+  static const double steps[3] = {0.8191725134, 0.6710436067, 0.5497004779};
+  const displacement *to = data;
+  double point[3], reference[3], sorted[4] = {0};
+  if (node->op != OP_AT)
+    return node;
+  functional_point(node, point);
+  const int cell = rothe_mesh_locate(to->view, point, reference);
+  for (int axis = 0; axis < to->view->dimension; axis++) {
+    int place = axis + 1;
+    reference[axis] = fmod(0.5 + (to->number + 1) * steps[axis], 1);
+    for (; sorted[place - 1] > reference[axis]; place--)
+      sorted[place] = sorted[place - 1];
+    sorted[place] = reference[axis];
+  }
+  for (int axis = 0; to->view->shape == ROTHE_SIMPLEX && axis < to->view->dimension; axis++)
+    reference[axis] = sorted[axis + 1] - sorted[axis];
+  if (cell >= 0)
+    rothe_mesh_to_physical(to->view, cell, reference, point);
+  return expr_at(node->operands[0], point);
+}
+
+static rothe_status read_all(const reader *readers, int count, const expr *e, double *values) {
+  for (int k = 0; k < count && readers[k].solution; k++)
+    ROTHE_TRY(meter_read(readers[k].tool, readers[k].solution, e, &values[k]));
+  return ROTHE_OK;
+}
+
+/* The root mean squares of w - u and z - w at points nearby; zero if e has no point. */
+static rothe_status read_nearby(const reader *readers, const expr *e, double *of_time,
+                                double *of_space) {
+  for (int k = 0; k < NEARBY_POINTS; k++) {
+    const displacement to = {readers[U].solution->functions->view.mesh, k};
+    const expr *moved = expr_rewrite(e, displace, &to);
+    double values[READINGS] = {0};
+    if (moved != e)
+      ROTHE_TRY(read_all(readers, Z + 1, moved, values));
+    if (!isfinite(values[U] + values[W] + values[Z]))
+      continue;
+    *of_time = hypot(*of_time, (values[W] - values[U]) / sqrt(NEARBY_POINTS));
+    *of_space = hypot(*of_space, (values[Z] - values[W]) / sqrt(NEARBY_POINTS));
+  }
+  return ROTHE_OK;
+}
+
+/* That of the slowest field in e, with `of_value` for the way in which e holds it. */
+static field_rate slowest_rate(const model *weak, const field_rate *rates, const expr *e) {
+  g_autoptr(GPtrArray) symbols = expr_variables(e, VAR_FIELD);
+  field_rate slowest = {.of_value = 1};
+  for (guint k = 0; k < symbols->len; k++) {
+    const variable v = ((const expr *)symbols->pdata[k])->variable;
+    const int named = field_index(weak->names, v.index);
+    for (int f = 0; f < weak->fields; f++) {
+      if (f != named && named < weak->fields) /* what is no field may depend on any */
+        continue;
+      slowest.of_value = MAX(slowest.of_value, v.slot ? rates[f].of_gradient : rates[f].of_value);
+      slowest.ratio = MAX(slowest.ratio, rates[f].ratio);
+    }
+  }
+  return slowest;
+}
+
+/* The other pair of degrees says how large z - w should be, in case it vanishes by chance. */
+static rothe_status find_bar(const reader *readers, field_rate rate, double accuracy, const expr *e,
+                             error_bar *bar) {
+  double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0;
+  ROTHE_TRY(read_all(readers, READINGS, e, values));
+  ROTHE_TRY(read_nearby(readers, e, &nearby_time, &nearby_space));
+  const double in_time = values[W] - values[U], in_space = rate.of_value * (values[Z] - values[W]);
+  const double expected = rate.of_value * rate.ratio * fabs(values[FINER] - values[COARSER]);
+  bar->parts[TIME_ERROR] = fmax(fabs(in_time), nearby_share * nearby_time);
+  bar->parts[SPACE_ERROR] = fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space));
+  const double doubtful =
+      bar->parts[TIME_ERROR] - fabs(in_time) + bar->parts[SPACE_ERROR] - fabs(in_space);
+  bar->parts[TOTAL_ERROR] = fmax(total_of_parts(fabs(in_time + in_space) + doubtful,
+                                                bar->parts[TIME_ERROR], bar->parts[SPACE_ERROR]),
+                                 accuracy * fabs(values[U]));
+  bar->value = values[U];
+  return ROTHE_OK;
+}
+
+rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
+  const model *weak = stepper_model(runs.u);
+  const GArray *observables = weak->stated->observables;
+  const stepper *steppers[READINGS] = {[U] = runs.u, [W] = runs.w, [Z] = runs.z};
+  reader readers[READINGS] = {{0}};
+  if (runs.y)
+    other_pair(runs, &steppers[FINER]);
+  for (int k = 0; k < READINGS && steppers[k] && observables->len > 0; k++)
+    readers[k] =
+        (reader){stepper_state(steppers[k], stepper_solution(steppers[k]), stepper_time(runs.u)),
+                 meter_new(GENEROUS_RULE)};
+  const double accuracy =
+      iteration_share * rothe_relative_tolerance(stepper_system((stepper *)runs.u));
+  rothe_status status = ROTHE_OK;
+  for (guint k = 0; k < observables->len && status == ROTHE_OK; k++) {
+    const expr *e = g_array_index(observables, observable, k).value;
+    status = find_bar(readers, slowest_rate(weak, rates, e), accuracy, e, &bars[k]);
+  }
+  for (int k = 0; k < READINGS; k++) {
+    state_free(readers[k].solution);
+    meter_free(readers[k].tool);
+  }
+  return status;
+}

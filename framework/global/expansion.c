@@ -1,0 +1,16 @@
+#include "global/expansion.h"
+
+static double coefficient(expansion u, int cell, int function, int field) {
+  if (!u.entries || function >= u.functions->view.functions)
+    return 0;
+  return u.entries[space_cell_dofs(u.functions, cell)[function] * u.functions->view.fields + field];
+}
+
+void expansion_subtract(expansion a, expansion b, const space *functions, double *out) {
+  const rothe_space *view = &functions->view;
+  for (int cell = 0; cell < view->mesh->cell_count; cell++)
+    for (int i = 0; i < view->enriched_functions; i++)
+      for (int f = 0; f < view->fields; f++)
+        out[space_cell_dofs(functions, cell)[i] * view->fields + f] =
+            coefficient(a, cell, i, f) - coefficient(b, cell, i, f);
+}

@@ -1,0 +1,23 @@
+/* What can tell, with no second run, that a result is not to be trusted. */
+#ifndef SOLVE_WITNESSES_H
+#define SOLVE_WITNESSES_H
+
+#include "stepping/stepper.h"
+
+typedef struct witnesses witnesses;
+
+/* The stepper must outlive the result. */
+witnesses *witnesses_new(stepper *steps);
+void witnesses_free(witnesses *self);
+void witnesses_serialize(witnesses *self, archive *store);
+
+/* As in global/balance.h. Call witnesses_step after on_step, which may change what a function gives. */
+void witnesses_begin(witnesses *self);
+void witnesses_step(witnesses *self, bool special);
+void witnesses_remesh(witnesses *self);
+
+/* At the end of the run: completes the statistics. `complaint` becomes null, or an interned sentence that
+   the user must see even if the error is not estimated. */
+void witnesses_testify(witnesses *self, statistics *stats, const char **complaint);
+
+#endif
