@@ -3,7 +3,7 @@
 #include <math.h>
 #include <rothe/newton.h>
 
-enum { MAX_ITERATIONS = 8, MAX_FIXED_ITERATIONS = 300 };
+enum { MAX_ITERATIONS = 8, MAX_FIXED_ITERATIONS = 300, UNLIMITED = -1 };
 
 /* The part of the tolerance left to the iteration. It is small because a step is often far more
    exact than its estimate says, and because these errors add up unseen. */
@@ -28,13 +28,12 @@ struct rothe_newton {
   rothe_vector *rate, *residual, *update, *reference; /* for a single stage */
 };
 
-/* One solve. */
-typedef struct iteration {
+typedef struct solve {
   rothe_newton *newton;
   rothe_system *system;
   rothe_equations *equations;
   bool fixed; /* the step cannot be shortened */
-} iteration;
+} solve;
 
 rothe_newton *rothe_newton_new(rothe_context *context) {
   rothe_newton *self = rothe_array_resize(rothe_work_array(context, sizeof *self), 1);
@@ -46,14 +45,14 @@ rothe_newton *rothe_newton_new(rothe_context *context) {
   return self;
 }
 
-static rothe_status renew(const iteration *self) {
+static rothe_status renew(const solve *self) {
   self->newton->held.formula = self->equations->formula;
   self->newton->held.length = self->equations->length;
   self->newton->held.contraction = unknown_contraction;
   return self->equations->linearize(self->equations->self, self->system);
 }
 
-static rothe_status correct(const iteration *self, double relaxation) {
+static rothe_status correct(const solve *self, double relaxation) {
   rothe_equations *equations = self->equations;
   equations->matrix_length = self->newton->held.length;
   ROTHE_TRY(equations->find_update(equations->self, self->system, equations->matrix_length));
@@ -68,22 +67,45 @@ static double error_left(double size, double contraction, int more) {
 
 typedef enum verdict { CONVERGED, GO_ON, TOO_SLOW } verdict;
 
-/* `count` iterations have used this linearisation. With a fixed step nothing says how exact the
-   step is, so the iteration goes on until rounding, or a kink in F, stalls it. */
-static verdict judge(const iteration *self, double size, int count) {
-  const double contraction = self->newton->held.contraction;
-  const double noise = rounding / rothe_relative_tolerance(self->system);
-  const double goal = self->fixed && !self->equations->inexact ? noise : fmax(noise, newton_share);
-  if (size <= noise || error_left(size, contraction, 0) <= goal)
+static double noise_of(const rothe_system *system) {
+  return rounding / rothe_relative_tolerance(system);
+}
+
+/* Takes note of the last update. Without a limit on their number, iterations go on while they gain
+   enough for a new J not to pay. */
+static verdict judge(const rothe_system *system, rothe_iteration *self, double earlier_size) {
+  const double size = self->update_size, noise = noise_of(system);
+  if (self->count > 1)
+    self->contraction = size / earlier_size;
+  if (size <= noise || error_left(size, self->contraction, 0) <= self->goal)
     return CONVERGED;
-  if (count == 1)
+  if (self->count == 1)
     return GO_ON;
-  if (contraction > stalled_contraction &&
+  if (self->contraction > stalled_contraction &&
       size <= fmax(magnified_rounding * noise, negligible_share * newton_share))
     return CONVERGED;
-  if (self->fixed)
-    return contraction > 2 * good_contraction && count > 1 + (contraction < 1) ? TOO_SLOW : GO_ON;
-  return error_left(size, contraction, MAX_ITERATIONS - count) > goal ? TOO_SLOW : GO_ON;
+  if (self->most_iterations == UNLIMITED)
+    return self->contraction > 2 * good_contraction && self->count > 1 + (self->contraction < 1)
+               ? TOO_SLOW
+               : GO_ON;
+  return error_left(size, self->contraction, self->most_iterations - self->count) <= self->goal
+             ? GO_ON
+             : TOO_SLOW;
+}
+
+static rothe_status no_convergence(void) {
+  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
+}
+
+rothe_status rothe_iterate(rothe_system *system, rothe_iteration *iteration) {
+  verdict found = GO_ON;
+  for (iteration->count = 1; found == GO_ON && iteration->count <= iteration->most_iterations;
+       iteration->count++) {
+    const double earlier_size = iteration->update_size;
+    ROTHE_TRY(iteration->improve(iteration->self, system, iteration));
+    found = judge(system, iteration, earlier_size);
+  }
+  return found == CONVERGED ? ROTHE_OK : no_convergence();
 }
 
 /* Where a fresh J does not help and the step cannot be shortened, only a share of each update is
@@ -95,18 +117,24 @@ static double relax(double share, double contraction) {
                                               : fmin(regain * share, 1);
 }
 
-static rothe_status iterate(const iteration *self, bool fresh) {
+/* With a fixed step nothing says how exact the step is, so the iteration goes on until rounding, or
+   a kink in F, stalls it. */
+static rothe_status iterate(const solve *self, bool fresh) {
   const rothe_equations *equations = self->equations;
   rothe_newton *newton = self->newton;
-  double previous = 0, relaxation = 1;
-  for (int total = 0, count = 1; total < MAX_FIXED_ITERATIONS; total++, count++) {
+  rothe_iteration progress = {.most_iterations = self->fixed ? UNLIMITED : MAX_ITERATIONS};
+  const double share = self->fixed && !equations->inexact ? 0 : newton_share;
+  double relaxation = 1;
+  for (int total = 0; total < MAX_FIXED_ITERATIONS; total++) {
+    const double earlier_size = progress.update_size;
     ROTHE_TRY(correct(self, relaxation));
-    const double size = equations->update_size(equations->self, self->system, total == 0);
-    newton->held.measured = count > 1;
-    if (newton->held.measured)
-      newton->held.contraction = size / previous;
-    previous = size;
-    const verdict found = judge(self, size, count);
+    progress.count++;
+    progress.update_size = equations->update_size(equations->self, self->system, total == 0);
+    progress.contraction = newton->held.contraction;
+    progress.goal = fmax(noise_of(self->system), share);
+    const verdict found = judge(self->system, &progress, earlier_size);
+    newton->held.measured = progress.count > 1;
+    newton->held.contraction = progress.contraction;
     if (found == CONVERGED)
       return ROTHE_OK;
     if (found == GO_ON)
@@ -119,13 +147,13 @@ static rothe_status iterate(const iteration *self, bool fresh) {
       relaxation = relax(relaxation, newton->held.contraction);
     ROTHE_TRY(renew(self));
     fresh = true;
-    count = 0;
+    progress.count = 0;
   }
-  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
+  return no_convergence();
 }
 
 /* A shift that belongs to another length slows the iteration by their relative difference. */
-static bool keep_factorizations(const iteration *self) {
+static bool keep_factorizations(const solve *self) {
   rothe_newton *newton = self->newton;
   if (newton->held.formula != self->equations->formula || !rothe_is_linearized(self->system))
     return false;
@@ -149,7 +177,7 @@ static bool is_linear(const rothe_system *system) {
 
 rothe_status rothe_solve_equations(rothe_newton *newton, rothe_system *system,
                                    const rothe_step *step, rothe_equations *equations) {
-  const iteration self = {newton, system, equations, step->fixed};
+  const solve self = {newton, system, equations, step->fixed};
   const bool linear = is_linear(system);
   const bool kept = !linear && !step->first && keep_factorizations(&self);
   if (!kept)

@@ -54,4 +54,22 @@ typedef struct rothe_equations {
 ROTHE_API rothe_status rothe_solve_equations(rothe_newton *newton, rothe_system *system,
                                              const rothe_step *step, rothe_equations *equations);
 
+/* The iteration alone, with the same test of convergence, for a method that decides by itself when
+   to linearise and how exact to be. */
+typedef struct rothe_iteration {
+  size_t size;
+  void *self;
+  /* Updates the iterate, and sets `update_size`. It may change `goal`. */
+  rothe_status (*improve)(void *self, rothe_system *system, struct rothe_iteration *iteration);
+  double goal;         /* for the error that is left, in units of the tolerance */
+  int most_iterations; /* it gives up as soon as these would not reach the goal */
+
+  int count;          /* set by the host: of the iterations, with the present one */
+  double update_size; /* the rothe_error_norm of the last update; 0 ends the iteration */
+  double
+      contraction; /* that is expected, or 1; from the second iteration on, the host measures it */
+} rothe_iteration;
+
+ROTHE_API rothe_status rothe_iterate(rothe_system *system, rothe_iteration *iteration);
+
 #endif

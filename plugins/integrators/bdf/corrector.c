@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <rothe/newton.h>
 
 enum {
   MODIFIED_ITERATIONS = 5,
@@ -14,7 +15,8 @@ static const double iteration_share = 0.1; /* of the tolerance */
 static const double usual_update = 5;      /* the first of a step that passes, in tolerances */
 /* Relative updates that are rounding error, and that may be if the matrix is ill-conditioned. */
 static const double rounding = 1e4 * DBL_EPSILON, magnified_rounding = 1e-9;
-static const double stalest_alpha = 0.25; /* relative; the contraction of the smooth modes */
+static const double stalled_contraction = 0.2; /* at which the latter is put down to rounding */
+static const double stalest_alpha = 0.25;      /* relative; the contraction of the smooth modes */
 
 void corrector_create(corrector *self, rothe_context *context) {
   self->traits = rothe_traits(context);
@@ -86,11 +88,6 @@ static double norm_of_relative(const rothe_system *system, double size) {
   return fmin(size / rothe_relative_tolerance(system), iteration_share);
 }
 
-/* What is left after an update of this size, by the geometric series. */
-static double remainder_after(double size, double contraction) {
-  return contraction < 1 ? size * contraction / (1 - contraction) : INFINITY;
-}
-
 /* The time for which J has served, in units of 1 / alpha, plus 1 for the nonlinearity. */
 static double age(const corrector *self, const step_equation *equation) {
   return 1 + fabs(equation->time - self->held.made) * self->held.alpha;
@@ -113,10 +110,6 @@ static void learn_contraction(corrector *self, const step_equation *equation, do
   self->held.trusted_age = 3 * age(self, equation) - 2;
 }
 
-static rothe_status no_convergence(void) {
-  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
-}
-
 /* What the iteration leaves must not drown the first update of the next step. That is about as
    large as this one's if the steps are given, and a few times the tolerance otherwise. */
 static double iteration_limit(const step_equation *equation, double first_update) {
@@ -124,28 +117,35 @@ static double iteration_limit(const step_equation *equation, double first_update
                                : fmin(iteration_share, usual_update / equation->magnification);
 }
 
-/* Goes on from the first iteration, unless the contraction is known to be good enough. */
-static rothe_status converge(corrector *self, rothe_system *system, const step_equation *equation,
-                             rothe_vector *u) {
-  double size = self->change_norm = rothe_error_norm(system, self->change, u);
-  const double limit = iteration_limit(equation, size);
-  double contraction = expected_contraction(self, equation);
-  for (int done = 1; !(size <= norm_of_relative(system, rounding)); done++) {
-    const double remainder = remainder_after(size, contraction);
-    if (remainder <= limit)
-      break;
-    if (done > 1 && !(remainder * pow(contraction, MODIFIED_ITERATIONS - done) <= limit))
-      return no_convergence();
-    ROTHE_TRY(next_iteration(self, system, equation, false, u));
-    const double next = rothe_error_norm(system, self->update, u);
-    contraction = next / size;
-    if (contraction > 0.2 && next <= norm_of_relative(system, magnified_rounding))
-      break;
-    self->held.wasted += remainder_after(size, contraction) > limit;
-    size = next;
-    if (done == 1)
-      learn_contraction(self, equation, contraction);
+typedef struct unknown {
+  corrector *solver;
+  const step_equation *equation;
+  rothe_vector *u;
+} unknown;
+
+/* One iteration of rothe_iterate, which also learns how well J serves. */
+static rothe_status improve(void *data, rothe_system *system, rothe_iteration *iteration) {
+  const unknown *sought = data;
+  corrector *self = sought->solver;
+  double size = 0;
+  if (iteration->count == 1) {
+    ROTHE_TRY(first_iteration(self, system, sought->equation, sought->u));
+    size = self->change_norm = rothe_error_norm(system, self->change, sought->u);
+    iteration->goal = iteration_limit(sought->equation, size);
+  } else {
+    ROTHE_TRY(next_iteration(self, system, sought->equation, false, sought->u));
+    size = rothe_error_norm(system, self->update, sought->u);
+    const double contraction = size / iteration->update_size;
+    if (contraction > stalled_contraction && size <= norm_of_relative(system, magnified_rounding)) {
+      iteration->update_size = 0;
+      return ROTHE_OK;
+    }
+    /* An iteration is wasted if the one before would not have been enough, had this been known. */
+    self->held.wasted += !(size <= (1 - contraction) * iteration->goal);
+    if (iteration->count == 2)
+      learn_contraction(self, sought->equation, contraction);
   }
+  iteration->update_size = size <= norm_of_relative(system, rounding) ? 0 : size;
   return ROTHE_OK;
 }
 
@@ -153,9 +153,12 @@ static rothe_status modified_newton(corrector *self, rothe_system *system,
                                     const step_equation *equation, bool afresh, rothe_vector *u) {
   if (afresh)
     ROTHE_TRY(corrector_renew(self, system, equation, equation->guess, equation->rate));
-  ROTHE_TRY(first_iteration(self, system, equation, u));
-  const bool exact = afresh && !(self->traits & ROTHE_NONLINEAR);
-  return exact || !corrector_iterates(self) ? ROTHE_OK : converge(self, system, equation, u);
+  if ((afresh && !(self->traits & ROTHE_NONLINEAR)) || !corrector_iterates(self))
+    return first_iteration(self, system, equation, u);
+  rothe_iteration iteration = {sizeof iteration, &(unknown){self, equation, u}, improve,
+                               .most_iterations = MODIFIED_ITERATIONS,
+                               .contraction = expected_contraction(self, equation)};
+  return rothe_iterate(system, &iteration);
 }
 
 static rothe_status full_newton(corrector *self, rothe_system *system,
@@ -167,7 +170,7 @@ static rothe_status full_newton(corrector *self, rothe_system *system,
     if (rothe_error_norm(system, self->update, u) <= iteration_share)
       return ROTHE_OK;
   }
-  return no_convergence();
+  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
 }
 
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,

@@ -60,6 +60,7 @@ extern const rothe_option multistep_options[];
       .max_growth = MAX_GROWTH,                                                                    \
       .attempt = multistep_attempt,                                                                \
       .accept = multistep_accept,                                                                  \
-      .interpolate = multistep_interpolate}
+      .interpolate = multistep_interpolate,                                                        \
+      .stable_angle = 51}
 
 #endif
