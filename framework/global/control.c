@@ -77,6 +77,8 @@ void control_serialize(global_control *self, archive *store) {
   self->started = g_get_monotonic_time() - elapsed;
 }
 
+void control_prolong(global_control *self) { self->plan.kept = self->wanted != CONTROL_GLOBAL; }
+
 const run_plan *control_plan(const global_control *self) { return &self->plan; }
 
 double control_seconds(const global_control *self) {

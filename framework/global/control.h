@@ -30,6 +30,9 @@ rothe_status control_open_estimate(const global_control *self, stepper *leader,
  */
 rothe_status control_measure(const global_control *self, global_error *error, run_outcome *last);
 
+/* For a run that goes on to a later end: whether it is good enough is not known any more. */
+void control_prolong(global_control *self);
+
 /* Plans on from a run that was not known to be kept. `done` says that it is kept after all. */
 rothe_status control_judge(global_control *self, const run_outcome *last, bool *done);
 

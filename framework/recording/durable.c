@@ -45,7 +45,8 @@ rothe_status sync_folder(const char *directory, GHashTable *synced) {
     if (*name != '.' && !g_str_has_prefix(name, "checkpoint") && note_change(synced, path))
       g_ptr_array_add(changed, g_steal_pointer(&path));
   }
-  for (guint k = 0; k < 2 * changed->len; k++)
-    ROTHE_TRY(sync_path(changed->pdata[k % changed->len], k >= changed->len));
+  for (int wait = 0; wait <= 1; wait++)
+    for (guint k = 0; k < changed->len; k++)
+      ROTHE_TRY(sync_path(changed->pdata[k], wait));
   return g_hash_table_size(synced) > known ? sync_path(directory, true) : ROTHE_OK;
 }

@@ -111,18 +111,21 @@ static int bind_solve(lua_State *lua) {
   luaL_checktype(lua, 2, LUA_TTABLE);
   functions_prepare(lua, FUNCTIONS);
   size_t command_size = 0;
+  const bool prolongs = lua_getfield(lua, HOOKS, "former_end") == LUA_TNUMBER;
+  const double former_end = lua_tonumber(lua, -1);
   lua_getfield(lua, HOOKS, "script");
   lua_getfield(lua, HOOKS, "command");
   const char *command = lua_tolstring(lua, -1, &command_size);
-  const solve_hooks hooks = {.data = lua,
-                             .origin = {lua_tostring(lua, -2), command, command_size},
-                             .resume = has_hook(lua, "resume"),
-                             .on_step = has_hook(lua, "on_step") ? on_step : NULL,
-                             .step_length = has_hook(lua, "step") ? step_length : NULL,
-                             .poll = poll,
-                             .progress = has_hook(lua, "progress") ? progress : NULL,
-                             .notice = has_hook(lua, "notice") ? notice : NULL,
-                             .trace = has_hook(lua, "trace") ? trace : NULL};
+  const solve_hooks hooks = {
+      .data = lua,
+      .origin = {lua_tostring(lua, -2), command, command_size, prolongs ? &former_end : NULL},
+      .resume = has_hook(lua, "resume"),
+      .on_step = has_hook(lua, "on_step") ? on_step : NULL,
+      .step_length = has_hook(lua, "step") ? step_length : NULL,
+      .poll = poll,
+      .progress = has_hook(lua, "progress") ? progress : NULL,
+      .notice = has_hook(lua, "notice") ? notice : NULL,
+      .trace = has_hook(lua, "trace") ? trace : NULL};
   state **result = (state **)push_handle(lua, STATE_TYPE);
   settings *values = read_settings(lua, 2);
   functions_enter(lua, FUNCTIONS, values);

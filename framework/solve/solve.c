@@ -25,6 +25,9 @@ static rothe_status go_through(run *self, const request *job) {
                         : plan->kept        ? "the run that is kept is repeated for its output"
                                             : "the last run did not meet the tolerance"));
   ROTHE_TRY(job->resumed ? run_resume(self, job->resumed) : run_start(self));
+  const stepper_clock *now = stepper_now(self->steps);
+  if (now->time == now->within.end && now->time < job->stated->end)
+    ROTHE_TRY(run_restart(self)); /* a run that had ended is taken further */
   return run_to_end(self);
 }
 
@@ -92,6 +95,9 @@ static rothe_status plan_solve(request *job) {
   job->defaults = 1; /* whose checkpoints do not say so */
   ARCHIVE_OPTIONAL(job->resumed, "defaults", job->defaults);
   control_serialize(job->control, job->resumed);
+  const double *former_end = job->hooks->origin.former_end;
+  if (former_end && *former_end < job->stated->end)
+    control_prolong(job->control);
   return archive_status(job->resumed);
 }
 

@@ -15,6 +15,7 @@ static const double loosest_relative_tolerance = 0.1;
 
 rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,
                               bool enriched, tolerance *tolerances, solver_counts *counts) {
+  tolerances->host = host;
   *core = (system_core){.discrete = discretization_new(weak, enriched),
                         .tolerances = tolerances,
                         .per_field = g_new0(double, 2 * (size_t)weak->fields),

@@ -155,4 +155,35 @@ check.test("the files reach the disk before the checkpoint that counts on them",
   check.contains(synced:match "(.*)checkpoint", "steps.csv", "solution.pvd", "solution_0000.vtu")
 end)
 
+for _, options in ipairs {
+  "",
+  "--set integrator=bdf --set control=estimate --set tolerance=1e-8",
+  "--set integrator=peer4 --set control=global --set output.times=0.5",
+} do
+  check.test("--until takes a run further, again and again: " .. options, function()
+    for _, folder in ipairs { stopped(options), project() } do
+      folder = folder .. "/project"
+      shell(folder, "test -e heat.out || $rothe run heat.lua " .. options)
+      expect_resumes(folder, "$rothe resume heat.out --until 1.5", 1.5)
+      expect_resumes(folder, "$rothe resume heat.out", 1.5)
+      local _, output = expect_resumes(folder, "$rothe resume heat.out --until=3", 3)
+      if options ~= "" then
+        check.between(figure(output, "estimated_error") / figure(output, "error"), 0.5, 2)
+      end
+      check.contains(check.read(folder .. "/heat.out/solution.pvd"), 'timestep="3"')
+      local _, rows = steps_in(folder .. "/heat.out/steps.csv"):gsub("%d+", "")
+      check.equal(rows, figure(output, "steps") + 1)
+    end
+  end)
+end
+
+check.test("--until refuses an earlier end, and works on the checkpoints of the release", function()
+  local status, _, messages = shell(stopped(), "$rothe resume project/heat.out --until 0.5")
+  check.equal(status, 2)
+  check.contains(messages, "before the end of the run, which is 1")
+  local unpack = ("tar -xJf '%s/tests/cli/checkpoints/1.tar.xz'"):format(check.source)
+  local _, output = shell(check.folder(), unpack .. " && $rothe resume $(ls | head -n 1) --until 1.1 --json")
+  check.equal(figure(output, "time"), 1.1)
+end)
+
 check.done()

@@ -77,7 +77,7 @@ function errors.notice(message, word, places) console.notice(located(message, wo
 ---@param number string  such as "0,5"
 ---@return string
 function errors.decimal_comma(number)
-  return ("Lua reads %s as two numbers; write %s"):format(number, (number:gsub(",", ".")))
+  return ("Lua reads %s as two numbers; write %s"):format(number, (number:gsub(", *", ".")))
 end
 
 ---@param name string  of a function that was given too many arguments
@@ -90,7 +90,7 @@ end
 -- the first from the call onwards is taken, or else the last before it.
 local function blame_decimal_comma(item)
   local place, chosen = errors.caller(), nil
-  for _, found in ipairs(place and place.file and source.decimal_commas(place.file) or {}) do
+  for _, found in ipairs(place and place.file and source.decimal_commas(place.file, true) or {}) do
     local fits = type(item) ~= "number" or tonumber(found.text:match "%d+$") == item
     if fits and (not chosen or chosen.line < place.line) then chosen = found end
   end

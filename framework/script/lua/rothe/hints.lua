@@ -105,7 +105,7 @@ function hints.explain_syntax(message, file)
     return ("%s:%d: %s"):format(file, line, for_foreign_letter(code:sub(foreign)))
   end
   local hint = for_syntax(code, number)
-    or message:find "'}' expected" and "is a comma missing at the end of the line before?"
+    or message:find "'}' expected" and "is a comma missing before it?"
   return hint and message .. "; " .. hint or message
 end
 

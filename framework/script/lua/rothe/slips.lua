@@ -11,18 +11,27 @@ end
 
 local comparisons = { "lt", "le", "gt", "ge" }
 
--- Patterns for what is known to be a condition: a comparison, or a name that was only ever given one.
-local function condition_patterns(code)
-  local patterns = {}
+-- The code with the same name, of the same length, for each of Rothe's comparisons.
+local function with_one_comparison(code)
   for _, name in ipairs(comparisons) do
-    local call = "[%w_.]-%f[%w_]" .. name .. "%s*%b()"
-    local own = code:find("function%s+[%w_.]-%f[%w_]" .. name .. "%s*%(")
-      or code:find("%f[%w_]" .. name .. "%s*=%s*function")
-    for variable in (own and "" or code):gmatch("local%s+([%w_]+)%s*=%s*" .. call) do
-      local _, settings = code:gsub("%f[%w_]" .. variable .. "%s*=[^=]", "")
-      patterns[#patterns + 1] = settings == 1 and variable .. "%f[^%w_]" or nil
+    local word = "%f[%w_]" .. name
+    local own = code:find("function%s+[%w_.]-" .. word .. "%s*%(") or code:find(word .. "%s*=%s*function")
+    code = code:gsub(word .. "(%s*%()", own and "__%1" or "lt%1")
+  end
+  return code
+end
+
+local call = "[%w_.]-%f[%w_]lt%s*%b()"
+
+-- Patterns for what is known to be a condition: a comparison, or a name that is only ever given one.
+local function condition_patterns(code)
+  local patterns = { call }
+  for names, at in code:gmatch "([%a_][%w_, ]*)=%s*()[%w_.]-%f[%w_]lt%s*%(" do
+    for name in (names:match "[%w_]+%s*,.*$" or names:match "[%w_]+%s*$"):gmatch "[%w_]+" do
+      local _, settings = code:gsub("%f[%w_]" .. name .. "%f[^%w_][%w_, ]*=[^=]", "")
+      at = at and code:match("^" .. call .. "%s*,?%s*()", at)
+      patterns[#patterns + 1] = at and settings == 1 and name .. "%f[^%w_]" or nil
     end
-    patterns[#patterns + 1] = not own and call or nil
   end
   return patterns
 end
@@ -35,17 +44,26 @@ local logic_advice = {
 }
 
 -- In `flag and condition or 0`, Lua's logic does what is meant.
+local function check_neighbours(file, code, at, after)
+  local before = code:sub(math.max(at - 20, 1), at - 1)
+  local word = before:find "%f[%w_]not%s+$" and "not" or code:match("^%s*(%a+)%f[^%w_]", after)
+  if logic_advice[word] and not (word == "or" and before:find "%f[%w_]and%s+$") then
+    notice_at(file, source.line_at(code, at), logic_advice[word])
+  end
+end
+
 local function check_logic(file, code)
+  code = with_one_comparison(code)
+  if not code:find "%f[%w_]lt%s*%(" then return end
   for _, pattern in ipairs(condition_patterns(code)) do
     for at, after in code:gmatch("()%f[%w_.]" .. pattern .. "()") do
-      local before = code:sub(math.max(at - 20, 1), at - 1)
-      local bracketed = before:find "[^%w_%s%)%]]%s*%(%s*$" or before:find "%f[%w_]return%s*%(%s*$"
-      local word = code:match(bracketed and "^%s*%)%s*(%a+)%f[^%w_]" or "^%s*(%a+)%f[^%w_]", after)
-      word = before:find "%f[%w_]not%s+$" and "not" or word
-      if logic_advice[word] and not (word == "or" and before:find "%f[%w_]and%s+$") then
-        notice_at(file, source.line_at(code, at), logic_advice[word])
-      end
+      check_neighbours(file, code, at, after)
     end
+  end
+  for at in code:gmatch "[-=+*/,({]%s*%f[(]()" do -- brackets that are no call's
+    local inside, after = code:match("^(%b())()", at)
+    local rest = inside and inside:gsub(call, "")
+    if rest ~= inside and not rest:find "[%a<>=]" then check_neighbours(file, code, at, after) end
   end
 end
 
@@ -98,7 +116,8 @@ function slips.watch_globals()
   if getmetatable(_G) == nil then setmetatable(_G, { __index = read_undefined }) end
 end
 
--- A misspelt member, as in `diffusion = steel.conductivty`, leaves its key out of the table.
+-- A misspelt member, as in `diffusion = steel.conductivty`, or a local that is never set leaves
+-- its key out of the table.
 local function check_members(stated, place)
   local code = source.code(place.file)
   local start, text = code:match("^[^\n]-problem%s*%(?%s*()(%b{})", source.start_of(code, place.line))
@@ -109,8 +128,11 @@ local function check_members(stated, place)
     end
   end
   for _, key in ipairs(start and { "capacity", "diffusion", "source", "initial", "velocity" } or {}) do
-    local at, member = text:match("()%f[%w_]" .. key .. "%s*=%s*([%a_][%w_]*%.[%w_.]+)%s*[,;}]")
-    if at and not given[key] then
+    local at, member = text:match("()%f[%w_]" .. key .. "%s*=%s*([%a_][%w_.]*)%s*[,;}]")
+    local unset = at
+      and code:find("local%s+" .. member .. "%f[^%w_]")
+      and not code:find("%f[%w_]" .. member .. "%f[^%w_][%w_, ]*=[^=]")
+    if at and not given[key] and (unset or member:find "%.") then
       local line = source.line_at(code, start + at - 1)
       notice_at(place.file, line, ("%s has no value, so the equation has no %s"):format(member, key))
     end

@@ -79,10 +79,11 @@ end
 
 ---Each place where one name is set to a number such as 0,5.
 ---@param file string
+---@param spaced boolean?  also 0, 5
 ---@return { line: integer, text: string }[]
-function source.decimal_commas(file)
+function source.decimal_commas(file, spaced)
   local code, found = source.code(file), {}
-  for at, number, after in code:gmatch "[^=~<>]=%s*%-?()(%d+,%d+)()" do
+  for at, number, after in code:gmatch("[^=~<>]=%s*%-?()(%d+," .. (spaced and " *" or "") .. "%d+)()") do
     local before = "\n" .. code:sub(math.max(at - 100, 1), at - 1)
     local lead = before:match "(%S?)%s*%f[%w_.][%a_][%w_.%[%]]*%s*,%s*[%a_][%w_.%[%]]*%s*=%s*%-?$"
     local several = lead and not lead:find "[-=+*/^({]"

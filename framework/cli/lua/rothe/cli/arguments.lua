@@ -12,6 +12,7 @@ local kinds = {
   jobs = "count",
   output = "value",
   trace = "value",
+  ["until"] = "number",
   threads = "count",
   json = "switch",
   markdown = "switch",
@@ -37,9 +38,9 @@ arguments.commands = {
   },
   resume = {
     operands = { 1, 1 },
-    options = { "threads", "trace", "json", "quiet" },
-    usage = "resume DIR [--threads N] [--trace FILE] [--json] [--quiet]",
-    summary = "goes on from the last checkpoint in an output folder",
+    options = { "until", "threads", "trace", "json", "quiet" },
+    usage = "resume DIR [--until T] [--threads N] [--trace FILE] [--json] [--quiet]",
+    summary = "goes on from the last checkpoint in an output folder, also to a later end",
   },
   list = {
     operands = { 0, 0 },
@@ -94,6 +95,9 @@ local function store(options, name, value)
     local count = math.tointeger(tonumber(value))
     errors.expect(count and count >= 1 and count <= 4096, "--" .. name, "from 1 to 4096", value)
     options[name] = count
+  elseif kinds[name] == "number" then
+    errors.expect(errors.is_finite(tonumber(value)), "--" .. name, "a number", value)
+    options[name] = tonumber(value)
   else
     options[name] = value
   end
