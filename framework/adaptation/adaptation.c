@@ -7,6 +7,8 @@
 #include "adaptation/remesh.h"
 #include "base/invariant.h"
 #include "stepping/character.h"
+#include "stepping/explain.h"
+#include "stepping/headway.h"
 #include <math.h>
 #include <rothe/marker.h>
 
@@ -35,6 +37,9 @@ static const double coarsening_worth = 0.25;
    this factor, those may have become spare too. */
 static const double unblocking_fall = 10;
 
+/* Growth by this factor, to this size, that does not reduce the error is worth a notice. */
+static const double futile_growth = 16, many_unknowns = 3e4;
+
 enum { MAX_SEARCHES = 6 }; /* for features, at one time; each finds one more in every cell */
 enum { NOT_COUNTED = -1 };
 
@@ -59,6 +64,11 @@ struct adaptation {
     int cells;  /* or NOT_COUNTED */
     double sum; /* of all indicators when they were counted */
   } blocked;
+
+  struct last_gain {
+    double time, sum;
+    int cells;
+  } gained; /* when refining last halved the sum of the indicators */
 };
 
 static double *doubles(const GArray *array) { return (double *)array->data; }
@@ -276,8 +286,31 @@ static rothe_status change_mesh(adaptation *self, bool coarsen, carried what, co
                                : indicate(self, stepper_solution(self->steps), 0, self->earlier);
 }
 
+/* Says so when the mesh has grown a lot at one time and gained nothing. */
+static void watch_refinement(adaptation *self) {
+  const int cells = current_mesh(self)->cell_count;
+  const double *indicators = doubles(self->indicators), sum = sum_of(indicators, cells);
+  const double time = stepper_time(self->steps);
+  if (self->gained.cells == 0 || time != self->gained.time || sum < self->gained.sum / 2)
+    self->gained = (struct last_gain){time, sum, cells};
+  if (cells < futile_growth * self->gained.cells ||
+      space_unknowns(stepper_space(self->steps)) < many_unknowns)
+    return;
+  int worst = 0;
+  for (int cell = 0; cell < cells; cell++)
+    worst = indicators[cell] > indicators[worst] ? cell : worst;
+  g_autofree char *place = describe_cell(self->steps, worst);
+  host_notice(
+      self->setup->host,
+      "at t = %.6g the run makes little headway: the mesh has grown from %d to %d cells and "
+      "its error, which is largest near %s, has not fallen; %s",
+      time, self->gained.cells, cells, place, headway_advice(self->setup->weak));
+  self->gained.cells = cells;
+}
+
 /* Nothing is coarsened here, so that repeated attempts at one step come to an end. */
 rothe_status adaptation_refine(adaptation *self, carried what) {
+  watch_refinement(self);
   return change_mesh(self, false, what, "the error in space exceeds the tolerance");
 }
 

@@ -1,5 +1,6 @@
 #include "adaptation/indicators.h"
 
+#include "adaptation/jumps.h"
 #include "ranks/team.h"
 
 /* Of a field that has no scale yet. It is finite, so that markers can add and compare it. */
@@ -30,6 +31,7 @@ rothe_status find_indicators(stepper *steps, indicator_request request, GArray *
   tolerance *tolerances = stepper_tolerance(steps);
   g_autofree double *squares = NULL;
   g_autofree double *norms = g_new0(double, fields);
+  g_autofree double *own = g_new(double, cells);
   ROTHE_TRY(find_squares(steps, request, &squares));
   if (tolerances->relative > 0)
     discretization_solution_norms(stepper_discretization(steps), request.end->entries, norms);
@@ -38,8 +40,10 @@ rothe_status find_indicators(stepper *steps, indicator_request request, GArray *
     const double bound =
         request.share * (stepper_factor(steps) * tolerance_bound(tolerances, f, norms[f]));
     for (int cell = 0; cell < cells; cell++)
-      g_array_index(indicators, double, cell) +=
-          MIN(error_ratio(squares[cell * fields + f], bound * bound), largest_indicator);
+      own[cell] = MIN(error_ratio(squares[cell * fields + f], bound * bound), largest_indicator);
+    jumps_limit(steps, request.end, f, request.share, own);
+    for (int cell = 0; cell < cells; cell++)
+      g_array_index(indicators, double, cell) += own[cell];
   }
   return all_finite(squares, (size_t)cells * fields)
              ? ROTHE_OK

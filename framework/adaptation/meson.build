@@ -4,6 +4,7 @@ framework_sources += files(
   'features.c',
   'growth.c',
   'indicators.c',
+  'jumps.c',
   'parity.c',
   'remesh.c',
 )

@@ -147,3 +147,9 @@ interval bounder_run(bounder *self, const box *region) {
   }
   return values[self->nodes->len - 1];
 }
+
+double expr_least_value(const expr *e) {
+  g_autoptr(bounder) self = bounder_new(e);
+  const box all = {.position = {everything, everything, everything}, .time = everything};
+  return e->uses & 1 << VAR_CELL_PART ? -INFINITY : bounder_run(self, &all).low;
+}

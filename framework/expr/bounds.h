@@ -23,4 +23,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(bounder, bounder_free)
 /* For a box that is a point, both bounds are the value. Fields and calls are unbounded. */
 interval bounder_run(bounder *self, const box *region);
 
+/* A lower bound for all places, times and fields. */
+double expr_least_value(const expr *e);
+
 #endif

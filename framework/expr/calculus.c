@@ -30,10 +30,7 @@ GPtrArray *expr_variables(const expr *e, variable_kind kind) {
   return nodes;
 }
 
-/* The image of a node, from the images of its operands. */
-typedef const expr *node_map(const expr *node, const expr *const *images, const void *data);
-
-static const expr *map_nodes(const expr *e, node_map *map, const void *data) {
+const expr *expr_map(const expr *e, node_map *map, const void *data) {
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   g_autoptr(GHashTable) image_of = g_hash_table_new(NULL, NULL);
   g_autoptr(GPtrArray) images = g_ptr_array_sized_new(EXPR_MAX_OPERANDS);
@@ -64,7 +61,7 @@ static const expr *rewrite_node(const expr *node, const expr *const *images, con
 }
 
 const expr *expr_rewrite(const expr *e, expr_rule *rule, const void *data) {
-  return map_nodes(e, rewrite_node, &(bound_rule){rule, data, 0});
+  return expr_map(e, rewrite_node, &(bound_rule){rule, data, 0});
 }
 
 static const expr *replace_node(const expr *node, const expr *const *images, const void *data) {
@@ -75,7 +72,7 @@ static const expr *replace_node(const expr *node, const expr *const *images, con
 }
 
 const expr *expr_replace(const expr *e, const expr *part, const expr *by) {
-  return map_nodes(e, replace_node, (const expr *[]){part, by});
+  return expr_map(e, replace_node, (const expr *[]){part, by});
 }
 
 typedef struct fixing {
@@ -203,7 +200,7 @@ static const expr *derive_node(const expr *node, const expr *const *derivatives,
 }
 
 const expr *expr_derive(const expr *e, unsigned uses, expr_rule *seed, const void *data) {
-  return e->uses & uses ? map_nodes(e, derive_node, &(bound_rule){seed, data, uses})
+  return e->uses & uses ? expr_map(e, derive_node, &(bound_rule){seed, data, uses})
                         : expr_constant(0);
 }
 
@@ -261,7 +258,7 @@ static const expr *keep_without(const expr *node, const expr *const *kept, const
 }
 
 const expr *expr_terms_without(const expr *e, unsigned uses) {
-  return map_nodes(e, keep_without, &uses);
+  return expr_map(e, keep_without, &uses);
 }
 
 static const expr *keep_with(const expr *node, const expr *const *kept, const void *data) {
@@ -284,7 +281,7 @@ static const expr *keep_with(const expr *node, const expr *const *kept, const vo
   }
 }
 
-const expr *expr_terms_with(const expr *e, unsigned uses) { return map_nodes(e, keep_with, &uses); }
+const expr *expr_terms_with(const expr *e, unsigned uses) { return expr_map(e, keep_with, &uses); }
 
 const expr *expr_field_free_terms(const expr *e) {
   return expr_terms_without(e, USES_FIELD | USES_RATE);

@@ -10,6 +10,11 @@ GPtrArray *expr_nodes(int count, const expr *const *roots);
 /* The variables of one kind in e. The caller frees the array. */
 GPtrArray *expr_variables(const expr *e, variable_kind kind);
 
+/* The image of a node, from the images of its operands. */
+typedef const expr *node_map(const expr *node, const expr *const *images, const void *data);
+
+const expr *expr_map(const expr *e, node_map *map, const void *data);
+
 /* What a node becomes, once its operands have been rewritten; it may return the node. */
 typedef const expr *expr_rule(const expr *node, const void *data);
 

@@ -52,7 +52,8 @@ typedef enum operation {
   OP_PRIMITIVE, /* the integral of an expr_primitive, up to its operand */
   OP_INTEGRAL,  /* for these three, see functional.h */
   OP_AT,
-  OP_INFLOW
+  OP_INFLOW,
+  OP_SETTING /* the double at the payload; its operand, a field, only keeps it from being cached */
 } operation;
 
 typedef enum variable_kind {

@@ -62,6 +62,7 @@ VECTORIZED void program_run(const program *code, double *memory) { // NOLINT(*-f
       ARITHMETIC_OPERATIONS(VECTOR_CASE)
       LIBRARY_OPERATIONS(VECTOR_CASE)
       FUSED_OPERATIONS(VECTOR_CASE)
+      VECTOR_CASE(OP_SETTING, *(const double *)step->result.node->payload)
     default:
       break;
     }

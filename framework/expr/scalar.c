@@ -53,6 +53,8 @@ double scalar_apply(operation op, const double operands[3], const void *payload)
     return (formula);
     ARITHMETIC_OPERATIONS(SCALAR_CASE)
     LIBRARY_OPERATIONS(SCALAR_CASE)
+  case OP_SETTING:
+    return *(const double *)payload;
   case OP_TABLE:
     return table_value(payload, a);
   case OP_PRIMITIVE:

@@ -1,13 +1,20 @@
 #include "fem/model.h"
 
 #include "expr/calculus.h"
+#include "fem/fronts.h"
 #include "fem/pullback.h"
+#include "fem/soften.h"
 #include "fem/storage.h"
 #include "mesh/layers.h"
 #include <string.h>
 
 const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot) {
   return expr_variable(kind, weak->names[field], slot);
+}
+
+const expr *model_scale(const model *weak, int field, size_t member) {
+  const expr *owner = model_symbol(weak, VAR_FIELD, field, 0);
+  return expr_build(OP_SETTING, 1, &owner, (const char *)&weak->options.scales[field] + member);
 }
 
 integrand model_tested(const model *weak, const expr *const *terms) {
@@ -70,8 +77,9 @@ static const expr *const *boundary_terms(model *weak, term_choice choice) {
     if (c->dirichlet)
       weak->dirichlet[at] = (dirichlet_data){value, strcmp(c->boundary, "all") == 0 ? 0 : part + 1};
     else
-      inflow[part] = expr_add(inflow[part], expr_multiply(expr_multiply(weak->weight, value),
-                                                          model_symbol(weak, VAR_TEST, f, 0)));
+      inflow[part] =
+          expr_add(inflow[part], expr_multiply(expr_multiply(weak->weight, soften(weak, value)),
+                                               model_symbol(weak, VAR_TEST, f, 0)));
   }
   return inflow;
 }
@@ -109,6 +117,11 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
                               term_choice choice) {
   equation chosen = weak->equations[field], *eq = &chosen;
   choose_terms(weak->stated, field, choice, eq);
+  if (choice != EXPLICIT_TERMS)
+    widen_fronts(weak, field, eq);
+  soften_equation(weak, eq);
+  if (choice != EXPLICIT_TERMS && weak->options.supg)
+    capture_shocks(weak, field, eq);
   const int dimension = weak->grid->view.dimension;
   const expr *zero = expr_constant(0), *flow[3] = {zero, zero, zero}, *sum = zero;
   const expr *source = expr_subtract(eq->source, rate_term(weak, field, false));
@@ -225,6 +238,10 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
     weak->names[f] = g_quark_from_string(weak->equations[f].name);
     bind_equation(stated, &weak->equations[f]);
     storage_complete(&weak->equations[f], model_symbol(weak, VAR_FIELD, f, 0));
+  }
+  if (!options.scales) {
+    weak->options.scales = g_new0(field_scale, fields);
+    g_ptr_array_add(weak->owned, weak->options.scales);
   }
   derive_forms(weak);
   model_classify(weak);

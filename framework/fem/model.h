@@ -5,6 +5,16 @@
 #include "fem/form.h"
 #include "fem/splitting.h"
 
+/* What the weak form knows of a field's size. The run keeps it up to date, and it is zero at first.
+ */
+typedef struct field_scale {
+  double size;            /* the root mean square */
+  double blur;            /* a change of the field that the tolerance does not see */
+  double threshold_share; /* the part of a threshold that may be blurred */
+  double length;          /* of the domain */
+  double jump_width;      /* to which the mesh resolves a jump that moves */
+} field_scale;
+
 typedef struct model_options {
   int degree;
   bool supg;
@@ -15,6 +25,8 @@ typedef struct model_options {
   double data_accuracy; /* relative, of the integrals of rough data; 0 for that of a new form */
   /* The run estimates another's error, so it must not share that one's errors of quadrature. */
   bool is_reference;
+  /* For each name. Null for a model that is to have its own; one made from another shares them. */
+  field_scale *scales;
 } model_options;
 
 /* The condition of one field on one part of the boundary. */
@@ -50,6 +62,9 @@ void model_unref(const model *weak);
 /* A variable of a field; kind is VAR_FIELD, VAR_RATE, VAR_TEST or VAR_TRIAL. */
 const expr *model_symbol(const model *weak, variable_kind kind, int field, int slot);
 
+/* The member of a field's field_scale at this offset. */
+const expr *model_scale(const model *weak, int field, size_t member);
+
 /* The integrand over cells that tests terms[f] against field f's functions, with the weight. */
 integrand model_tested(const model *weak, const expr *const *terms);
 
@@ -60,6 +75,13 @@ GPtrArray *model_coefficients(const model *weak);
    derivative is less by w . grad u, where w is the mesh's velocity, so the equation's velocity is
    less by capacity w: the arbitrary Lagrangian-Eulerian form (Hughes, Liu and Zimmermann 1981). */
 const expr *relative_velocity(const mesh *grid, const equation *eq, int axis);
+
+/* The factor of the derivative of a field along an axis in the flux and the source of an equation.
+ */
+const expr *transport_speed(const equation *eq, const equation *of, int axis);
+
+/* Whether two fields of first order drive each other, as pressure and velocity do in acoustics. */
+bool are_hyperbolic_pair(const equation *a, const equation *b);
 
 /* The streamline-upwind term of one equation: delta (b . grad test) times its strong residual, to
    which `source_terms` and the divergence of `flow`, the diffusive less the given flux, add up. */

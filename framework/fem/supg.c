@@ -2,38 +2,84 @@
    residual is tested, time derivative included, as in Ahmed and John, so no order is lost. */
 #include "expr/calculus.h"
 #include "fem/model.h"
+#include "fem/soften.h"
 #include <math.h>
 
 /* h / (2 p |b|) where transport rules, fading to h^2 / (12 p^4 D) where diffusion does. The fourth
    power is that of the inverse estimate, which keeps the term from spoiling coercivity. */
-static const expr *peclet_delta(const model *weak, int field, const expr *speed_squared) {
+static const expr *peclet_delta(const model *weak, const equation *eq, const expr *speed_squared) {
   const int dimension = weak->grid->view.dimension;
   const double p = weak->options.degree;
   const expr *h = expr_variable(VAR_DIAMETER, 0, 0), *trace = expr_constant(0);
   for (int a = 0; a < dimension; a++)
-    trace = expr_add(trace, weak->equations[field].diffusion[a][a]);
+    trace = expr_add(trace, eq->diffusion[a][a]);
   const expr *diffusive = expr_divide(expr_scale(12 * pow(p, 4) / dimension, trace), h);
   const expr *sum =
       expr_add(expr_scale(4 * p * p, speed_squared), expr_unary(OP_SQUARE, diffusive));
   return expr_unary(OP_FINITE, expr_divide(h, expr_unary(OP_SQRT, sum)));
 }
 
+const expr *transport_speed(const equation *eq, const equation *of, int axis) {
+  const GQuark name = g_quark_from_string(of->name);
+  return expr_subtract(expr_partial(eq->flux[axis], expr_variable(VAR_FIELD, name, 0)),
+                       expr_partial(eq->source, expr_variable(VAR_FIELD, name, 1 + axis)));
+}
+
+bool are_hyperbolic_pair(const equation *a, const equation *b) {
+  const equation *const pair[] = {a, b};
+  for (int k = 0; k < 2; k++) {
+    bool carries = false;
+    for (int axis = 0; axis < 3; axis++) {
+      if (!expr_is(pair[k]->diffusion[axis][axis], 0) || pair[k]->flux[axis]->uses & USES_GRADIENT)
+        return false;
+      carries |= !expr_is(transport_speed(pair[k], pair[!k], axis), 0);
+    }
+    if (!carries || expr_is(pair[k]->capacity, 0))
+      return false;
+  }
+  return a->name != b->name;
+}
+
+static const expr *own_speed(const model *weak, const equation *eq, int axis) {
+  return expr_add(relative_velocity(weak->grid, eq, axis), transport_speed(eq, eq, axis));
+}
+
+/* In a hyperbolic system a residual is tested in each equation that its field drives, and delta
+   goes by the speed of the waves (Hughes and Mallet 1986). */
+static void add_partners(const model *weak, const equation *eq, const expr **upwind,
+                         const expr **speed_squared) {
+  for (int f = 0; f < weak->fields; f++) {
+    equation other = weak->equations[f];
+    if (!are_hyperbolic_pair(eq, &other))
+      continue;
+    soften_equation(weak, &other);
+    const expr *ratio = expr_divide(eq->capacity, other.capacity);
+    for (int a = 0; a < weak->grid->view.dimension; a++) {
+      const expr *drive = transport_speed(&other, eq, a);
+      const expr *wave = expr_multiply(ratio, expr_multiply(drive, transport_speed(eq, &other, a)));
+      const expr *drift = expr_multiply(ratio, own_speed(weak, &other, a));
+      *upwind = expr_add(*upwind, expr_multiply(drive, model_symbol(weak, VAR_TEST, f, 1 + a)));
+      *speed_squared = expr_add(*speed_squared,
+                                expr_add(expr_unary(OP_ABS, wave), expr_unary(OP_SQUARE, drift)));
+    }
+  }
+}
+
 const expr *supg_term(const model *weak, int field, const expr *source_terms,
                       const expr *const flow[3]) {
-  const equation *eq = &weak->equations[field];
+  equation softened = weak->equations[field], *eq = &softened;
+  soften_equation(weak, eq);
   const expr *upwind = expr_constant(0), *speed_squared = upwind, *strong = source_terms;
   for (int a = 0; a < weak->grid->view.dimension; a++) {
-    const expr *speed =
-        expr_subtract(expr_add(relative_velocity(weak->grid, eq, a),
-                               expr_partial(eq->flux[a], model_symbol(weak, VAR_FIELD, field, 0))),
-                      expr_partial(eq->source, model_symbol(weak, VAR_FIELD, field, 1 + a)));
+    const expr *speed = own_speed(weak, eq, a);
     upwind = expr_add(upwind, expr_multiply(speed, model_symbol(weak, VAR_TEST, field, 1 + a)));
     speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
     strong = expr_add(
         strong, expr_divide(expr_along(expr_multiply(weak->weight, flow[a]), a), weak->weight));
   }
+  add_partners(weak, eq, &upwind, &speed_squared);
   const expr *delta = weak->options.supg_delta > 0
                           ? expr_scale(weak->options.supg_delta, expr_variable(VAR_DIAMETER, 0, 0))
-                          : peclet_delta(weak, field, speed_squared);
+                          : peclet_delta(weak, eq, speed_squared);
   return expr_multiply(upwind, expr_multiply(delta, strong));
 }

@@ -17,6 +17,10 @@ static const double alarming_error = 100, alarm_rise = 4;
 /* On the leader's tolerance until the first step, for the iterations of the start. */
 static const double starting_factor = 0.1;
 
+/* A follower softens switches and roots over this part of the leader's width, so that it sees most
+   of what that changes. */
+static const double blur_share = 0.25;
+
 /* A count of steps this close to a whole number is that number but for rounding. */
 static const double count_slack = 1e-6;
 
@@ -66,7 +70,9 @@ rothe_status follower_new(const stepper *leader, int extra_degree, const char *n
                                             .is_led = true,
                                             .is_reference = extra_degree > 0,
                                             .degree = led->chosen.degree + extra_degree}));
-  return stepper_new(&self->setup, &self->steps);
+  ROTHE_TRY(stepper_new(&self->setup, &self->steps));
+  stepper_set_blur(self->steps, blur_share * stepper_blur(leader));
+  return ROTHE_OK;
 }
 
 void follower_free(follower *self) {

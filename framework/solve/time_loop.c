@@ -98,7 +98,7 @@ static rothe_status accept(run *self, trial *current) {
   ROTHE_TRY(global_error_step(self->error, step));
   ROTHE_TRY(sign_check_step(self->signs));
   ROTHE_TRY(watch_step(self->observed));
-  return current->lands ? ROTHE_OK : step_control_check_progress(self->lengths);
+  return step_control_check_progress(self->lengths, step, current->lands);
 }
 
 static rothe_status call_on_step(run *self, const statistics *measured, bool *stop) {

@@ -2,6 +2,7 @@
 
 #include "expr/bounds.h"
 #include "expr/calculus.h"
+#include "fem/soften.h"
 #include <math.h>
 
 /* Beyond this Peclet number of the whole domain, even a thousand cells in a row are each a hundred
@@ -91,8 +92,7 @@ static double peclet_number(const problem *stated, const equation *eq, const exp
 }
 
 static const expr *speed_of(const equation *eq, int axis) {
-  return expr_subtract(expr_add(eq->velocity[axis], partial(eq->flux[axis], eq, 0)),
-                       partial(eq->source, eq, 1 + axis));
+  return expr_add(eq->velocity[axis], transport_speed(eq, eq, axis));
 }
 
 /* An equation of higher order, in mixed form, has its diffusion in a field with capacity 0. */
@@ -114,6 +114,8 @@ bool is_purely_transported(const problem *stated, int field) {
     speed[a] = speed_of(eq, a);
     moves |= !expr_is(speed[a], 0);
   }
+  for (guint f = 0; f < stated->equations->len; f++)
+    moves |= (int)f != field && are_hyperbolic_pair(eq, equation_of(stated, f));
   return moves && !is_mixed(stated, eq) &&
          (!diffuses(eq) || peclet_number(stated, eq, speed) > purely_convective);
 }
@@ -124,6 +126,9 @@ bool has_varying_transport(const problem *stated) {
     for (int a = 0; a < 3; a++) {
       const equation *eq = equation_of(stated, f);
       uses |= expr_is(speed_of(eq, a), 0) ? 0 : speed_of(eq, a)->uses | eq->diffusion[a][a]->uses;
+      for (guint g = 0; g < stated->equations->len; g++)
+        if (g != f && are_hyperbolic_pair(eq, equation_of(stated, g)))
+          uses |= transport_speed(eq, equation_of(stated, g), a)->uses;
     }
   return uses & (USES_TIME | USES_FIELD);
 }
@@ -131,6 +136,45 @@ bool has_varying_transport(const problem *stated) {
 bool has_pure_transport(const problem *stated) {
   for (guint f = 0; f < stated->equations->len; f++)
     if (is_purely_transported(stated, (int)f))
+      return true;
+  return false;
+}
+
+static bool meets_boundary_value(const problem *stated, const equation *eq, const condition *c) {
+  const expr *miss = c->dirichlet ? expr_subtract(c->value, eq->initial) : c->value;
+  return expr_is(expr_fix(miss, VAR_TIME, stated->start), 0) ||
+         (c->dirichlet && c->value == eq->initial);
+}
+
+/* Shocks form where the speed depends on the fields. Otherwise a jump must come from the data. */
+bool can_carry_jumps(const problem *stated, int field) {
+  const equation *eq = equation_of(stated, field);
+  unsigned uses = eq->initial->uses & USES_JUMP;
+  for (int a = 0; a < 3; a++)
+    uses |= speed_of(eq, a)->uses & (USES_JUMP | USES_FIELD);
+  for (guint k = 0; k < eq->conditions->len; k++) {
+    const condition *c = &g_array_index(eq->conditions, condition, k);
+    uses |= c->value->uses & USES_JUMP || !meets_boundary_value(stated, eq, c);
+  }
+  return uses && is_purely_transported(stated, field);
+}
+
+bool has_switches_or_roots(const problem *stated) {
+  g_autoptr(GPtrArray) terms = g_ptr_array_new();
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = equation_of(stated, f);
+    g_ptr_array_add(terms, (void *)eq->source);
+    for (int a = 0; a < 3; a++) {
+      const expr *const row[] = {eq->flux[a], eq->velocity[a], eq->diffusion[a][a]};
+      for (size_t i = 0; i < G_N_ELEMENTS(row); i++)
+        g_ptr_array_add(terms, (void *)row[i]);
+    }
+    for (guint k = 0; k < eq->conditions->len; k++)
+      g_ptr_array_add(terms, (void *)g_array_index(eq->conditions, condition, k).value);
+  }
+  g_autoptr(GPtrArray) nodes = expr_nodes((int)terms->len, (const expr *const *)terms->pdata);
+  for (guint n = 0; n < nodes->len; n++)
+    if (is_switch_or_root(nodes->pdata[n]))
       return true;
   return false;
 }

@@ -17,4 +17,10 @@ bool has_pure_transport(const problem *stated);
 /* Whether a speed, or the diffusion beside it, varies with time or the fields. */
 bool has_varying_transport(const problem *stated);
 
+/* Whether such a field may have jumps. */
+bool can_carry_jumps(const problem *stated, int field);
+
+/* Whether a term other than a capacity switches on a field, or takes a root of what can vanish. */
+bool has_switches_or_roots(const problem *stated);
+
 #endif

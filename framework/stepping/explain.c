@@ -1,6 +1,7 @@
 #include "stepping/explain.h"
 
 #include "expr/calculus.h"
+#include "fem/soften.h"
 #include <math.h>
 
 double *integrals_by_cell(const stepper *steps, form *integral, double time) {
@@ -48,7 +49,7 @@ static int faulty_cell(const stepper *steps, const expr *e, int part, double tim
 
 static char *fault_in(const stepper *steps, const char *key, int field, const expr *e, int part,
                       double time) {
-  const int cell = e ? faulty_cell(steps, e, part, time) : -1;
+  const int cell = e ? faulty_cell(steps, soften(stepper_model(steps), e), part, time) : -1;
   if (cell < 0)
     return NULL;
   g_autofree char *place = describe_cell(steps, cell);

@@ -1,10 +1,12 @@
 framework_sources += files(
+  'blur.c',
   'carry.c',
   'character.c',
   'configuration.c',
   'conserve.c',
   'consistent.c',
   'explain.c',
+  'headway.c',
   'initial.c',
   'method.c',
   'schedule.c',

@@ -45,6 +45,8 @@ const rothe_option method_options[] = {
      .most = INFINITY},
     {"max_dofs", ROTHE_INTEGER, AT(max_dofs), "2000000",
      "the run fails if adaptation needs more unknowns", .least = 1, .most = 2e8},
+    {"max_steps", ROTHE_NUMBER, AT(max_steps), "1e8",
+     "the run fails if it keeps a pace at which it needs more steps", .least = 1, .most = INFINITY},
     {"output", ROTHE_TEXT, AT(output), NULL, .help = "none, or the folder"},
     {"output.directory", ROTHE_TEXT, AT(directory), NULL, .help = "the folder"},
     {"output.times", ROTHE_TEXT, AT(times), NULL, .help = "of the frames, separated by commas"},
@@ -122,12 +124,17 @@ static bool has_varying_capacity(const problem *stated) {
   return uses & (USES_TIME | USES_FIELD) || mesh_moves(stated->grid);
 }
 
-/* Without damping, the higher orders of BDF are unstable, and the errors of the lower ones add up.
+/* One linearisation a step cannot find the narrow ramp of a switch or a root; Newton's method can.
+   Without damping, the higher orders of BDF are unstable, and the errors of the lower ones add up.
    dG is stable, and takes the mass matrix of SUPG however it varies. It needs complex solves, which
    only the direct solvers of one rank are good at. */
 void method_suit_problem(const problem *stated, int revision, settings *values) {
-  const bool transport = has_pure_transport(stated);
-  if (revision < 2 || !(transport || has_waves(stated)))
+  if (revision < 2)
+    return;
+  const bool transport = has_pure_transport(stated), waves = has_waves(stated);
+  if (!transport && !waves && has_switches_or_roots(stated))
+    set_default(values, "integrator", "bdf");
+  if (!transport && !waves)
     return;
   const unsigned refused = refused_traits(values);
   const bool lumps = g_strcmp0(settings_get(values, "lumping"), "true") == 0;

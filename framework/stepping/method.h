@@ -18,6 +18,7 @@ typedef struct method {
   double supg_delta;
   double step, first_step, max_step;
   int max_dofs, adapt_every;
+  double max_steps;
   double look_ahead, space_share;
   const char *output, *directory, *times, *formats;
   int frames;

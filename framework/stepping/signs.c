@@ -1,6 +1,8 @@
 #include "stepping/signs.h"
 
+#include "fem/soften.h"
 #include "stepping/explain.h"
+#include <math.h>
 
 /* How large the negative part of a diffusion may be beside its size. One that depends on a field
    may dip below zero with the field's own error, as that of a porous medium does. Any other may
@@ -9,8 +11,9 @@ static const double allowed_dip = 0.05, rounding = 1e-12;
 
 struct sign_check {
   const stepper *steps;
-  form *negative_part, *size; /* null if no diffusion can be negative */
-  bool varies;                /* in time */
+  form *negative_part, *size;    /* null if no diffusion can be negative */
+  form *negative_roots, *volume; /* null if no term can take one */
+  bool varies;                   /* in time */
 };
 
 /* The least of the diagonal and of the smaller eigenvalues of the symmetric 2 by 2 blocks. Null if
@@ -35,6 +38,39 @@ static const expr *least_diffusion(const equation *eq, int dimension) {
   return expr_multiply(least, eq->capacity);
 }
 
+/* A sign needs no exact integral over the cells that a jump cuts. */
+static form *rough_form(const sign_check *self, const expr *const *terms) {
+  const model *weak = stepper_model(self->steps);
+  return form_resolving(form_new(weak->names, weak->grid, model_tested(weak, terms),
+                                 stepper_discretization(self->steps)->rule_degree),
+                        (resolution){.accuracy = INFINITY});
+}
+
+static const expr *negative_roots_of(const model *weak, int field) {
+  const equation *eq = &weak->equations[field];
+  const expr *found = takes_negative_root(weak, eq->source);
+  for (int a = 0; a < weak->grid->view.dimension; a++) {
+    const expr *const row[] = {eq->flux[a], eq->velocity[a], eq->diffusion[a][a]};
+    for (size_t i = 0; i < G_N_ELEMENTS(row); i++)
+      found = expr_add(found, takes_negative_root(weak, row[i]));
+  }
+  return found;
+}
+
+static void prepare_roots(sign_check *self) {
+  const model *weak = stepper_model(self->steps);
+  g_autofree const expr **found = g_new(const expr *, weak->fields);
+  g_autofree const expr **ones = g_new(const expr *, weak->fields);
+  for (int f = 0; f < weak->fields; f++) {
+    found[f] = negative_roots_of(weak, f);
+    ones[f] = expr_constant(1);
+  }
+  if (expr_is(model_tested(weak, found).cells, 0))
+    return;
+  self->negative_roots = rough_form(self, found);
+  self->volume = rough_form(self, ones);
+}
+
 sign_check *sign_check_new(const stepper *steps) {
   const model *weak = stepper_model(steps);
   const expr *zero = expr_constant(0);
@@ -43,6 +79,7 @@ sign_check *sign_check_new(const stepper *steps) {
   sign_check *self = g_new0(sign_check, 1);
   bool doubtful = false;
   self->steps = steps;
+  prepare_roots(self);
   for (int f = 0; f < weak->fields; f++) {
     const expr *least = least_diffusion(&weak->equations[f], weak->grid->view.dimension);
     negative[f] = least ? expr_binary(OP_MAX, expr_scale(-1, least), zero) : zero;
@@ -52,9 +89,8 @@ sign_check *sign_check_new(const stepper *steps) {
   }
   if (!doubtful)
     return self;
-  const int degree = stepper_discretization(steps)->rule_degree;
-  self->negative_part = form_new(weak->names, weak->grid, model_tested(weak, negative), degree);
-  self->size = form_new(weak->names, weak->grid, model_tested(weak, sizes), degree);
+  self->negative_part = rough_form(self, negative);
+  self->size = rough_form(self, sizes);
   return self;
 }
 
@@ -63,33 +99,62 @@ void sign_check_free(sign_check *self) {
     return;
   form_free(self->negative_part);
   form_free(self->size);
+  form_free(self->negative_roots);
+  form_free(self->volume);
   g_free(self);
+}
+
+/* If one field's `part` is over this share of its `whole`: the cell with most of it. Otherwise -1.
+ */
+static int worst_cell(const stepper *steps, const double *part, const double *whole, int field,
+                      double share) {
+  const int fields = stepper_model(steps)->fields;
+  double all_part = 0, all_whole = 0;
+  int worst = field;
+  for (int at = field; at < stepper_space(steps)->view.mesh->cell_count * fields; at += fields) {
+    all_part += part[at];
+    all_whole += whole[at];
+    worst = part[at] > part[worst] ? at : worst;
+  }
+  return all_part > share * all_whole ? worst / fields : -1;
 }
 
 static rothe_status check_signs(const sign_check *self) {
   const model *weak = stepper_model(self->steps);
   const double time = stepper_time(self->steps);
-  const int count = stepper_space(self->steps)->view.mesh->cell_count * weak->fields;
   g_autofree double *negative = integrals_by_cell(self->steps, self->negative_part, time);
   g_autofree double *size = integrals_by_cell(self->steps, self->size, time);
   for (int f = 0; f < weak->fields; f++) {
     const equation *eq = &weak->equations[f];
     const bool follows_field = (eq->diffusion[0][0]->uses | eq->capacity->uses) & USES_FIELD;
-    double all_negative = 0, all_size = 0;
-    int worst = f;
-    for (int at = f; at < count; at += weak->fields) {
-      all_negative += negative[at];
-      all_size += size[at];
-      worst = negative[at] > negative[worst] ? at : worst;
-    }
-    if (!(all_negative > (follows_field ? allowed_dip : rounding) * all_size))
+    const int cell =
+        worst_cell(self->steps, negative, size, f, follows_field ? allowed_dip : rounding);
+    if (cell < 0)
       continue;
-    g_autofree char *place = describe_cell(self->steps, worst / weak->fields);
+    g_autofree char *place = describe_cell(self->steps, cell);
     return rothe_fail(
         ROTHE_FAILED,
         "at t = %.9g the diffusion of %s, or its capacity, is negative near %s, so the "
         "problem is ill-posed",
         time, eq->name, place);
+  }
+  return ROTHE_OK;
+}
+
+static rothe_status check_roots(const sign_check *self) {
+  const model *weak = stepper_model(self->steps);
+  const double time = stepper_time(self->steps);
+  g_autofree double *negative = integrals_by_cell(self->steps, self->negative_roots, time);
+  g_autofree double *volume = integrals_by_cell(self->steps, self->volume, time);
+  for (int f = 0; f < weak->fields; f++) {
+    const int cell = worst_cell(self->steps, negative, volume, f, allowed_dip);
+    if (cell < 0)
+      continue;
+    g_autofree char *place = describe_cell(self->steps, cell);
+    return rothe_fail(ROTHE_FAILED,
+                      "at t = %.9g the equation of %s takes a root or a fractional power of a "
+                      "negative number near %s",
+                      time, weak->equations[f].name, place);
   }
   return ROTHE_OK;
 }
@@ -101,6 +166,9 @@ rothe_status sign_check_start(const sign_check *self) {
 /* Projected data overshoot until the initial layer has ended. */
 rothe_status sign_check_step(const sign_check *self) {
   const stepper_clock *now = stepper_now(self->steps);
-  return self->size && self->varies && now->time >= now->within.layer_end ? check_signs(self)
-                                                                          : ROTHE_OK;
+  if (now->time < now->within.layer_end)
+    return ROTHE_OK;
+  if (self->negative_roots)
+    ROTHE_TRY(check_roots(self));
+  return self->size && self->varies ? check_signs(self) : ROTHE_OK;
 }

@@ -1,4 +1,5 @@
-/* Refuses a problem that is ill-posed because its diffusion or its capacity is negative. */
+/* Refuses a problem that is ill-posed because its diffusion or its capacity is negative, or
+   because it takes the root of a negative number. */
 #ifndef STEPPING_SIGNS_H
 #define STEPPING_SIGNS_H
 

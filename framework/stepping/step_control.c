@@ -4,6 +4,7 @@
 #include "ranks/team.h"
 #include "stepping/character.h"
 #include "stepping/explain.h"
+#include "stepping/headway.h"
 #include <float.h>
 #include <math.h>
 #include <rothe/controller.h>
@@ -53,6 +54,7 @@ struct step_control {
   const configuration *setup;
   step_rule *rule;
   void *data;
+  headway *pace;
 
   double length; /* proposed for the next step */
   struct {
@@ -64,11 +66,19 @@ struct step_control {
 
 step_control *step_control_new(stepper *steps, step_rule *rule, void *data) {
   step_control *self = g_new(step_control, 1);
-  *self = (step_control){.steps = steps, .setup = stepper_setup(steps), .rule = rule, .data = data};
+  *self = (step_control){.steps = steps,
+                         .setup = stepper_setup(steps),
+                         .rule = rule,
+                         .data = data,
+                         .pace = headway_new(steps)};
   return self;
 }
 
-void step_control_free(step_control *self) { g_free(self); }
+void step_control_free(step_control *self) {
+  if (self)
+    headway_free(self->pace);
+  g_free(self);
+}
 
 void step_control_serialize(step_control *self, archive *store) {
   ARCHIVE_VALUE(store, "length", self->length);
@@ -162,6 +172,7 @@ static bool is_too_short(const step_control *self) {
 static void note_failure(step_control *self, const rothe_step *step, const char *failure) {
   self->failures.ceiling = ceiling_ratio * step->length;
   self->failures.rise = 1;
+  headway_note_failure(self->pace, failure);
   if (++self->failures.count == MANY_FAILURES && stepper_statistics(self->steps).steps < FEW_STEPS)
     host_notice(self->setup->host, "many attempts fail and are repeated with shorter steps: %s",
                 failure);
@@ -190,8 +201,9 @@ void step_control_accept(step_control *self, const rothe_step *step) {
     self->length = propose(self, step, true);
 }
 
-rothe_status step_control_check_progress(const step_control *self) {
-  if (step_control_is_fixed(self) || !is_too_short(self))
+rothe_status step_control_check_progress(step_control *self, const rothe_step *step, bool landed) {
+  ROTHE_TRY(headway_check(self->pace, step));
+  if (landed || step->fixed || !is_too_short(self))
     return ROTHE_OK;
   return explain_failure(self->steps, stepper_time(self->steps), "has reached the smallest step",
                          "the solution changes ever faster, as if it blows up");

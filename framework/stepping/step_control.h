@@ -30,7 +30,8 @@ rothe_status step_control_reject(step_control *self, const rothe_step *step, con
 /* The stepper has accepted this step. */
 void step_control_accept(step_control *self, const rothe_step *step);
 
-/* Fails if the next step would be too short to move the time. */
-rothe_status step_control_check_progress(const step_control *self);
+/* After that: tells of a run that makes little headway. Fails if it makes next to none, or if the
+   next step would be too short to move the time, unless this one has `landed` on a stop. */
+rothe_status step_control_check_progress(step_control *self, const rothe_step *step, bool landed);
 
 #endif

@@ -1,6 +1,7 @@
 #include "stepping/stepper.h"
 
 #include "base/invariant.h"
+#include "stepping/blur.h"
 #include "system/parts.h"
 #include "system/storage.h"
 #include <math.h>
@@ -21,6 +22,9 @@ struct stepper {
   system_stack plain;    /* for everybody but the integrator */
   system_stack stepping; /* the same, with the tolerance of the present attempt */
 
+  double blur;   /* see stepper_set_blur; 0 if it is not set */
+  double volume; /* of the domain */
+
   stepper_clock now;
   bool new_mesh;    /* since the last accepted step */
   bool overwritten; /* a shorter attempt has replaced the integrator's notes on the last one */
@@ -36,6 +40,7 @@ rothe_status stepper_new(const configuration *setup, stepper **result) {
   const method *chosen = &setup->chosen;
   stepper *self = *result = g_new(stepper, 1);
   *self = (stepper){.setup = setup,
+                    .volume = domain_volume(setup->weak),
                     .integrator = setup->plugins[ROTHE_INTEGRATOR],
                     .now = {.time = setup->weak->stated->start},
                     .solution = vector_new(0),
@@ -77,7 +82,6 @@ discretization *stepper_discretization(const stepper *self) { return self->core.
 tolerance *stepper_tolerance(const stepper *self) { return self->core.tolerances; }
 rothe_system *stepper_system(stepper *self) { return self->plain.top; }
 rothe_system *stepper_innermost(stepper *self) { return &self->plain.innermost; }
-void stepper_next_solves(stepper *self) { shifted_next_attempt(self->core.solver); }
 rothe_vector *stepper_solution(const stepper *self) { return self->solution; }
 rothe_vector *stepper_candidate(const stepper *self) { return self->candidate; }
 rothe_vector *stepper_scratch(const stepper *self, int which) { return self->scratch[which]; }
@@ -86,6 +90,20 @@ double stepper_factor(const stepper *self) { return self->plain.top->factor; }
 const double *stepper_missed_storage(const stepper *self) { return self->missed_storage; }
 
 void stepper_jump_to(stepper *self, double time) { self->now.time = time; }
+
+double stepper_blur(const stepper *self) {
+  return self->blur > 0 ? self->blur : stepper_factor(self);
+}
+void stepper_set_blur(stepper *self, double factor) { self->blur = factor; }
+
+static void update_blur(const stepper *self) {
+  blur_update(self->setup->weak, &self->tolerances, stepper_blur(self), self->volume);
+}
+
+void stepper_next_solves(stepper *self) {
+  shifted_next_attempt(self->core.solver);
+  update_blur(self);
+}
 
 void stepper_set_factor(stepper *self, double factor) {
   system_stack_set_factor(&self->plain, factor);
@@ -319,6 +337,8 @@ rothe_status stepper_serialize(stepper *self, archive *store) {
   serialize_clock(self, store);
   serialize_counts(self, store);
   tolerance_serialize(&self->tolerances, store);
+  if (archive_is_reading(store))
+    update_blur(self);
   serialize_vector(stepper_subdomain(self), store, "solution", self->solution->entries);
   host_serialize(self->setup->host, store, serialize_vector, stepper_subdomain(self));
   ROTHE_TRY(serialize_linearization(self, self->core.discrete, store));

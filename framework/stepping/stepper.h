@@ -56,6 +56,11 @@ rothe_vector *stepper_scratch(const stepper *self, int which);
 void stepper_set_factor(stepper *self, double factor);
 double stepper_factor(const stepper *self);
 
+/* Switches and roots are softened for this times the user's tolerance. Unless it is set, it is the
+   factor of the steps. */
+void stepper_set_blur(stepper *self, double factor);
+double stepper_blur(const stepper *self);
+
 /* Moves to a mesh; every vector becomes zero. */
 void stepper_set_mesh(stepper *self, const mesh *grid);
 

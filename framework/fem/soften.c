@@ -1,0 +1,205 @@
+/* A switch that holds a field at its threshold has no classical solution: the state slides along it
+   (Filippov 1988), and steps that keep to one side or the other chatter. A ramp in its place has
+   the sliding solution as its limit, and implicit steps of any length can follow that.
+
+   A root has no derivative at zero, and no value just below, where the errors of a solution take
+   it. So it becomes a straight line near zero, and like all fractional powers an odd function,
+   which draws an undershoot back.
+
+   The width w of the ramp or the line is what the argument changes by when each field moves by its
+   blur. A run sets that once it knows the sizes of the fields; until then w is zero. */
+#include "fem/soften.h"
+
+#include "expr/bounds.h"
+#include "expr/calculus.h"
+#include <math.h>
+
+/* A smaller width counts as zero, since its powers would overflow. */
+static const double least_width = 1e-100;
+/* An argument is truly negative if the fields must move by this part of their size to mend it. */
+static const double allowed_dip = 0.05;
+
+static const expr *constant(double value) { return expr_constant(value); }
+static const expr *less(const expr *a, const expr *b) { return expr_binary(OP_LESS, a, b); }
+
+/* What e changes by when each field moves by one member of its field_scale. */
+static const expr *change_of(const model *weak, const expr *e, size_t member) {
+  const expr *sum = constant(0);
+  for (int f = 0; weak->names[f]; f++) {
+    const expr *amount = model_scale(weak, f, member);
+    for (int slot = 0; slot < (e->uses & USES_GRADIENT ? FIRST_SLOTS : 1); slot++) {
+      const expr *slope =
+          expr_unary(OP_ABS, expr_partial(e, model_symbol(weak, VAR_FIELD, f, slot)));
+      const expr *term = expr_multiply(slope, amount);
+      sum = expr_add(
+          sum, slot == 0 ? term
+                         : expr_divide(term, model_scale(weak, f, offsetof(field_scale, length))));
+    }
+  }
+  return expr_unary(OP_FINITE, sum);
+}
+
+static const expr *width_of(const model *weak, const expr *e) {
+  return change_of(weak, e, offsetof(field_scale, blur));
+}
+
+/* A threshold far below the size of its field still has to be told from zero. */
+static const expr *width_beside(const model *weak, const expr *width, const expr *threshold) {
+  if (threshold->uses & USES_FIELD || expr_is(threshold, 0) || expr_is(width, 0))
+    return width;
+  const expr *most = expr_multiply(model_scale(weak, 0, offsetof(field_scale, threshold_share)),
+                                   expr_unary(OP_ABS, threshold));
+  return expr_where(less(constant(0), most), expr_binary(OP_MIN, width, most), width);
+}
+
+/* a < b. The ramp lies where that holds, so a field that rests at the threshold stays off. */
+static const expr *soft_less(const model *weak, const expr *a, const expr *b) {
+  const expr *gap = expr_subtract(b, a);
+  const expr *width = width_beside(weak, width_beside(weak, width_of(weak, gap), a), b);
+  const expr *ramp = expr_divide(gap, expr_binary(OP_MAX, width, constant(least_width)));
+  return expr_where(less(constant(0), gap), expr_where(less(gap, width), ramp, constant(1)),
+                    constant(0));
+}
+
+static const expr *soft_less_equal(const model *weak, const expr *a, const expr *b) {
+  return expr_subtract(constant(1), soft_less(weak, b, a));
+}
+
+/* Of a fractional power with a positive constant exponent; otherwise 0. */
+static double fractional_exponent(const expr *node) {
+  if (node->op == OP_SQRT)
+    return 0.5;
+  const double exponent =
+      node->op == OP_POWER && node->operands[1]->op == OP_CONSTANT ? node->operands[1]->value : 0;
+  return exponent > 0 && exponent != rint(exponent) ? exponent : 0;
+}
+
+static const expr *soft_power(const model *weak, const expr *base, double exponent) {
+  const expr *size = expr_unary(OP_ABS, base);
+  const expr *sign = expr_where(less(base, constant(0)), constant(-1), constant(1));
+  const expr *odd = expr_multiply(sign, expr_binary(OP_POWER, size, constant(exponent)));
+  if (exponent > 1)
+    return odd;
+  const expr *width = width_of(weak, base);
+  const expr *line = expr_multiply(base, expr_binary(OP_POWER, width, constant(exponent - 1)));
+  return expr_where(less(expr_binary(OP_MAX, width, constant(least_width)), size), odd,
+                    expr_where(less(constant(least_width), width), line, constant(0)));
+}
+
+static bool jumps_at(const expr_table *table, int k) {
+  return k > 0 && table->xs[k] == table->xs[k - 1] && table->ys[k] != table->ys[k - 1];
+}
+
+/* Each jump of the table is taken out, and put back as a ramp. */
+static const expr *soft_table(const model *weak, const expr *node, const expr *argument) {
+  const expr_table *table = node->payload;
+  const expr *sum = expr_build(OP_TABLE, 1, &argument, table);
+  for (int k = 0; k < table->count; k++) {
+    if (!jumps_at(table, k))
+      continue;
+    const expr *at = constant(table->xs[k]);
+    const expr *mend = expr_subtract(less(argument, at), soft_less(weak, argument, at));
+    sum = expr_add(sum, expr_scale(table->ys[k] - table->ys[k - 1], mend));
+  }
+  return sum;
+}
+
+/* Whether e is made of comparisons as `and`, `or` and `not` would be, so that it is a whole number.
+ */
+static bool is_logical(const expr *e) {
+  switch (e->op) {
+  case OP_LESS:
+  case OP_LESS_EQUAL:
+    return true;
+  case OP_CONSTANT:
+    return e->value == rint(e->value);
+  case OP_ADD:
+  case OP_SUBTRACT:
+  case OP_MULTIPLY:
+  case OP_MIN:
+  case OP_MAX:
+    return is_logical(e->operands[0]) && is_logical(e->operands[1]);
+  case OP_NEGATE:
+  case OP_SQUARE:
+  case OP_ABS:
+    return is_logical(e->operands[0]);
+  default:
+    return false;
+  }
+}
+
+/* A branch may be there to guard against what is not finite, even on the ramp. */
+static const expr *soft_where(const expr *node, const expr *const *images) {
+  const expr *condition = node->operands[0], *a = images[1], *b = images[2];
+  if (images[0] == condition || !is_logical(condition))
+    return expr_where(condition, a, b);
+  const expr *share = expr_unary(OP_ABS, images[0]), *one = constant(1);
+  const expr *blend = expr_add(expr_multiply(share, expr_unary(OP_FINITE, a)),
+                               expr_multiply(expr_subtract(one, share), expr_unary(OP_FINITE, b)));
+  return expr_where(share, expr_where(less(share, one), blend, a), b);
+}
+
+static const expr *soften_node(const expr *node, const expr *const *images, const void *data) {
+  const model *weak = data;
+  if (node->count == 0 || !(node->uses & USES_FIELD))
+    return node;
+  if (fractional_exponent(node) > 0 && !(expr_least_value(node->operands[0]) > 0))
+    return soft_power(weak, images[0], fractional_exponent(node));
+  switch (node->op) {
+  case OP_LESS:
+    return soft_less(weak, images[0], images[1]);
+  case OP_LESS_EQUAL:
+    return soft_less_equal(weak, images[0], images[1]);
+  case OP_TABLE:
+    return soft_table(weak, node, images[0]);
+  case OP_WHERE:
+    return soft_where(node, images);
+  default:
+    return expr_build(node->op, node->count, images, node->payload);
+  }
+}
+
+const expr *soften(const model *weak, const expr *e) {
+  return e->uses & USES_FIELD ? expr_map(e, soften_node, weak) : e;
+}
+
+void soften_equation(const model *weak, equation *eq) {
+  eq->source = soften(weak, eq->source);
+  for (int a = 0; a < 3; a++) {
+    eq->flux[a] = soften(weak, eq->flux[a]);
+    eq->velocity[a] = soften(weak, eq->velocity[a]);
+    for (int b = 0; b < 3; b++)
+      eq->diffusion[a][b] = soften(weak, eq->diffusion[a][b]);
+  }
+}
+
+static const expr *negative_root_in(const expr *node, const expr *const *images, const void *data) {
+  const model *weak = data;
+  const expr *found = constant(0);
+  if (node->op == OP_WHERE)
+    return expr_where(node->operands[0], images[1], images[2]);
+  for (int i = 0; i < node->count; i++)
+    found = expr_is(found, 0)       ? images[i]
+            : expr_is(images[i], 0) ? found
+                                    : expr_binary(OP_MAX, found, images[i]);
+  if (!(node->uses & USES_FIELD) || fractional_exponent(node) == 0 ||
+      expr_least_value(node->operands[0]) >= 0)
+    return found;
+  const expr *dip = change_of(weak, node->operands[0], offsetof(field_scale, size));
+  return expr_binary(OP_MAX, found, less(node->operands[0], expr_scale(-allowed_dip, dip)));
+}
+
+const expr *takes_negative_root(const model *weak, const expr *e) {
+  return expr_map(e, negative_root_in, weak);
+}
+
+bool is_switch_or_root(const expr *node) {
+  if (!(node->uses & USES_FIELD))
+    return false;
+  for (int k = 0; node->op == OP_TABLE && k < ((const expr_table *)node->payload)->count; k++)
+    if (jumps_at(node->payload, k))
+      return true;
+  const double exponent = fractional_exponent(node);
+  return node->op == OP_LESS || node->op == OP_LESS_EQUAL ||
+         (exponent > 0 && exponent < 1 && !(expr_least_value(node->operands[0]) > 0));
+}

@@ -1,0 +1,19 @@
+/* Makes the coefficients that switch on a field, or take its root, Lipschitz continuous. They
+   change only where the field is within a part of its tolerance of the switch or of zero. */
+#ifndef FEM_SOFTEN_H
+#define FEM_SOFTEN_H
+
+#include "fem/model.h"
+
+const expr *soften(const model *weak, const expr *e);
+
+/* All terms but the capacity, whose peaks must keep their area. */
+void soften_equation(const model *weak, equation *eq);
+
+/* 1 where e takes the root of a number that is negative by more than an error could explain. */
+const expr *takes_negative_root(const model *weak, const expr *e);
+
+/* Whether it is a switch or a root that needs softening. Other powers only need a sign. */
+bool is_switch_or_root(const expr *node);
+
+#endif
