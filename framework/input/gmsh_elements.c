@@ -136,7 +136,7 @@ static const int *collect(const char *names, const gmsh_type *type, const int *e
     nodes += made.count;
     for (int k = 0; k < corners; k++)
       made.entity.vertices[corners == 4 ? k ^ (k >> 1) : k] = element[2 + names[k] - '0'];
-    if (made.count == 0 ||
+    if (made.count == 0 || !entity_is_proper(made.entity) ||
         (corners == 2 && is_straight(&made, (const double(*)[3])draft->points->data)))
       continue;
     const noded_entity *earlier = g_hash_table_lookup(found, &made);

@@ -25,6 +25,14 @@ mesh_entity entity_among(const int *corners, unsigned mask) {
   return entity;
 }
 
+bool entity_is_proper(mesh_entity entity) {
+  sort_vertices(entity.count, entity.vertices, NULL);
+  for (int k = 1; k < entity.count; k++)
+    if (entity.vertices[k] == entity.vertices[k - 1])
+      return false;
+  return true;
+}
+
 static size_t terms_of(int count, int degree) {
   return count > 2 ? (degree + 1) * (degree + 1) : degree + 1;
 }

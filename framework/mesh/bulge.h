@@ -28,6 +28,9 @@ const unsigned char *shape_entities(rothe_shape shape, int dimension);
 
 mesh_entity entity_among(const int *corners, unsigned mask);
 
+/* Whether its vertices differ, as they do unless a file is faulty. */
+bool entity_is_proper(mesh_entity entity);
+
 /* A product of barycentric coordinates, times the sum of coefficients[j (degree + 1) + i] r^i s^j,
    where r and s are coordinates about the entity's centre. */
 typedef struct bulge {

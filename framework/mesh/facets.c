@@ -138,7 +138,8 @@ static crease worst_crease(const mesh *grid, const GArray *surfaces) {
 static char *describe_place(const rothe_mesh *view, const double point[3]) {
   GString *text = g_string_new(NULL);
   for (int axis = 0; axis < view->dimension; axis++)
-    g_string_append_printf(text, "%s%.4g", axis ? ", " : "(", point[axis]);
+    g_string_append_printf(text, "%s%.4g", axis ? ", " : "(",
+                           fabs(point[axis]) > flat_angle * length3(point) ? point[axis] : 0);
   return g_string_free(g_string_append_c(text, ')'), FALSE);
 }
 

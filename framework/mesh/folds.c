@@ -7,15 +7,8 @@
 #include "mesh/vector3.h"
 #include <string.h>
 
-enum {
-  MAX_ROUNDS = 100,
-  SWEEPS_IN_ROUND = 10,
-  NEWTON_STEPS = 8,
-  CHECKED_TIMES = 64,
-  MANY_CELLS = 20000
-};
+enum { MAX_ROUNDS = 100, SWEEPS_IN_ROUND = 10, NEWTON_STEPS = 8 };
 
-static const double no_stretch = 1e-9;
 /* The stretches that mending aims at in turn. A high one spreads a large move over many cells, and
    a low one attends to the worst points alone. A cell is left in peace at a share of the goal. */
 static const double goals[] = {0.5, 0.2, 0.05}, enough = 0.4;
@@ -25,15 +18,9 @@ static const double rim_overlap = 0.1;
 /* Moves are longer than the best by this factor, which carries them through many cells sooner. */
 static const double overshoot = 1.5;
 
-typedef struct lattice {
-  int count;
-  double points[MOST_LATTICE_POINTS][3];
-  bool inside[MOST_LATTICE_POINTS];
-} lattice;
-
 /* Where cells are many they are also nearly straight, and the least lattice with an inside will do.
  */
-static void lattice_init(lattice *self, const rothe_mesh *view) {
+void fold_lattice_init(fold_lattice *self, const rothe_mesh *view) {
   static const int divisions[2][4] = {
       [ROTHE_SIMPLEX] = {0, 8, 8, 6}, [ROTHE_TENSOR] = {0, 8, 6, 4}};
   const int least = view->shape == ROTHE_SIMPLEX ? view->dimension + 1 : 2;
@@ -48,7 +35,7 @@ static void lattice_init(lattice *self, const rothe_mesh *view) {
 typedef struct mender {
   const mesh *straight;
   curve_set *curves;
-  lattice samples;
+  fold_lattice samples;
   double goal;
   GArray *surfaces;
   vertex_lists cells_at, surfaces_at;
@@ -327,7 +314,7 @@ static rothe_status settle(const mender *self, bool *pending, int *straightened)
 rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straightened) {
   const rothe_mesh *view = &straight->view;
   mender self = {.straight = straight, .curves = curves};
-  lattice_init(&self.samples, view);
+  fold_lattice_init(&self.samples, view);
   g_autofree bool *pending = g_new(bool, view->cell_count);
   bool any = false;
   for (int cell = 0; cell < view->cell_count; cell++)
@@ -345,53 +332,4 @@ rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straigh
     memcpy(pending, touched, view->cell_count * sizeof *pending);
   }
   return settle(&self, touched, straightened);
-}
-
-/* What is wrong with a cell, or null. `sign` is that of the stretch so far, or 0: a bend may mirror
-   the mesh, but not a part of it. A derivative may be infinite on the rim, as that of sqrt(x) is.
- */
-static const char *bend_fault(const mesh *bent, int cell, double time, const lattice *samples,
-                              double *sign) {
-  double stretches[MOST_LATTICE_POINTS], largest = 0;
-  for (int k = 0; k < samples->count; k++) {
-    double images[3][4], gradients[3][3], cofactors[3][3];
-    jet beneath;
-    mesh_place(bent->under, cell, samples->points[k], beneath);
-    formula_run(bent->bend->with_gradients, beneath[0], time, (double *)images);
-    for (int b = 0; b < 3; b++)
-      for (int a = 0; a < 3; a++)
-        gradients[b][a] = MAX(a, b) < bent->view.dimension ? images[b][1 + a] : a == b;
-    stretches[k] = cofactors3(gradients, cofactors);
-    if (!isfinite(images[0][0] + images[1][0] + images[2][0]) ||
-        (samples->inside[k] && !isfinite(stretches[k])))
-      return "is not finite";
-    if (samples->inside[k] && *sign == 0)
-      *sign = copysign(1, stretches[k]);
-    largest = samples->inside[k] ? MAX(largest, fabs(stretches[k])) : largest;
-  }
-  for (int k = 0; k < samples->count; k++)
-    if (*sign * stretches[k] < -no_stretch * largest)
-      return "is turned inside out";
-  return largest > 0 ? NULL : "has no volume";
-}
-
-rothe_status bend_check(const mesh *bent, double start, double end) {
-  const int cells = bent->view.cell_count;
-  const int parts = start < end ? CLAMP(MANY_CELLS / cells, 2, CHECKED_TIMES) : 0;
-  lattice samples;
-  lattice_init(&samples, &bent->view);
-  double sign = 0;
-  for (int part = 0; part <= parts; part++) {
-    const double time = part == parts ? end : start + (end - start) * part / parts;
-    for (int cell = 0; cell < cells; cell++) {
-      const char *fault = bend_fault(bent, cell, time, &samples, &sign);
-      if (!fault)
-        continue;
-      g_autofree char *when = g_strdup_printf(" at t = %g", time);
-      g_autofree char *text =
-          g_strconcat("of the unbent mesh ", fault, " after the bend", parts ? when : "", NULL);
-      return mesh_refuse_cell(&bent->under->view, cell, text);
-    }
-  }
-  return ROTHE_OK;
 }

@@ -6,6 +6,19 @@
 
 #include "mesh/layers.h"
 
+static const double no_stretch = 1e-9;
+
+/* A mesh with more cells than this is tried at fewer points and times. */
+enum { MANY_CELLS = 20000 };
+
+typedef struct fold_lattice {
+  int count;
+  double points[MOST_LATTICE_POINTS][3];
+  bool inside[MOST_LATTICE_POINTS];
+} fold_lattice;
+
+void fold_lattice_init(fold_lattice *self, const rothe_mesh *view);
+
 /* Mends the folded cells of a straight starting mesh with these curves, by moving vertices and
    edges within the surfaces that they lie on. What stays folded is refused with its place, or, if
    the curves are forgiving, made straight and counted in `straightened`. */

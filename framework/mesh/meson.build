@@ -1,4 +1,5 @@
 framework_sources += files(
+  'bend_check.c',
   'bulge.c',
   'bulge_fit.c',
   'bulge_memo.c',

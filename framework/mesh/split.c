@@ -92,7 +92,8 @@ static void split_curves(sketch *draft) {
     for (const unsigned *face = draft->dimension == 2 ? itself : sketch_cell_faces(cell->count);
          *face; face++) {
       const mesh_entity entity = entity_among(cell->vertices, *face);
-      if (entity.count == 4 && entity_is_curved(draft->curves.bulges, entity) &&
+      if (entity.count == 4 && entity_is_proper(entity) &&
+          entity_is_curved(draft->curves.bulges, entity) &&
           g_hash_table_add(done, g_memdup2(&entity, sizeof entity)))
         split_curved(draft, &tracer, entity);
     }

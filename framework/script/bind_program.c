@@ -1,5 +1,5 @@
 /* Runs another program, without a shell, in a folder of its own that is removed afterwards. */
-#include "script/bind_program.h"
+#include "script/bindings.h"
 #include <glib/gstdio.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>

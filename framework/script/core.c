@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "host/registry.h"
 #include "ranks/team.h"
-#include "script/bind_program.h"
 #include "script/bindings.h"
 #include <langinfo.h>
 #include <omp.h>

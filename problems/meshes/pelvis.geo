@@ -1,5 +1,5 @@
 // A synthetic cross-section of a pelvis, in metres. It is drawn for this example, not from a patient.
-// gmsh -2 -format msh41 pelvis.geo
+// gmsh -2 -order 3 -format msh41 pelvis.geo
 SetFactory("OpenCASCADE");
 Disk(1) = {0, 0, 0, 0.17, 0.12};             // the body
 Disk(2) = {0, -0.004, 0, 0.148, 0.096};      // inside the fat

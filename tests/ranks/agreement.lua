@@ -51,6 +51,16 @@ local function quadrilaterals()
   }
 end
 
+local function growing_disk()
+  return rothe.problem {
+    mesh = rothe.mesh.disk({ cells = 2 }):bend { x * (1 + t), y },
+    time = { 0, 0.3 },
+    equations = {
+      u = { diffusion = 0.1, initial = rothe.exp(4 * x), boundary = { all = { inflow = -u } } },
+    },
+  }
+end
+
 local function spot_in_3d()
   local problem = check.problem "moving_source"
   problem.time = { 0, 0.1 }
@@ -76,6 +86,7 @@ local cases = {
   { "estimate", pulse, { tolerance = 2e-2, degree = 2, control = "estimate" } },
   { "3D ilu", spot_in_3d(), { tolerance = 5e-2, integrator = "cgp" }, { method = "ilu" } },
   { "periodic", periodic(), { tolerance = 1e-2 } },
+  { "curved", growing_disk(), { tolerance = 1e-3, degree = 2 } },
   { "rough", rough(), { tolerance = 1e-2 } },
   { "supg", quadrilaterals(), { tolerance = 1e-3, adapt = false, stabilization = "supg" } },
 }

@@ -87,6 +87,7 @@ check.test("a bad curve or bend is refused", function()
   check.fails(function() square:bend { (x - 0.7) ^ 2, y } end, "the cell at (", "inside out")
   check.fails(function() square:bend { x, x } end, "no volume")
   check.fails(function() square:bend { rothe.log(x - 0.5), y } end, "not finite")
+  check.fails(function() square:bend { rothe.sqrt(x), y } end, "stretched infinitely")
   check.fails(function() square:bend { rothe.call(math.exp, x), y } end, "Lua function")
 end)
 

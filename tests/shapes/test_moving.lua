@@ -88,6 +88,16 @@ check.test("a heater with a sharp edge stays where it is", function()
   check.near(state:integral(u), 0.8 ^ 2 / 2, 2e-6)
 end)
 
+check.test("what enters through a wall that moves closes the balance", function()
+  local exact = exp(-t) * sin(x + 1)
+  local mesh = rothe.mesh.interval {}:bend { x * (1 + t) }
+  local more = { values = { heat = rothe.inflow(u, "right") } }
+  local state = solve(mesh, manufactured(u, exact, 1, { diffusion = 1 }), { tolerance = 1e-7, control = "estimate" }, more)
+  check.near(state:observed().heat, math.exp(-1) * math.cos(3), 1e-5)
+  check.at_most(state.stats.imbalance, 1e-4)
+  check.equal(state.stats.doubt, nil)
+end)
+
 check.test("a motion that stops is a breakpoint", function()
   local times = {}
   local function on_step(state) times[("%.12f"):format(state.time)] = true end

@@ -6,7 +6,7 @@
 enum { MOST_POINTS = 12, MOST_HALVINGS = 14 };
 
 /* How far a piece may stray from its curved self, as a share of the picture. */
-static const double pixel = 1e-3;
+static const double pixel = 5e-4;
 
 static void include(section *self, const double position[3]) {
   for (int k = 0; k < 3; k++) {

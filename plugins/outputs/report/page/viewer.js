@@ -109,10 +109,13 @@ class Viewer {
     this.canvas.ariaBusy = "true";
     const view = Number.isFinite(stored.layers[layer]?.low) && await readView(stored, layer);
     if (request !== this.request) return;
+    // A domain that moves is shown in the box of all its places. A raster only fills its own.
+    const box = !stored.degree ? stored.box : stored.box.map((_, k) =>
+      (k % 2 ? Math.max : Math.min)(...run.pictures.map(({ views }) => views[slice].box[k])));
     const sight = this.centre.map((centre, k) => [-0.5, 0.5].map(side =>
-      stored.box[2 * k] + (centre + side / this.zoom) * (stored.box[2 * k + 1] - stored.box[2 * k])));
+      box[2 * k] + (centre + side / this.zoom) * (box[2 * k + 1] - box[2 * k])));
     clearCanvas(this.canvas);
-    this.plot = view && (picture.dimension === 1 ? drawCurve : drawMap)(this.canvas, view, {
+    this.plot = view && (picture.dimension === 1 ? drawCurve : drawMap)(this.canvas, { ...view, box }, {
       sight, range: this.rangeOver(byId("scale").selectedIndex ? [picture] : run.pictures),
       mesh: byId("mesh").checked, names: VIEW_AXES[slice], isError: layer >= run.fields.length,
     });
