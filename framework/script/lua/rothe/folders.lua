@@ -4,20 +4,15 @@ local errors = require "rothe.errors"
 
 local folders = {}
 
----Takes the folder of a solve for this run alone, until the result is closed.
+---Takes the folder of a solve for this run alone, until the result is closed. Rank 0 does so for
+---all, and its failure ends them like any other of one rank.
 ---@param settings rothe.Settings
 ---@return userdata?
 function folders.lock(settings)
   local folder = settings.output or settings["output.directory"]
-  if not folder or settings.output == "none" then return nil end
-  local lock, message
-  if core.rank() == 0 then
-    lock, message = core.lock_folder(folder)
-  end
-  if core.maximum_of_ranks(message and 1 or 0) > 0 then
-    errors.raise(message or "another run is writing to " .. folder, 2, nil, {})
-  end
-  return lock
+  if not folder or settings.output == "none" or core.rank() > 0 then return nil end
+  local lock, message, status = core.lock_folder(folder)
+  return lock or errors.raise(message, status, nil, {})
 end
 
 local function parts_of(path)
