@@ -57,6 +57,8 @@ rothe_status stepper_new(const configuration *setup, stepper **result) {
   const rothe_wrapper *wrapper = estimating ? estimating->wrapper : NULL;
   system_stack_init(&self->plain, &self->core, wrapper, estimator.self);
   system_stack_init(&self->stepping, &self->core, wrapper, estimator.self);
+  self->stepping.wrapped.guards_surplus =
+      !OPERATIONS(rothe_integrator, self->integrator)->keeps_stable;
   ROTHE_TRY(system_core_init(&self->core, setup->host, setup->weak,
                              estimating && estimating->enriched, &self->tolerances, &self->counts));
   self->core.discrete->clock = &self->now.time;

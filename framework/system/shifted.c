@@ -82,6 +82,13 @@ void shifted_free(shifted_solver *self) {
 
 void shifted_next_attempt(shifted_solver *self) { self->attempt++; }
 
+bool shifted_attempt_is_implicit(const shifted_solver *self) {
+  for (const slot *place = self->slots + 1; place <= self->slots + SHIFTS; place++)
+    if (place->attempt == self->attempt)
+      return true;
+  return false;
+}
+
 /* From the cells' volumes and the mean square of each function on the reference cell. */
 static double *basis_sizes(const discretization *discrete) {
   const space *functions = discrete->functions;

@@ -19,6 +19,9 @@ void shifted_free(shifted_solver *self);
 /* Matrices from before this call are the first to make room for new ones. */
 void shifted_next_attempt(shifted_solver *self);
 
+/* Whether a finite alpha has been solved with since then. */
+bool shifted_attempt_is_implicit(const shifted_solver *self);
+
 /* `allowed` is the error that each field of x may have, in L2. b[1] and x[1] are null in a real
    solve. Surplus rows of x become zero. */
 rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const double *allowed,

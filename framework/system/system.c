@@ -1,6 +1,7 @@
 #include "system/system.h"
 
 #include "algebra/sparse.h"
+#include "ranks/team.h"
 #include "system/parts.h"
 #include "system/sampling.h"
 #include <math.h>
@@ -213,10 +214,31 @@ static double weighted_norm(const rothe_system *system, const double *errors, co
   return sqrt(sum);
 }
 
+/* A step control that holds a method at its limit of stability lets the stiffest mode grow until it
+   shows as about the tolerance. In the surplus, that would pass for an error in the finest cells,
+   and finer ones would be stiffer still. So the worst cell counts as if all were like it, and with
+   this weight. */
+static const double surplus_weight = 10;
+
+static void add_surplus_norms(discretization *discrete, const rothe_vector *error, double *errors) {
+  const int fields = discrete->weak->fields,
+            cells = discrete->own_part->whole->view.mesh->cell_count;
+  discretization_cell_squares(discrete, error->entries, ROTHE_SURPLUS, discrete->work);
+  for (int f = 0; f < fields; f++) {
+    double worst = 0;
+    for (int cell = 0; cell < discrete->own_part->share.own_cells; cell++)
+      worst = MAX(worst, discrete->work[cell * fields + f]);
+    team_maximum(1, &worst);
+    errors[f] = hypot(errors[f], surplus_weight * sqrt(cells * worst));
+  }
+}
+
 double rothe_error_norm(rothe_system *system, const rothe_vector *error, const rothe_vector *u) {
   system_core *core = system->core;
   double *errors = core->per_field, *norms = errors + core->tolerances->fields;
   discretization_norms(core->discrete, error->entries, ROTHE_SOLUTION, errors);
+  if (system->guards_surplus && !core->parts && !shifted_attempt_is_implicit(core->solver))
+    add_surplus_norms(core->discrete, error, errors);
   if (core->tolerances->relative == 0)
     return weighted_norm(system, errors, NULL);
   discretization_solution_norms(core->discrete, u->entries, norms);

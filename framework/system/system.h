@@ -32,6 +32,7 @@ struct rothe_system {
   double factor;         /* on the user's tolerance, for norms and for iterative solves */
   bool less_storage;     /* see rothe_residual_less_storage */
   bool advances_surplus; /* it holds a wrapper; otherwise the rows of the surplus mean nothing */
+  bool guards_surplus;   /* see `keeps_stable` in integrator.h */
 };
 
 rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,

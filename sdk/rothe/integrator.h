@@ -53,6 +53,11 @@ typedef struct rothe_integrator {
   /* Optional. Steps of any length are stable for eigenvalues within so many degrees of the negative
      real axis, at every option; 90 is A-stability. `rothe check` tries it, or 45 without it. */
   double stable_angle;
+
+  /* Optional. An explicit method bounds its steps by a spectral radius from rothe_dot. Otherwise
+     the step control must keep an estimator's unknowns stable too, so rothe_error_norm counts them,
+     with a large weight, in an attempt that has solved with M alone. */
+  bool keeps_stable;
 } rothe_integrator;
 
 /* The `stable_angle` of a method that is stable only up to a step. An explicit one need not say so.

@@ -1,8 +1,8 @@
 /* The system M u' = F(t, u) as an integrator sees it: opaque vectors, and no mesh.
 
    Dirichlet values are algebraic rows, 0 = g(t) - u, where M has a zero row. An estimator may have
-   added unknowns of its own, which the operations treat like any others and the norm ignores.
-   Unless stated, a result must not be one of the arguments. */
+   added unknowns of its own, which the operations treat like any others and the norm ignores, but
+   see `keeps_stable` in integrator.h. Unless stated, a result must not be one of the arguments. */
 #ifndef ROTHE_SYSTEM_H
 #define ROTHE_SYSTEM_H
 

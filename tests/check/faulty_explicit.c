@@ -81,4 +81,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
     .plugin = {FAULTY(rothe_integrator, ROTHE_INTEGRATOR, "faulty_explicit", explicit_method),
                .create = create},
     .order = 2,
-    .attempt = attempt};
+    .attempt = attempt,
+    .keeps_stable = true};

@@ -120,6 +120,12 @@ check.test("a fault in the later stages does not show on a mild problem", functi
   check.equal(status, 0, output)
 end)
 
+check.test("an explicit pair with nothing but its step control passes", function()
+  local status, output = run(fixture "textbook")
+  check.equal(status, 0, output)
+  check.contains(output, "stable up to step * lambda = 2,")
+end)
+
 check.test("a crash ends one check, and a hang all that are left", function()
   local _, crashed = run(fixture "faulty_integrator", "--set fault=crash")
   check.at_least(tonumber(crashed:match "(%d+) failed"), 15)

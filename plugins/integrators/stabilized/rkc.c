@@ -172,4 +172,5 @@ ROTHE_API const rothe_integrator rothe_plugin_entry = {
                .create = create},
     .order = 2,
     .attempt = attempt,
-    .accept = accept};
+    .accept = accept,
+    .keeps_stable = true};

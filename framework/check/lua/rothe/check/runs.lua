@@ -27,8 +27,8 @@ local function pulse_for(subject, units)
   return problems[subject.refuses.varying_data and "ripples" or "pulse"](subject.dimension, units)
 end
 
-local hidden_advice = "; the estimator's unknowns are stiffer than those that rothe_error_norm shows, "
-  .. "so bound the step by a spectral radius from rothe_random and rothe_dot"
+local hidden_advice = "; the estimator's unknowns are the stiffest, so with .keeps_stable take the "
+  .. "spectral radius from rothe_random and rothe_dot"
 
 local function solve_pulse(subject, units)
   local chosen, most = runs.method(subject), subject.conditional and 20000 or 5000
