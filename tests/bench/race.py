@@ -7,6 +7,7 @@ import math
 import os
 import pathlib
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -44,6 +45,7 @@ class Result(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    spread: float = 0  # half the range of the rounds, over their median
 
     def error(self) -> float:
         if self.output.startswith("{"):
@@ -73,10 +75,18 @@ def rothe(arguments: str, threads: int = 1) -> Command:
     return Command(f"build/rothe run --json --set output=none {arguments}".split(), threads)
 
 
-def best_of(commands: dict[str, Command], rounds: int) -> dict[str, Result]:
-    """The fastest round of each, which also leaves out a peer's compiling."""
+def medians(commands: dict[str, Command], rounds: int) -> dict[str, Result]:
+    """The sides take turns. A peer's first round may compile, so it is left out."""
+    if "peer" in commands:
+        commands["peer"].measure()
     results = [{side: command.measure() for side, command in commands.items()} for _ in range(rounds)]
-    return {side: min(result[side] for result in results) for side in commands}
+
+    def median(side: str) -> Result:
+        times = [result[side].seconds for result in results]
+        middle = statistics.median(times)
+        return results[0][side]._replace(seconds=middle, spread=(max(times) - min(times)) / 2 / middle)
+
+    return {side: median(side) for side in commands}
 
 
 def race(name: str, workload: Workload) -> bool:
@@ -86,27 +96,27 @@ def race(name: str, workload: Workload) -> bool:
         commands["plain"] = rothe(f"problems/{workload.problem}.lua {workload.parameters} --set {workload.tolerance}")
     if workload.large:
         commands["threads"] = rothe(tuned, threads=2)
-    best = best_of(commands, 2 if workload.large else 4)
-    missed = [side for side, result in best.items() if not result.error() <= workload.target]
+    found = medians(commands, 3 if workload.large else 5)
+    missed = [side for side, result in found.items() if not result.error() <= workload.target]
 
     def cell(side: str) -> str:
-        result = best[side]
-        text = f"{result.seconds:.3g} s, {result.megabytes:.0f} MB, {result.error():.1e}".replace("e-0", "e-")
-        return text + (" MISSED" if side in missed else "")
+        result = found[side]
+        text = f"{result.seconds:.3g} s ± {result.spread:.0%}, {result.megabytes:.0f} MB, {result.error():.1e}"
+        return text.replace("e-0", "e-") + (" MISSED" if side in missed else "")
 
     def ratio(slower: str, faster: str) -> str:
-        return f"{best[slower].seconds / best[faster].seconds:.2g}" if faster in best else ""
+        return f"{found[slower].seconds / found[faster].seconds:.2g}" if faster in found else ""
 
     cells = [name, f"{workload.target:g}", cell("peer"), cell("tuned"), ratio("peer", "tuned"),
-             cell("plain") if "plain" in best else "", ratio("peer", "plain"), ratio("tuned", "threads")]
+             cell("plain") if "plain" in found else "", ratio("peer", "plain"), ratio("tuned", "threads")]
     print("|", " | ".join(cells), "|", flush=True)
     return not missed
 
 
 def scaling() -> None:
     sizes = {"small": 100, "large": round(100 * math.sqrt(10))}
-    best = best_of({size: rothe(f"tests/bench/scaling.lua --param cells={cells}") for size, cells in sizes.items()}, 2)
-    small, large = best["small"], best["large"]
+    found = medians({size: rothe(f"tests/bench/scaling.lua --param cells={cells}") for size, cells in sizes.items()}, 3)
+    small, large = found["small"], found["large"]
     unknowns = [json.loads(result.output)["stats"]["dofs"] for result in (small, large)]
     print(f"From {unknowns[0]} to {unknowns[1]} unknowns the time grows {large.seconds / small.seconds:.1f} times",
           f"and the memory {large.megabytes / small.megabytes:.1f} times.")
