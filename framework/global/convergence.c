@@ -16,6 +16,15 @@ enum { SAMPLES = 16 };
 /* If the next degree shows less than 1 / this of the error, the fit is too sensitive to trust. */
 static const double largest_factor = 12;
 
+/* Beyond that factor, there is still no doubt unless this share of z - w has spread from elsewhere.
+   Near a small source the energy converges slowly too, but the error stays there. */
+static const double doubtful_spread = 0.5;
+
+/* A kink inside cells has this power, and the fit scatters widely about it with the place of the
+   kink. So where the coefficients can make one, a power that is no longer smooth is taken as at
+   most this. Smooth solutions on adapted meshes have powers near 10. */
+static const double kink_power = 1, least_smooth_power = 5;
+
 /* The powers are those of degree + this, as in the norms of Legendre's polynomials. */
 static const double degree_offset = 0.5;
 /* The bisection for the power: from that of no convergence to one whose factor is 1 to 3 digits. */
@@ -195,22 +204,39 @@ static double finer_over_coarser(levels runs, const double steps[STEPS]) {
                                : error_ratio(steps[MAIN], steps[OTHER]);
 }
 
+static bool may_have_kinks(const equation *eq) {
+  unsigned uses = eq->stored ? eq->capacity->uses : 0;
+  for (int a = 0; a < 3; a++)
+    uses |= eq->diffusion[a][a]->uses;
+  return uses & USES_JUMP && uses & (USES_POSITION | USES_FIELD);
+}
+
 /* What has spread from a singularity has one shape in both steps, while the local errors of two
    degrees are nearly orthogonal. So the product of the steps tells the two parts of z - w apart.
    The first grows by the factor of the energy, and the squares of the second form a geometric
    series. */
-static field_rate rate_of(levels runs, bool has_energy, const double energies[STEPS], products l2) {
-  const double power = fitted_power(runs, finer_over_coarser(runs, energies));
+static field_rate rate_of(levels runs, int field, const double energies[STEPS], products l2) {
+  const model *weak = stepper_model(runs.u);
+  const bool has_energy = diffuses(weak, field);
+  double power = fitted_power(runs, finer_over_coarser(runs, energies));
+  if (power < least_smooth_power && may_have_kinks(&weak->equations[field]))
+    power = MIN(power, kink_power);
   const double of_energy = factor_by_power(runs, power), of_root = factor_by_power(runs, power / 2);
   const double factor = MIN(has_energy ? of_energy : of_root, largest_factor);
   const double ratio = MIN(error_ratio(energies[MAIN], energies[OTHER]), largest_factor);
   const double spread = CLAMP(error_ratio(ratio * MAX(l2.mixed, 0), l2.squares[MAIN]), 0, 1);
   const double local = 1 / MAX(1 - finer_over_coarser(runs, l2.squares), 1 / largest_factor);
+  TRACE(&stepper_setup(runs.u)->host->audience, "rate", FIGURE("time", stepper_time(runs.u)),
+        WORDS("field", weak->equations[field].name),
+        FIGURE("energy_ratio", finer_over_coarser(runs, energies)),
+        FIGURE("l2_ratio", finer_over_coarser(runs, l2.squares)), FIGURE("power", power),
+        FIGURE("factor", factor), FIGURE("spread", spread));
   return (field_rate){.of_norm = sqrt(spread * MAX(factor * factor, local) + (1 - spread) * local),
                       .of_value = factor,
                       .of_gradient = MIN(of_root, largest_factor),
                       .ratio = MIN(ratio, 1),
-                      .converges = of_energy < largest_factor};
+                      .converges = finer_over_coarser(runs, l2.squares) < 1 &&
+                                   (of_energy < largest_factor || spread < doubtful_spread)};
 }
 
 const field_rate *convergence_observe(convergence *self) {
@@ -225,8 +251,7 @@ const field_rate *convergence_observe(convergence *self) {
   for (int f = 0; f < self->fields; f++) {
     for (int step = 0; step < STEPS; step++)
       energies[f][step] += self->sampled[f][step] / SAMPLES;
-    self->rates[f] =
-        rate_of(self->runs, diffuses(stepper_model(self->finest), f), energies[f], l2[f]);
+    self->rates[f] = rate_of(self->runs, f, energies[f], l2[f]);
   }
   return self->rates;
 }

@@ -49,8 +49,8 @@ static int degree_step(const configuration *setup) {
 static int third_degree(const configuration *setup) {
   const rothe_mesh *view = &setup->weak->grid->view;
   const int degree = setup->chosen.degree, step = degree_step(setup);
-  if (degree > 1)
-    return -MIN(step, degree - 1);
+  if (degree >= 2 * step)
+    return -step;
   return view->shape == ROTHE_TENSOR && view->dimension == 3 ? 0 : 2 * step;
 }
 

@@ -21,6 +21,7 @@ typedef struct corrector {
   double change_norm;        /* NAN unless the iteration had to find it */
   rothe_vector *rate, *residual, *update;
   rothe_vector *stored; /* S(u); null without stored amounts */
+  bool met_kink;        /* in S, so that an update had to be shortened; its user clears this */
 
   struct {
     double alpha;       /* of the factorisation; 0 asks for a new one, with a new J */

@@ -14,7 +14,9 @@ enum { MOST_ITERATIONS = 25, MOST_ITERATIONS_IF_FIXED = 400, MOST_TRIALS = 30 };
 
 /* The iteration ends at an update of this part of the tolerance, with a residual of this part of
    the tolerance relative to dS/dt. */
-static const double update_share = 1e-2, residual_share = 1e-2;
+static const double update_share = 0.1, residual_share = 0.3;
+/* Given steps have no tolerance, and their order must show. */
+static const double fixed_accuracy = 1e-10;
 /* Rounding may keep the residual above that. Then so many updates in a row must be negligible, each
    with a matrix of its own. */
 enum { QUIET_ITERATIONS = 3 };
@@ -39,7 +41,8 @@ static double size_of(const iteration *self, const rothe_vector *load) {
 }
 
 static double wanted_accuracy(const iteration *self) {
-  return residual_share * rothe_relative_tolerance(self->system);
+  return self->equation->last_resort ? fixed_accuracy
+                                     : residual_share * rothe_relative_tolerance(self->system);
 }
 
 static rothe_status find_residual(iteration *self) {
@@ -78,6 +81,7 @@ static rothe_status search_line(iteration *self) {
     if (status == ROTHE_OK && (!(first > 0) || fabs(slope) <= flat_enough * first ||
                                (slope > 0 && place == 1) || trial == MOST_TRIALS - 1))
       return ROTHE_OK;
+    self->solver->met_kink = true;
     double *moved = slope > 0 ? near : far, *kept = slope > 0 ? far : near;
     moved[0] = place;
     moved[1] = slope;

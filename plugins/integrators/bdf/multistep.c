@@ -103,8 +103,8 @@ static void remember_stored(multistep *self) {
   rothe_swap(self->stored.past[0], self->solver.stored);
 }
 
-static rothe_status invent_past(multistep *self, rothe_system *system, const rothe_step *step) {
-  const int order = step->fixed ? self->max_order : 1;
+static rothe_status invent_past(multistep *self, rothe_system *system, const rothe_step *step,
+                                int order) {
   corrector_reset(&self->solver);
   selection_reset(&self->chooser);
   ROTHE_TRY(starter_fit(&self->start, &self->solver, system, step, order,
@@ -117,6 +117,17 @@ static rothe_status invent_past(multistep *self, rothe_system *system, const rot
       polynomial_value(&self->start.stored.fit, self->held.time[j], self->stored.past[j + 1]);
   }
   return ROTHE_OK;
+}
+
+/* Beyond a kink of the stored amount the past tells nothing, and an invented one would bring in
+   heat. So given steps then start with order 1 and go on with order 2, unless the user has named an
+   order. */
+static bool falls_at_kink(const multistep *self) { return self->solver.met_kink && !self->order; }
+
+static rothe_status start(multistep *self, rothe_system *system, const rothe_step *step) {
+  self->solver.met_kink = false;
+  ROTHE_TRY(invent_past(self, system, step, step->fixed ? self->max_order : 1));
+  return step->fixed && falls_at_kink(self) ? invent_past(self, system, step, 1) : ROTHE_OK;
 }
 
 /* The explicit part is evaluated at the guess. One degree less keeps the order and doubles the
@@ -144,18 +155,36 @@ static void find_error(multistep *self, const polynomial *predictor, const rothe
   rothe_add(self->error, 1, step->end, -1, guesses_lower(self) ? self->error : self->guess);
 }
 
+/* The formula is applied to S, which may bend where u does not. The matrix of the step turns its
+   defect into an error of u. */
+static rothe_status estimate_stored(multistep *self, rothe_system *system, double factor,
+                                    rothe_step *step) {
+  corrector *solver = &self->solver;
+  rothe_add(solver->residual, solver->held.alpha, solver->stored, -solver->held.alpha,
+            self->stored.guess);
+  ROTHE_TRY(rothe_solve(system, solver->held.alpha, solver->residual, solver->update));
+  const double error =
+      fmax(step->error, factor * rothe_error_norm(system, solver->update, step->end));
+  self->chooser.inflation = step->error > 0 ? error / step->error : 1;
+  step->error = error;
+  return ROTHE_OK;
+}
+
 /* The formula's defect is a multiple of u - P(t) : `excess` times it, which for equal steps is
    1 / ((k + 1) tau). Where that happens to vanish, the formula with variable coefficients counts.
  */
-static void estimate(multistep *self, rothe_system *system, const polynomial *predictor,
-                     rothe_step *step) {
+static rothe_status estimate(multistep *self, rothe_system *system, const polynomial *predictor,
+                             rothe_step *step) {
   const double tau = step->length, known = self->solver.change_norm;
   const double excess = self->equation.alpha - exact_alpha(predictor, step->order + 1, tau);
   const double factor = tau * fmax(1 / (tau - predictor->time[step->order]), fabs(excess));
   step->error = factor * (isnan(known) ? rothe_error_norm(system, self->error, step->end) : known);
+  if (step->differenced)
+    ROTHE_TRY(estimate_stored(self, system, factor, step));
   step->caution = caution;
   /* The past steps do not shrink with a repeated one, so its error falls more slowly. */
   step->error_order = step->error > 1 && !step->first ? 1 + step->order / 2.0 : step->order + 1;
+  return ROTHE_OK;
 }
 
 rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *step) {
@@ -164,7 +193,7 @@ rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *st
   if (step->differenced)
     ROTHE_TRY(recall_stored(self, system, step));
   if (step->first)
-    ROTHE_TRY(invent_past(self, system, step));
+    ROTHE_TRY(start(self, system, step));
   step->order = step->fixed ? self->held.given_order : selection_order(&self->chooser, step);
   const polynomial states = known_states(self, step, false);
   const polynomial predictor = polynomial_head(&states, step->order + 1);
@@ -183,9 +212,7 @@ rothe_status multistep_attempt(void *state, rothe_system *system, rothe_step *st
   ROTHE_TRY(solve_step_equation(&self->solver, system, &self->equation, step->end));
   if (!step->fixed || (self->held.given_steps + 1) % WATCH_PERIOD == 0)
     find_error(self, &predictor, step);
-  if (!step->fixed)
-    estimate(self, system, &predictor, step);
-  return ROTHE_OK;
+  return step->fixed ? ROTHE_OK : estimate(self, system, &predictor, step);
 }
 
 /* A mode that the explicit part makes unstable soon dominates the error, so that is where to look.
@@ -221,6 +248,7 @@ static void plan_chosen_step(multistep *self, rothe_system *system, const polyno
 
 static void plan_given_step(multistep *self, rothe_system *system, const rothe_step *step) {
   self->held.given_steps = (self->held.given_steps + 1) % WAVE_PERIOD;
+  self->held.given_order = falls_at_kink(self) ? 2 : self->held.given_order;
   if (self->held.given_steps == 0 && !self->order && unstable_frequency(self, system, step) > 0) {
     self->held.given_order = 2;
     rothe_notice(self->context,

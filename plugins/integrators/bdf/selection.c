@@ -18,6 +18,7 @@ typedef struct choice {
 
 void selection_create(selection *self, rothe_context *context, int max_order, double change_cost) {
   self->max_order = max_order;
+  self->inflation = 1;
   self->change_cost = change_cost;
   self->difference = rothe_work_vector(context);
   rothe_history_scalars(context, &self->held, sizeof self->held);
@@ -41,7 +42,7 @@ static double error_of(selection *self, rothe_system *system, const polynomial *
                        const rothe_step *step, int order) {
   const polynomial head = polynomial_head(states, order + 2);
   polynomial_difference(&head, step->length, self->difference);
-  return rothe_error_norm(system, self->difference, step->end) / (order + 1);
+  return self->inflation * rothe_error_norm(system, self->difference, step->end) / (order + 1);
 }
 
 static double ceiling_now(const ceiling *limit) {

@@ -21,6 +21,7 @@ typedef struct selection {
 
   double change_cost; /* of a new step or order, in steps */
   rothe_vector *difference;
+  double inflation; /* of the last error over what the differences of the states show; at least 1 */
 
   struct {
     int order;

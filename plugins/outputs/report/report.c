@@ -79,6 +79,7 @@ static void append_data(GString *html, const reporter *self, const char *failure
   g_string_append_c(html, '{');
   json_text(html, "method", run->method);
   json_text(html, "failure", failure);
+  json_text(html, "doubt", run->doubt);
   json_texts(html, "fields", run->field_names, run->fields);
   json_texts(html, "observables", run->observable_names, run->observables);
   json_number(html, "start", run->start);

@@ -10,6 +10,7 @@ function showSummary() {
   byId("outcome").textContent = finished ? `Solved from t = ${start} to ${end}.`
     : `Stopped at t = ${reached}, on the way from ${start} to ${end}.`;
   Object.assign(byId("failure"), { hidden: run.failure === null, textContent: run.failure });
+  Object.assign(byId("doubt"), { hidden: run.doubt === null, textContent: `Doubt: ${run.doubt}.` });
   const unknowns = readSeries(run.unknowns).map(([, count]) => count);
   const estimate = readSeries(run.estimated_error).at(-1);
   addFacts(byId("summary"), [

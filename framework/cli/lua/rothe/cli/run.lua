@@ -42,6 +42,11 @@ local function print_summary(state, quiet)
     local bar = bars[name] and (" ± %.2g"):format(bars[name]) or ""
     print(("%s = %.9g%s"):format(name, observed[name], bar))
   end
+  if stats.doubt then
+    print("doubt: " .. stats.doubt)
+  elseif not stats.estimated_error and not quiet then
+    print "the error was not estimated; --set control=estimate gives error bars"
+  end
 end
 
 local function print_json(state)
