@@ -178,8 +178,9 @@ double mesh_shape_error(const mesh *start, double share, char **doubt) {
   g_autoptr(GArray) surfaces = mesh_surfaces(start);
   const crease worst = worst_crease(start, surfaces);
   const double flaw = flaw_share(start);
-  if (flaw > share) {
-    const shape_flaw *found = &mesh_unbent(start)->curves->set.flaw;
+  const curving *curves = mesh_unbent(start)->curves;
+  if (curves && flaw > share) {
+    const shape_flaw *found = &curves->set.flaw;
     g_autofree char *place = describe_place(&start->view, found->place);
     *doubt =
         g_strdup_printf("the side near %s misses its curve by %.1g; use smaller cells there, and "

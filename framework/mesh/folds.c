@@ -323,8 +323,10 @@ rothe_status curves_unfold(const mesh *straight, curve_set *curves, int *straigh
   if (!any)
     return ROTHE_OK;
   g_autoptr(GArray) surfaces = self.surfaces = mesh_surfaces(straight);
-  g_auto(vertex_lists) cells_at = self.cells_at = vertex_lists_new(view, NULL);
-  g_auto(vertex_lists) surfaces_at = self.surfaces_at = vertex_lists_new(view, surfaces);
+  g_auto(vertex_lists) cells_at = vertex_lists_new(view, NULL);
+  g_auto(vertex_lists) surfaces_at = vertex_lists_new(view, surfaces);
+  self.cells_at = cells_at;
+  self.surfaces_at = surfaces_at;
   g_autofree bool *touched = g_new0(bool, view->cell_count);
   for (size_t turn = 0; turn < G_N_ELEMENTS(goals); turn++) {
     self.goal = goals[turn];

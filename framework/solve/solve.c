@@ -42,6 +42,7 @@ static rothe_status take_outcome(run *self, request *job, run_outcome *result) {
   stats->doubt =
       control_plan(self->control)->doubt ? control_plan(self->control)->doubt : stats->doubt;
   witnesses_testify(self->checks, stats, &job->complaint);
+  ROTHE_TRY(witnesses_widen_bars(self->checks, result->solution));
   if (self->error)
     TRACE(&self->setup.host->audience, "outcome", FIGURE("error", result->ratios[TOTAL_ERROR]),
           FIGURE("time_error", result->ratios[TIME_ERROR]),

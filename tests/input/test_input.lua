@@ -158,7 +158,7 @@ check.test("the tumour of the bio-heat model warms up", function()
     0.1,
     observed["share of the tumour above 42.5 °C"]
   )
-  check.at_most(observed["share of the tumour above 42.5 °C"], 1)
+  check.at_most(observed["share of the tumour above 42.5 °C"], 1 + 1e-14) -- all of it, to rounding
 end)
 
 check.done()

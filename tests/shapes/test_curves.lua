@@ -101,7 +101,8 @@ check.test("edits keep the curves, in any order", function()
 end)
 
 check.test("a rectangle bent into a ring closes by its periodic sides", function()
-  local ring = rothe.mesh.rectangle { x = { 1, 2 }, y = { 0, 2 * pi }, cells = { 2, 8 } }:bend { x * cos(y), x * sin(y) }
+  local ring = rothe.mesh.rectangle { x = { 1, 2 }, y = { 0, 2 * pi }, cells = { 2, 8 } }
+    :bend { x * cos(y), x * sin(y) }
   local exact = y / (x * x + y * y)
   local state = rothe.solve(rothe.problem {
     mesh = ring,

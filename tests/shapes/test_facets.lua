@@ -81,4 +81,11 @@ check.test("a mapped pipe and a curve with a corner inside a side are doubted", 
   check.contains(doubt(tent, 1e-6), "misses its curve")
 end)
 
+check.test("the bar of an integral covers what the shape misses", function()
+  for _, mesh in ipairs { polygon(100, 1), polygon(24, 1, 2) } do
+    local state = solve(mesh, { control = "estimate", tolerance = 1e-2 })
+    check.between(state:observed_errors().amount / (pi - state:observed().amount), 1, 2)
+  end
+end)
+
 check.done()

@@ -47,7 +47,10 @@ for name, parts in pairs {
 end
 
 check.test("a curve between regions is kept, in triangles and in split quadrilaterals", function()
-  for _, case in ipairs { { "", "-order 3 -format msh22", 1e-4 }, { "Recombine Surface{:};", "-order 8 -bin", 1e-9 } } do
+  for _, case in ipairs {
+    { "", "-order 3 -format msh22", 1e-4 },
+    { "Recombine Surface{:};", "-order 8 -bin", 1e-9 },
+  } do
     local mesh = rothe.mesh.read(gmsh("plate.msh", plate .. case[1], "-2 -clcurv 12 " .. case[2]))
     local state = state_on(mesh:map { 2 * x, y }, { degree = 3 })
     check.near(state:integral(1, "core") / (pi / 8), 1, case[3])
@@ -56,11 +59,13 @@ check.test("a curve between regions is kept, in triangles and in split quadrilat
 end)
 
 check.test("a probe on the true surface of a ball of second order is accepted", function()
-  local state = state_on(rothe.mesh.read(gmsh("ball.msh", solids .. "Sphere(1) = {0, 0, 0, 1};", "-3 -order 2 -clscale 1.5")))
+  local ball = gmsh("ball.msh", solids .. "Sphere(1) = {0, 0, 0, 1};", "-3 -order 2 -clscale 1.5")
+  local state = state_on(rothe.mesh.read(ball))
   for k = 0, 100 do
     local height, angle = 1 - k / 50, 2.4 * k
     local radius = math.sqrt(1 - height ^ 2)
-    check.near(state:value(x * x + y * y + z * z, { radius * math.cos(angle), radius * math.sin(angle), height }), 1, 5e-3)
+    local point = { radius * math.cos(angle), radius * math.sin(angle), height }
+    check.near(state:value(x * x + y * y + z * z, point), 1, 5e-3)
   end
   check.fails(function() state:value(u, { 0, 1.02, 0 }) end, "outside the mesh")
 end)
@@ -78,7 +83,12 @@ end)
 
 check.test("parametric nodes and the names of partitions are read, and one partition is refused", function()
   local new_style = "-part 3 -setnumber Mesh.PartitionOldStyleMsh2 0 -part_physicals "
-  for _, options in ipairs { "-save_parametric -format msh22", "-save_parametric -format msh22 -bin", new_style, new_style .. "-format msh22" } do
+  for _, options in ipairs {
+    "-save_parametric -format msh22",
+    "-save_parametric -format msh22 -bin",
+    new_style,
+    new_style .. "-format msh22",
+  } do
     local mesh = rothe.mesh.read(gmsh("whole.msh", plate, "-2 " .. options))
     check.equal(#mesh.regions + #mesh.boundaries, 3, options)
     check.near(state_on(mesh):integral(1, "left"), 1, 1e-12, options)
@@ -114,7 +124,9 @@ end)
 local script = [[
 local rothe = require "rothe"
 local u = rothe.fields "u"
-local function stop(state) if os.getenv "STOP" and state.stats.steps == 3 then io.popen "kill -INT $PPID":close() end end
+local function stop(state)
+  if os.getenv "STOP" and state.stats.steps == 3 then io.popen "kill -INT $PPID":close() end
+end
 return rothe.problem {
   mesh = rothe.mesh.read "disk.geo":bend { rothe.x * (1 + rothe.t), rothe.y },
   time = { 0, 0.2 },
@@ -144,7 +156,8 @@ end)
 check.test("a checkpoint from before curved cells resumes with straight sides", function()
   local archive = check.source .. "/tests/shapes/straight_sides.tar.xz"
   check.shell(("cd %s && tar -xJf '%s'"):format(folder, archive))
-  local status, output, messages = check.shell(("cd %s && MESHES=$PWD %s resume disk.out"):format(folder, check.program))
+  local status, output, messages =
+    check.shell(("cd %s && MESHES=$PWD %s resume disk.out"):format(folder, check.program))
   check.equal(status, 0, messages)
   check.contains(messages, "only their corners are used")
   check.contains(output, "t = 0.2 ", ("area = %.9g"):format(6 * math.sin(pi / 6)))

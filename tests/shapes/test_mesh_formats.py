@@ -25,7 +25,8 @@ HEXAHEDRA = np.array([[0, 1, 4, 3, 6, 7, 10, 9], [1, 2, 5, 4, 7, 8, 11, 10]])
 
 
 def rothe(folder, *arguments, **options):
-    return subprocess.run([os.environ["ROTHE"], "run", *arguments], cwd=folder, capture_output=True, text=True, **options)
+    return subprocess.run([os.environ["ROTHE"], "run", *arguments], cwd=folder,
+                          capture_output=True, text=True, **options)
 
 
 def read(path, **options):
@@ -108,7 +109,8 @@ def test_exodus_with_blocks_side_sets_and_node_sets(folder):
         for name, values in dict(ss_prop1=[4], elem_ss1=[1, 2, 2], side_ss1=[6, 6, 2], ns_prop1=[5],
                                  node_ns1=[1, 4, 7, 10]).items():
             store(name, values)
-    assert_measures(folder / "block.gen", {"whole": 2, "region steel": 1, "region 20": 1, "boundary 4": 3, "boundary 5": 1})
+    assert_measures(folder / "block.gen", {"whole": 2, "region steel": 1, "region 20": 1,
+                                           "boundary 4": 3, "boundary 5": 1})
 
 
 def test_tags_of_medit_vtu_and_xdmf(folder):
@@ -120,7 +122,8 @@ def test_tags_of_medit_vtu_and_xdmf(folder):
 
 def test_a_curved_tetrahedron_in_vtk_order(folder):
     corners = np.vstack([np.zeros(3), np.eye(3)])
-    points = np.vstack([corners] + [(corners[a] + corners[b]) / 2 for a, b in ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3))])
+    edges = (0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)
+    points = np.vstack([corners] + [(corners[a] + corners[b]) / 2 for a, b in edges])
     points[:, 2] *= 1 + points[:, 0]  # the determinant is 1 + x
     meshio.write(folder / "one.vtu", meshio.Mesh(points, [("tetra10", [range(10)])]))
     assert_measures(folder / "one.vtu", {"whole": 1 / 6 + 1 / 24})

@@ -92,7 +92,8 @@ check.test("what enters through a wall that moves closes the balance", function(
   local exact = exp(-t) * sin(x + 1)
   local mesh = rothe.mesh.interval {}:bend { x * (1 + t) }
   local more = { values = { heat = rothe.inflow(u, "right") } }
-  local state = solve(mesh, manufactured(u, exact, 1, { diffusion = 1 }), { tolerance = 1e-7, control = "estimate" }, more)
+  local method = { tolerance = 1e-7, control = "estimate" }
+  local state = solve(mesh, manufactured(u, exact, 1, { diffusion = 1 }), method, more)
   check.near(state:observed().heat, math.exp(-1) * math.cos(3), 1e-5)
   check.at_most(state.stats.imbalance, 1e-4)
   check.equal(state.stats.doubt, nil)
@@ -101,7 +102,8 @@ end)
 check.test("a motion that stops is a breakpoint", function()
   local times = {}
   local function on_step(state) times[("%.12f"):format(state.time)] = true end
-  solve(rothe.mesh.interval {}:bend { x * (1 + rothe.min(t, 0.37)) }, { diffusion = 1, initial = x }, { on_step = on_step })
+  local mesh = rothe.mesh.interval {}:bend { x * (1 + rothe.min(t, 0.37)) }
+  solve(mesh, { diffusion = 1, initial = x }, { on_step = on_step })
   check.equal(times["0.370000000000"], true)
 end)
 

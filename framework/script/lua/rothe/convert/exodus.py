@@ -34,7 +34,7 @@ def numbered(data, stem):
 
 
 def read_blocks(data, mesh):
-    """Returns each block with its sides and the number of the first, in the order in which the elements are numbered."""
+    """Returns each block with its sides and the number of the first, in the elements' order."""
     names, found = names_of(data, "eb"), []
     for position in numbered(data, "connect"):
         nodes = data[f"connect{position}"]
