@@ -83,8 +83,10 @@ end)
 
 check.test("the bar of an integral covers what the shape misses", function()
   for _, mesh in ipairs { polygon(100, 1), polygon(24, 1, 2) } do
-    local state = solve(mesh, { control = "estimate", tolerance = 1e-2 })
-    check.between(state:observed_errors().amount / (pi - state:observed().amount), 1, 2)
+    local method = { control = "estimate", tolerance = 1e-2 }
+    local state, meant = solve(mesh, method), solve(mesh:faceted(), method)
+    local added = state:observed_errors().amount - meant:observed_errors().amount
+    check.between(added / (pi - state:observed().amount), 1, 2)
   end
 end)
 
