@@ -33,7 +33,7 @@ rothe_status find_indicators(stepper *steps, indicator_request request, GArray *
   g_autofree double *norms = g_new0(double, fields);
   g_autofree double *own = g_new(double, cells);
   ROTHE_TRY(find_squares(steps, request, &squares));
-  if (tolerances->relative > 0)
+  if (tolerances->relative > 0 || stepper_at_start(steps)) /* rounding is relative too */
     discretization_solution_norms(stepper_discretization(steps), request.end->entries, norms);
   g_array_set_size(g_array_set_size(indicators, 0), cells);
   for (int f = 0; f < fields; f++) {
