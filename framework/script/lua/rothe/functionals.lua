@@ -4,6 +4,7 @@ local errors = require "rothe.errors"
 local expression = require "rothe.expression"
 local place = require "rothe.place"
 
+---@class rothe
 local functionals = {}
 
 ---The integral of e.

@@ -6,6 +6,7 @@ local problem = require "rothe.problem"
 local slips = require "rothe.slips"
 local solve = require "rothe.solve"
 
+-- Editors gather the members from here, and from each table of functions that is marked as this class.
 ---@class rothe
 ---@field x rothe.Expression
 ---@field y rothe.Expression
@@ -13,6 +14,27 @@ local solve = require "rothe.solve"
 ---@field t rothe.Expression
 ---@field pi number
 ---@field version string
+---@field mesh rothe.MeshConstructors
+---@field parameter fun(name: string, default: number|string|boolean): any
+---@field exp fun(a: rothe.Value): rothe.Value
+---@field log fun(a: rothe.Value): rothe.Value
+---@field sqrt fun(a: rothe.Value): rothe.Value
+---@field abs fun(a: rothe.Value): rothe.Value
+---@field sin fun(a: rothe.Value): rothe.Value
+---@field cos fun(a: rothe.Value): rothe.Value
+---@field tan fun(a: rothe.Value): rothe.Value
+---@field sinh fun(a: rothe.Value): rothe.Value
+---@field cosh fun(a: rothe.Value): rothe.Value
+---@field tanh fun(a: rothe.Value): rothe.Value
+---@field atan fun(a: rothe.Value): rothe.Value
+---@field erf fun(a: rothe.Value): rothe.Value
+---@field erfc fun(a: rothe.Value): rothe.Value
+---@field min fun(a: rothe.Value, ...: rothe.Value): rothe.Value
+---@field max fun(a: rothe.Value, ...: rothe.Value): rothe.Value
+---@field lt fun(a: rothe.Value, b: rothe.Value): rothe.Value
+---@field le fun(a: rothe.Value, b: rothe.Value): rothe.Value
+---@field gt fun(a: rothe.Value, b: rothe.Value): rothe.Value
+---@field ge fun(a: rothe.Value, b: rothe.Value): rothe.Value
 local rothe = {
   x = core.coordinate(0),
   y = core.coordinate(1),
@@ -41,7 +63,9 @@ end
 publish(rothe.mesh, "mesh constructor", require "rothe.mesh")
 publish(rothe, "name in rothe", require("rothe.expression").functions)
 publish(rothe, "name in rothe", require "rothe.functionals")
-publish(rothe, "name in rothe", {
+
+---@class rothe
+local commands = {
   ---@param stated rothe.Problem
   ---@return rothe.Problem
   problem = function(stated)
@@ -66,6 +90,7 @@ publish(rothe, "name in rothe", {
   ---@return integer rank  of this process under mpirun, from 0
   ---@return integer ranks
   rank = function() return core.rank() end,
-})
+}
+publish(rothe, "name in rothe", commands)
 
 return rothe

@@ -45,6 +45,7 @@ local function generate(request, axes, shapes)
   return (errors.check(core.mesh_generate(shape and shape == shapes[2], bounds, cells or {})))
 end
 
+---@class rothe.MeshConstructors
 local mesh = {}
 
 ---@param request rothe.Grid?

@@ -152,9 +152,12 @@ local function off_axis(subject)
       widest_angle(subject, 0, math.ceil(wanted))
     )
   end
-  local angle = declared and wanted or widest_angle(subject, wanted, 91)
+  -- A declared angle holds for all options, so with some of them the method may do better.
+  local is_known = declared and not next(subject.options)
+  local angle = is_known and wanted or widest_angle(subject, math.floor(wanted), 91)
   local figure = angle == 90 and "A-stable" or ("stable up to %g degrees from it"):format(angle)
-  return figure .. (declared and ", as declared" or "; .stable_angle may declare that")
+  return figure
+    .. (is_known and ", as declared" or declared and "" or "; .stable_angle may declare that")
 end
 
 stability.checks = { { "stiff decay", stiff_decay }, { "off the real axis", off_axis } }
