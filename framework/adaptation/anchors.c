@@ -46,11 +46,12 @@ static void carry_back(anchor *found, const rothe_mesh *moved, const rothe_mesh 
   found->width *= rothe_mesh_diameter(own, cell) / rothe_mesh_diameter(moved, cell);
 }
 
-static void search_data(anchor_set *self, const expr *e, double time, double until, bool again) {
+static void search_data(anchor_set *self, const expr *e, const bool *faces, double time,
+                        double until, bool again) {
   const space *own = stepper_space(self->steps);
   g_autoptr(space) functions = (space *)space_at(own, time);
   const guint known = self->anchors->len;
-  features_find(functions, e, time, until, self->anchors);
+  features_find(functions, e, faces, time, until, self->anchors);
   if (!again && stepper_at_start(self->steps))
     features_find_blind_cells(functions, e, time, until, self->accuracy, self->anchors);
   for (guint k = known; functions != own && k < self->anchors->len; k++)
@@ -64,14 +65,15 @@ bool anchors_search(anchor_set *self, double stop, bool again) {
   const bool starting = stepper_at_start(self->steps);
   const guint known = self->anchors->len;
   for (int f = 0; starting && f < weak->fields; f++)
-    search_data(self, weak->equations[f].initial, time, time, again);
+    search_data(self, weak->equations[f].initial, NULL, time, time, again);
   for (guint k = 0; k < self->watched->len; k++) {
     const expr *e = self->watched->pdata[k];
+    g_autofree bool *faces = features_boundary_of(weak, e);
     if (e->uses & USES_TIME || mesh_moves(weak->grid)) {
-      search_data(self, e, discretization_time(discrete, time), stop, again);
-      search_data(self, e, discretization_time(discrete, stop), stop, again);
+      search_data(self, e, faces, discretization_time(discrete, time), stop, again);
+      search_data(self, e, faces, discretization_time(discrete, stop), stop, again);
     } else if (starting) {
-      search_data(self, e, time, INFINITY, again);
+      search_data(self, e, faces, time, INFINITY, again);
     }
   }
   return self->anchors->len > known;

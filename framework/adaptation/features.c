@@ -17,6 +17,9 @@ enum {
 /* Of the largest value anywhere: what is smaller than this is no feature. */
 static const double negligible = 1e-3;
 
+/* A point on a face may be outside its cell by this much, in reference coordinates. */
+static const double on_face = 1e-9;
+
 static void watch_parts(const expr *e, unsigned excluded, GHashTable *seen, GPtrArray *parts) {
   if (!(e->uses & USES_POSITION) || e->count == 0 || !g_hash_table_add(seen, (void *)e))
     return;
@@ -36,6 +39,26 @@ GPtrArray *features_to_watch(const model *weak) {
                   parts);
   }
   return parts;
+}
+
+static bool holds(const expr *e, const expr *part) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(e ? 1 : 0, &e);
+  return g_ptr_array_find(nodes, part, NULL);
+}
+
+bool *features_boundary_of(const model *weak, const expr *e) {
+  /* The weak form may have absorbed the outermost signs and factors. */
+  while (e->op == OP_NEGATE || (e->op == OP_MULTIPLY && e->operands[0]->op == OP_CONSTANT))
+    e = e->operands[e->count - 1];
+  g_autofree bool *faces = g_new0(bool, weak->parts);
+  bool any = false;
+  for (int part = 0; part < weak->parts; part++) {
+    faces[part] = holds(weak->residual.faces[part], e);
+    for (int f = 0; f < weak->fields; f++)
+      faces[part] |= holds(weak->dirichlet[f * weak->parts + part].value, e);
+    any |= faces[part];
+  }
+  return any && !holds(weak->residual.cells, e) ? g_steal_pointer(&faces) : NULL;
 }
 
 typedef struct hunt {
@@ -65,7 +88,7 @@ static bool look_into(hunt *self, const box *region, int depth) {
   double point[3], reference[3];
   self->find = centre_of(*region, point);
   if (excess(self, &self->find) > 0 &&
-      rothe_mesh_to_reference(self->view, self->cell, point, reference) >= 0)
+      rothe_mesh_to_reference(self->view, self->cell, point, reference) >= -on_face)
     return true;
   if (depth == MAX_DEPTH * self->view->dimension || --self->boxes < 0)
     return false;
@@ -195,8 +218,8 @@ static bool finds_feature(hunt *self, const space *functions, const expr *e, con
   return look_into(self, region, 0);
 }
 
-void features_find(const space *functions, const expr *e, double time, double until,
-                   GArray *anchors) {
+void features_find(const space *functions, const expr *e, const bool *faces, double time,
+                   double until, GArray *anchors) {
   if (!(e->uses & USES_POSITION) || e->uses & USES_CALL)
     return;
   const rothe_mesh *view = functions->view.mesh;
@@ -205,13 +228,20 @@ void features_find(const space *functions, const expr *e, double time, double un
   double largest = DBL_MIN;
   for (int vertex = 0; vertex < view->vertex_count; vertex++)
     largest = fmax(largest, fmax(-ranges[vertex].low, ranges[vertex].high));
-  for (int cell = 0; cell < view->cell_count && anchors->len < MAX_ANCHORS; cell++) {
+  const int places = faces ? functions->grid->face_count : view->cell_count;
+  for (int place = 0; place < places && anchors->len < MAX_ANCHORS; place++) {
+    const boundary_face *face = faces ? &functions->grid->faces[place] : NULL;
+    if (face && !faces[face->part])
+      continue;
+    const int cell = face ? face->cell : place;
+    const unsigned corners =
+        face ? shape_side_corners(view->shape, view->dimension, face->side) : ~0U;
     box region = {
         {{NAN, NAN}, {NAN, NAN}, {NAN, NAN}}, {time, time}, functions->grid->cell_part[cell]};
     interval seen = {NAN, NAN};
     for (const int *v = mesh_corners(view, cell); v < mesh_corners(view, cell + 1); v++) {
       seen = joined(seen, ranges[*v]);
-      for (int axis = 0; axis < 3; axis++)
+      for (int axis = 0; corners >> (v - mesh_corners(view, cell)) & 1 && axis < 3; axis++)
         region.position[axis] =
             joined(region.position[axis],
                    (interval){mesh_point(view, *v)[axis], mesh_point(view, *v)[axis]});

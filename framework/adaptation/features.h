@@ -15,10 +15,15 @@ typedef struct anchor {
    largest that depend on the position alone. The caller frees the array. */
 GPtrArray *features_to_watch(const model *weak);
 
+/* For each part of the boundary, whether a condition there holds e. Null if e is needed elsewhere
+   too. The caller frees the array. */
+bool *features_boundary_of(const model *weak, const expr *e);
+
 /* Adds an anchor for each cell in which e, at `time`, reaches far beyond its values at the nodes of
-   that cell and its neighbours. */
-void features_find(const space *functions, const expr *e, double time, double until,
-                   GArray *anchors);
+   that cell and its neighbours. With `faces` it looks only at the boundary parts that are flagged.
+ */
+void features_find(const space *functions, const expr *e, const bool *faces, double time,
+                   double until, GArray *anchors);
 
 /* What rounding alone can make of e in a cell. Values below it are no feature, even if e has no
    larger ones. */

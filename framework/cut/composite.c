@@ -9,6 +9,8 @@ enum { MOST_SLICES = 1 << 15 };
 static const int most_levels[] = {0, MOST_SLICES, 1 << 7, 1 << 4};
 static const int most_curved[] = {0, 1 << 12, 1 << 11, 1 << 9};
 static const int halvings_per_digit[] = {0, 32, 32, 16};
+/* Nothing is halved once so many points have been sampled. */
+static const double most_points[] = {0, 1 << 18, 1 << 18, 1 << 22};
 
 /* No piece is halved that is only so many rounding errors wide. */
 static const double least_width = 1 << 12;
@@ -31,6 +33,7 @@ typedef struct composite {
   const patch *place;
   int order;
   GArray *waiting, *ruled; /* pieces */
+  size_t sampled;          /* points so far */
   int curved;              /* of the ruled pieces */
   GArray *masses;
   GArray *traces, *nodes, *values; /* scratch */
@@ -132,7 +135,7 @@ static void find_traces(composite *self, piece *part) {
 
 /* Appends the masses that are not zero, and returns their sum. `size` gets that of their sizes. */
 static double add_masses(composite *self, const piece *part, int order, double *size) {
-  height_rule(self->place, part->shape.dimension, self->traces, order,
+  height_rule(self->place, part->shape.dimension, self->traces, order, self->request->effort,
               g_array_set_size(self->nodes, 0));
   const guint first = self->masses->len, count = self->nodes->len;
   const simplex_node *nodes = (const simplex_node *)self->nodes->data;
@@ -142,6 +145,7 @@ static double add_masses(composite *self, const piece *part, int order, double *
     simplex_point(&part->shape, nodes[k].barycentric, masses[k].point);
   self->place->sample(self->place, self->request->datum, (int)count, (const double *)masses,
                       sizeof *masses / sizeof(double), values);
+  self->sampled += count;
   guint kept = 0;
   *size = 0;
   for (guint k = 0; k < count; k++) {
@@ -180,6 +184,17 @@ static void add_halves(composite *self, const piece *whole) {
   g_array_append_vals(self->waiting, halves, 2);
 }
 
+static bool has_points_left(const composite *self) {
+  return (double)self->sampled < self->request->effort * most_points[self->place->dimension];
+}
+
+/* Roots that cannot be trusted still help at a jump. For a steep front they only cost points. */
+static void drop_steep_traces(composite *self) {
+  for (guint k = self->traces->len; k-- > 0;)
+    if (g_array_index(self->traces, trace, k).of->shape->kind == FRONT_STEEP)
+      g_array_remove_index(self->traces, k);
+}
+
 /* The largest pieces go first, so that all get the same care if there is not enough for all. */
 static void rule_waiting(composite *self) {
   const double room = self->request->effort * most_curved[self->place->dimension];
@@ -188,11 +203,15 @@ static void rule_waiting(composite *self) {
     piece part = g_array_index(self->waiting, piece, k);
     find_traces(self, &part);
     part.to_halve = traces_edge_to_halve(self->traces, &part.shape);
-    if (self->traces->len > 0 && !traces_find_height(self->traces, &(edge){0}) &&
-        self->curved + self->waiting->len - MAX(k, given) < room && can_be_halved(self, &part))
+    const bool settled = self->traces->len == 0 || traces_find_height(self->traces, &(edge){0});
+    if (!settled && self->curved + self->waiting->len - MAX(k, given) < room &&
+        has_points_left(self) && can_be_halved(self, &part)) {
       add_halves(self, &part);
-    else
-      add_ruled(self, part);
+      continue;
+    }
+    if (!settled)
+      drop_steep_traces(self);
+    add_ruled(self, part);
   }
   g_array_set_size(self->waiting, 0);
 }
@@ -250,7 +269,7 @@ GArray *composite_rule(const composite_request *request, const patch *place) {
       slice_along(&self, k);
   rule_waiting(&self);
   int halvings = (int)(request->effort * digits * halvings_per_digit[place->dimension]);
-  while (halvings > 0 && halve_worst(&self))
+  while (halvings > 0 && has_points_left(&self) && halve_worst(&self))
     halvings--;
   GArray *masses = g_array_new(FALSE, FALSE, sizeof(point_mass));
   for (guint k = 0; k < self.ruled->len; k++) {

@@ -15,9 +15,15 @@ enum { MOST_GROWTH = 3, SPARE_CELLS = 20000 };
 enum { MOST_BOUNDS = 1 << 20 }; /* in the search for the roots of one front */
 enum { MOST_HALVINGS = 72 };    /* of a cell; they find a ball of 1e-7 of its width */
 
-/* A curved jump is cut along once it bends by less than this in each cell: about the cell's width
-   over twice the radius. If cells fold all the same, the next is tried. */
-static const double allowed_bends[] = {0.3, 0.2, 0.12};
+/* A curved jump is cut along once it bends little enough in each cell. A bend is about the cell's
+   width over twice the radius. */
+typedef struct attempt {
+  double allowed_bend, snapping_share;
+} attempt;
+
+/* If curving folds a cell, the next is tried: other vertices move, or there are more cells. */
+static const attempt attempts[] = {{0.45, 0.3}, {0.45, 0.45}, {0.35, 0.3}, {0.35, 0.45},
+                                   {0.25, 0.4}, {0.25, 0.2},  {0.12, 0.3}};
 
 /* The zero set of `height`, across which `datum` may jump. */
 typedef struct surface {
@@ -100,13 +106,13 @@ static bool resolve_bends(sketch *draft, const surface *jump, double allowed_ben
   return false;
 }
 
-static void slice_along(sketch *draft, const surface *jump, int named) {
+static void slice_along(sketch *draft, const surface *jump, double snapping_share, int named) {
   g_auto(surface_view) view = view_of(jump, 0);
   const cell_filter chosen = {datum_varies, &view};
   g_autofree double *heights =
       heights_at(&view, (int)draft->points->len, (const double(*)[3])draft->points->data);
   if (!jump->flat)
-    sketch_snap(draft, heights, chosen);
+    sketch_snap(draft, heights, chosen, snapping_share);
   sketch_slice(draft, heights, chosen, named);
 }
 
@@ -181,7 +187,7 @@ static void add_surfaces(const mesh *grid, const expr *datum, GArray *surfaces) 
 static const mesh *slice_flat(sketch *draft, const GArray *surfaces, guint most_cells) {
   for (guint k = 0; k < surfaces->len && draft->cells->len < most_cells; k++)
     if (g_array_index(surfaces, surface, k).flat)
-      slice_along(draft, &g_array_index(surfaces, surface, k), 0);
+      slice_along(draft, &g_array_index(surfaces, surface, k), 0, 0);
   const mesh *sliced = NULL;
   return sketch_finish(draft, &sliced) == ROTHE_OK ? sliced : NULL;
 }
@@ -208,19 +214,19 @@ static bool has_inner_part(const mesh *grid, int part) {
 }
 
 /* The faces on surface k are named, for mesh_curve, by the k-th new part. Null on any failure. */
-static const mesh *slice_all(const mesh *grid, const GArray *surfaces, double allowed_bend,
+static const mesh *slice_all(const mesh *grid, const GArray *surfaces, attempt way,
                              guint most_cells) {
   const surface *list = (const surface *)surfaces->data;
   const int parts = (int)grid->face_parts->len;
   g_autoptr(sketch) draft = sketch_of(grid);
   for (guint k = 0; k < surfaces->len; k++)
-    if (!list[k].flat && !resolve_bends(draft, &list[k], allowed_bend, most_cells))
+    if (!list[k].flat && !resolve_bends(draft, &list[k], way.allowed_bend, most_cells))
       return NULL;
   for (guint k = 0; k < surfaces->len; k++) {
     g_autofree char *name = g_strdup_printf("\tjump %u", k); /* that no user would choose */
     const int named = part_index(draft->face_parts, name);
     if (!list[k].flat)
-      slice_along(draft, &list[k], named);
+      slice_along(draft, &list[k], way.snapping_share, named);
   }
   g_autoptr(mesh) fitted = (mesh *)slice_flat(draft, surfaces, most_cells);
   for (int k = 0; fitted && k < (int)surfaces->len; k++) {
@@ -247,8 +253,8 @@ const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms) {
     curved |= !g_array_index(surfaces, surface, k).flat;
   const guint most_cells = MOST_GROWTH * (guint)grid->view.cell_count + SPARE_CELLS;
   g_autoptr(mesh) fitted = NULL;
-  for (size_t k = 0; curved && !fitted && k < G_N_ELEMENTS(allowed_bends); k++)
-    fitted = (mesh *)slice_all(grid, surfaces, allowed_bends[k], most_cells);
+  for (size_t k = 0; curved && !fitted && k < G_N_ELEMENTS(attempts); k++)
+    fitted = (mesh *)slice_all(grid, surfaces, attempts[k], most_cells);
   if (!fitted && surfaces->len > 0) {
     g_autoptr(sketch) draft = sketch_of(grid);
     fitted = (mesh *)slice_flat(draft, surfaces, most_cells);

@@ -12,7 +12,7 @@ enum { MAX_BASE_HALVINGS = 48, MAX_ROOT_STEPS = 40 };
 
 typedef struct reduction {
   const patch *place;
-  int order;
+  int order, base_halvings;
   GArray *nodes;
 } reduction;
 
@@ -241,11 +241,13 @@ static void reduce(const reduction *self, int dimension, const GArray *traces, i
     const simplex side = side_of(&trace_at(traces, k / 2)->on, height, (int)k % 2);
     add_if_crossing(self->place, trace_at(traces, k / 2)->of, &side, on_sides);
   }
-  reduce(&(reduction){self->place, self->order, bases}, dimension - 1, on_sides, MAX_BASE_HALVINGS);
+  reduce(&(reduction){self->place, self->order, self->base_halvings, bases}, dimension - 1,
+         on_sides, self->base_halvings);
   add_lines(self, traces, height, bases);
 }
 
-void height_rule(const patch *place, int dimension, const GArray *traces, int order,
+void height_rule(const patch *place, int dimension, const GArray *traces, int order, double effort,
                  GArray *nodes) {
-  reduce(&(reduction){place, order, nodes}, dimension, traces, 0);
+  reduce(&(reduction){place, order, (int)ceil(effort * MAX_BASE_HALVINGS), nodes}, dimension,
+         traces, 0);
 }

@@ -39,7 +39,9 @@ typedef struct simplex_node {
   double barycentric[4], weight;
 } simplex_node;
 
-/* Appends a rule with `order` Gauss points between two roots. There may be no traces. */
-void height_rule(const patch *place, int dimension, const GArray *traces, int order, GArray *nodes);
+/* Appends a rule with `order` Gauss points between two roots. There may be no traces. `effort`, at
+   most 1, scales how often a base may be halved. */
+void height_rule(const patch *place, int dimension, const GArray *traces, int order, double effort,
+                 GArray *nodes);
 
 #endif

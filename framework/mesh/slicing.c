@@ -7,8 +7,8 @@
    gets flatter than rounding allows. */
 static const double least_share[] = {0, 1e-10, 1e-9, 1e-7};
 
-/* A vertex is moved by at most this share of an edge, which cannot turn a fair cell inside out. */
-static const double snapping_share = 0.3;
+/* The nearest vertices are moved first, since one that moves may keep its neighbours in place. */
+enum { SNAPPING_ROUNDS = 8 };
 
 static const sketch_item *item_at(const GArray *items, guint index) {
   return &g_array_index(items, sketch_item, index);
@@ -182,10 +182,13 @@ static bool may_move(const GPtrArray *cells, const double *heights) {
   return true;
 }
 
-void sketch_snap(sketch *draft, double *heights, cell_filter chosen) {
+void sketch_snap(sketch *draft, double *heights, cell_filter chosen, double most_share) {
   g_autoptr(GPtrArray) cells_at = items_by_vertex(draft, draft->cells, NULL);
   g_autoptr(GPtrArray) faces_at = items_by_vertex(draft, draft->faces, draft->inner);
-  for (int vertex = 0; vertex < (int)draft->points->len; vertex++) {
+  const int count = (int)draft->points->len;
+  for (int turn = 0; turn < SNAPPING_ROUNDS * count; turn++) {
+    const int vertex = turn % count, round = turn / count;
+    const double snapping_share = most_share * (round + 1) / SNAPPING_ROUNDS;
     const GPtrArray *cells = cells_at->pdata[vertex];
     double nearest = INFINITY, step[3] = {0}, along[3];
     for (guint k = 0; k < cells->len * (draft->dimension + 1); k++) {

@@ -15,9 +15,10 @@ typedef struct cell_filter {
    there was any. */
 bool sketch_halve(sketch *draft, cell_filter chosen);
 
-/* Moves each vertex that is near the zero set onto it, along an edge, so that slicing leaves no
-   slivers (Labelle and Shewchuk 2007). Boundaries, named faces and regions keep their places. */
-void sketch_snap(sketch *draft, double *heights, cell_filter chosen);
+/* Moves each vertex that is near the zero set onto it, along at most a share of an edge, so that
+   slicing leaves no slivers (Labelle and Shewchuk 2007). Boundaries, named faces and regions keep
+   their places. */
+void sketch_snap(sketch *draft, double *heights, cell_filter chosen, double most_share);
 
 /* Cuts the cells along the zero set. The faces on it go to the part `named`, unless that is 0. */
 void sketch_slice(sketch *draft, const double *heights, cell_filter chosen, int named);
