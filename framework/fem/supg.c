@@ -1,6 +1,7 @@
 /* Streamline-upwind Petrov-Galerkin stabilisation (Brooks and Hughes 1982). The whole strong
    residual is tested, time derivative included, as in Ahmed and John, so no order is lost. */
 #include "expr/calculus.h"
+#include "fem/fronts.h"
 #include "fem/model.h"
 #include "fem/soften.h"
 #include <math.h>
@@ -65,15 +66,30 @@ static void add_partners(const model *weak, const equation *eq, const expr **upw
   }
 }
 
+/* The square of what a speed changes by when its field moves by its own size, and by its most
+   within the cell. As a part of the squared speed, this keeps the upwind side from flipping at once
+   where the speed passes zero, which would make the mass matrix singular. */
+static const expr *speed_range(const model *weak, int field, int axis, const expr *speed) {
+  const expr *slope = expr_partial(speed, model_symbol(weak, VAR_FIELD, field, 0));
+  const expr *size = model_scale(weak, field, offsetof(field_scale, size));
+  const expr *in_cell =
+      expr_multiply(expr_scale(weak->options.degree, expr_variable(VAR_DIAMETER, 0, 0)),
+                    model_symbol(weak, VAR_FIELD, field, 1 + axis));
+  return expr_multiply(expr_unary(OP_SQUARE, slope),
+                       expr_add(expr_unary(OP_SQUARE, size), expr_unary(OP_SQUARE, in_cell)));
+}
+
 const expr *supg_term(const model *weak, int field, const expr *source_terms,
                       const expr *const flow[3]) {
   equation softened = weak->equations[field], *eq = &softened;
   soften_equation(weak, eq);
+  capture_shocks(weak, field, eq);
   const expr *upwind = expr_constant(0), *speed_squared = upwind, *strong = source_terms;
   for (int a = 0; a < weak->grid->view.dimension; a++) {
     const expr *speed = own_speed(weak, eq, a);
     upwind = expr_add(upwind, expr_multiply(speed, model_symbol(weak, VAR_TEST, field, 1 + a)));
-    speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
+    speed_squared = expr_add(
+        speed_squared, expr_add(expr_unary(OP_SQUARE, speed), speed_range(weak, field, a, speed)));
     strong = expr_add(
         strong, expr_divide(expr_along(expr_multiply(weak->weight, flow[a]), a), weak->weight));
   }

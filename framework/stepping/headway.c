@@ -23,8 +23,8 @@ static const double least_patience = 5e4;
 static const double steps_per_failure = 20;
 
 /* A given step is suspect if it changes the norm of a field by this part. Linearly implicit methods
-   have a pole where the step times the rate of growth is 1 / gamma, for ROS2 at 0.59. */
-static const double large_change = 0.02, largest_growth = 0.5;
+   go wrong when the step times the rate of growth nears 1/2: ROS2 stands still at 0.41. */
+static const double large_change = 0.02, largest_growth = 0.25;
 
 struct headway {
   stepper *steps;

@@ -132,8 +132,11 @@ void method_suit_problem(const problem *stated, int revision, settings *values) 
   if (revision < 2)
     return;
   const bool transport = has_pure_transport(stated), waves = has_waves(stated);
-  if (!transport && !waves && has_switches_or_roots(stated))
+  const bool ramps = has_switches_or_roots(stated);
+  if (!transport && !waves && ramps)
     set_default(values, "integrator", "bdf");
+  if (ramps && g_strcmp0(settings_get(values, "integrator"), "bdf") == 0)
+    set_default(values, "integrator.line_search", "true");
   if (!transport && !waves)
     return;
   const unsigned refused = refused_traits(values);

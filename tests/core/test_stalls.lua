@@ -163,6 +163,15 @@ check.test("a first-order wave system is stabilised as a whole", function()
   check_estimate(state)
 end)
 
+check.test("a shock of Burgers' equation moves at the right speed", function()
+  local ramp = rothe.min(1, rothe.max(0, 1 - 4 * x))
+  local shock = single({ flux = { u * u / 2 }, initial = ramp }, 0.75)
+  shock.equations.u.boundary = { left = { value = 1 } }
+  local state = solve(shock, { tolerance = 3e-3 }, 3000, 1000)
+  check.near(state:value(u, { 0.49 }), 1, 0.01)
+  check.near(state:value(u, { 0.52 }), 0, 0.01)
+end)
+
 check.test("a front with no diffusion crosses a square", function()
   local inflow = { left = { value = sin(pi * y) } }
   local front = single({ velocity = { 1, 0 }, boundary = inflow }, 0.5, rectangle {})
@@ -239,6 +248,13 @@ for name, inflow in pairs {
   end)
 end
 
+check.test("a thermostat slides along a whole side", function()
+  local side = { left = { inflow = where(lt(u, 1), 2 + 2 * y, -u) } }
+  local plate = single({ diffusion = 1, boundary = side }, 1, rectangle {})
+  local state = solve(plate, { tolerance = 1e-3 }, 400, 10000)
+  check.near(state:integral(u), 0.9254, 1e-3) -- by 5000 steps with no line search
+end)
+
 check.test("a source that is cut off at a threshold holds a plateau", function()
   local heated = single({ diffusion = 1, source = 20 * lt(u, 1), boundary = held }, 2)
   local state = solve(heated, {}, 2000, 500)
@@ -266,6 +282,15 @@ check.test("a run that makes no headway says why and what to try", function()
   local status, _, messages = run_script(relay, "--set max_steps=5000")
   check.equal(status, 1)
   check.contains(messages, "little headway", "u changes fastest near", "rothe.where", "max_steps")
+end)
+
+check.test("given steps do not pass over a blow-up in silence", function()
+  local _, _, messages =
+    run_script("source = u ^ 2, initial = 1", "--set integrator=ros2 --set step=0.05")
+  check.contains(messages, "at t = 0.", "blow-up")
+  _, _, messages =
+    run_script("source = u * (1 - u), initial = 0.1", "--set integrator=ros2 --set step=0.05")
+  check.equal(messages:find "blow%-up", nil)
 end)
 
 check.test("SIGINT ends a run that is stuck inside a step", function()

@@ -3,10 +3,13 @@
 #include <float.h>
 #include <math.h>
 #include <rothe/newton.h>
+#include <rothe/storage.h>
 
 enum {
   MODIFIED_ITERATIONS = 5,
   FULL_ITERATIONS = 40,
+  SEARCHING_ITERATIONS = 20, /* and its square if the step is given */
+  LINE_TRIALS = 12,
   LONGEST_TRUST = 12 /* steps for which a measured contraction is believed */
 };
 
@@ -16,7 +19,11 @@ static const double usual_update = 5;      /* the first of a step that passes, i
 /* Relative updates that are rounding error, and that may be if the matrix is ill-conditioned. */
 static const double rounding = 1e4 * DBL_EPSILON, magnified_rounding = 1e-9;
 static const double stalled_contraction = 0.2; /* at which the latter is put down to rounding */
-static const double stalest_alpha = 0.25;      /* relative; the contraction of the smooth modes */
+static const double flat_enough = 0.2;         /* of the slope at the start of a line search */
+/* With a search: what may be left of the first residual, and an update that no J can have hidden.
+ */
+static const double residual_share = 1e-2, negligible_update = 1e-6;
+static const double stalest_alpha = 0.25; /* relative; the contraction of the smooth modes */
 
 void corrector_create(corrector *self, rothe_context *context) {
   self->traits = rothe_traits(context);
@@ -173,9 +180,69 @@ static rothe_status full_newton(corrector *self, rothe_system *system,
   return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
 }
 
+/* For diffusion and sinks the residual is the gradient of a convex energy. Bisection finds where
+   its slope along the update has nearly vanished, and moves u there. */
+static rothe_status search_line(corrector *self, rothe_system *system,
+                                const step_equation *equation, rothe_vector *u) {
+  const double slope = rothe_virtual_work(system, self->update, self->residual);
+  double short_of = 0, beyond = 1, share = 1, taken = 0;
+  for (int trial = 0; trial < LINE_TRIALS; trial++) {
+    rothe_add(self->change, 1, self->change, share - taken, self->update);
+    taken = share;
+    rothe_add(u, 1, equation->guess, 1, self->change);
+    rothe_add(self->rate, 1, equation->rate, equation->alpha, self->change);
+    ROTHE_TRY(rothe_residual(system, equation->time, u, self->rate, self->residual));
+    const double left = rothe_virtual_work(system, self->update, self->residual) / slope;
+    if (!(slope > 0) || fabs(left) < flat_enough || (trial == 0 && left > 0))
+      break;
+    *(left > 0 ? &short_of : &beyond) = share;
+    share = (short_of + beyond) / 2;
+  }
+  return ROTHE_OK;
+}
+
+static double residual_size(const corrector *self, rothe_system *system) {
+  return sqrt(rothe_virtual_work(system, self->residual, self->residual));
+}
+
+/* Newton's method jumps to and fro across a steep ramp in F, however short the step. With a line
+   search it lands on the ramp. A J from there makes every update small, even after the solution has
+   left the ramp, so it is the residual that must have fallen. */
+static rothe_status searching_newton(corrector *self, rothe_system *system,
+                                     const step_equation *equation, rothe_vector *u) {
+  rothe_copy(u, equation->last_resort ? equation->last_resort : equation->guess);
+  rothe_impose(system, equation->time, u);
+  rothe_add(self->change, 1, u, -1, equation->guess);
+  rothe_add(self->rate, 1, equation->rate, equation->alpha, self->change);
+  ROTHE_TRY(rothe_residual(system, equation->time, u, self->rate, self->residual));
+  const double first = residual_size(self, system);
+  const int most = SEARCHING_ITERATIONS * (equation->last_resort ? SEARCHING_ITERATIONS : 1);
+  bool keeps_matrix = corrector_serves(self, system, equation);
+  for (int done = 0; done < most; done++) {
+    const double before = residual_size(self, system);
+    if (!keeps_matrix)
+      ROTHE_TRY(corrector_renew(self, system, equation, u, self->rate));
+    ROTHE_TRY(rothe_solve(system, self->held.alpha, self->residual, self->update));
+    ROTHE_TRY(search_line(self, system, equation, u));
+    const double size = rothe_error_norm(system, self->update, u);
+    const double after = residual_size(self, system);
+    if (size <= fmax(negligible_update, norm_of_relative(system, rounding)) ||
+        (after <= residual_share * first && size <= iteration_share))
+      return ROTHE_OK;
+    keeps_matrix = after <= stalest_alpha * before;
+  }
+  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
+}
+
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,
                              rothe_vector *u) {
   self->change_norm = NAN;
+  if (self->searches && corrector_iterates(self)) {
+    const rothe_status searched = searching_newton(self, system, equation, u);
+    if (searched != ROTHE_OK)
+      corrector_reset(self);
+    return searched;
+  }
   rothe_status status = corrector_serves(self, system, equation)
                             ? modified_newton(self, system, equation, false, u)
                             : ROTHE_RETRY;

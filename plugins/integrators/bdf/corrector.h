@@ -15,6 +15,7 @@ typedef struct step_equation {
 } step_equation;
 
 typedef struct corrector {
+  bool searches; /* the option line_search */
   unsigned traits;
   double factorization_cost; /* in iterations */
   rothe_vector *change;      /* u - guess */

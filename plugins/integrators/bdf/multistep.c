@@ -14,6 +14,8 @@ const rothe_option multistep_options[] = {
     {"order", ROTHE_INTEGER, offsetof(multistep, order), NULL,
      "of every step if the steps are given, and otherwise the highest; 5 where that is stable",
      .least = 1, .most = MAX_ORDER},
+    {"line_search", ROTHE_BOOLEAN, offsetof(multistep, solver.searches), "false",
+     .help = "in Newton's method, for steep ramps; the host sets it for switches and roots"},
     {0}};
 
 rothe_status multistep_create(void *state, rothe_context *context) {
