@@ -10,7 +10,7 @@ static const int most_levels[] = {0, MOST_SLICES, 1 << 7, 1 << 4};
 static const int most_curved[] = {0, 1 << 12, 1 << 11, 1 << 9};
 static const int halvings_per_digit[] = {0, 32, 32, 16};
 /* Nothing is halved once so many points have been sampled. */
-static const double most_points[] = {0, 1 << 18, 1 << 18, 1 << 22};
+static const double most_points[] = {0, 1 << 18, 1 << 18, 1 << 24};
 
 /* No piece is halved that is only so many rounding errors wide. */
 static const double least_width = 1 << 12;
