@@ -109,8 +109,9 @@ void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapp
   static const rothe_wrapper operations = {sizeof operations, core_residual,   core_time_derivative,
                                            core_linearize,    core_apply_mass, core_apply_jacobian,
                                            core_solve};
-  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, 1, false, false};
-  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost, core, 1, false, true};
+  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, .factor = 1};
+  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost,
+                                  core,    .factor = 1,  .advances_surplus = true};
   stack->top = wrapper ? &stack->wrapped : &stack->innermost;
 }
 
