@@ -252,7 +252,7 @@ static rothe_status apply_marks(adaptation *self, const int *marks, carried what
         WORDS("reason", reason), FIGURE("to_refine", count_marks(marks, cells, 1)),
         FIGURE("to_coarsen", count_marks(marks, cells, -1)), FIGURE("former_cells", cells),
         FIGURE("cells", current_mesh(self)->cell_count),
-        FIGURE("unknowns", space_unknowns(stepper_space(self->steps))));
+        FIGURE("unknowns", space_size(stepper_space(self->steps))));
   return what == CARRY_NOTHING ? ROTHE_OK : self->observer.moved(self->observer.data, what);
 }
 

@@ -63,11 +63,11 @@ void growth_weigh(growth *self, const stepper *steps, const rothe_vector *u, dou
   for (int f = 0; f < fields; f++) {
     double peak = 0; /* of the mean square in a cell */
     for (int at = f; at < count; at += fields)
-      peak = MAX(peak, sizes[at] / volumes[at]);
+      peak = volumes[at] > 0 ? MAX(peak, sizes[at] / volumes[at]) : peak;
     team_maximum(1, &peak);
     for (int at = f; at < count; at += fields) {
       const double exponent = MIN(rates[at] / volumes[at] * remaining, largest_exponent);
-      if (exponent > 0 && peak > 0)
+      if (volumes[at] > 0 && exponent > 0 && peak > 0)
         squares[at] *= MIN(exp(2 * exponent), peak * volumes[at] / sizes[at]);
     }
   }

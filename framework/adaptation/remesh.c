@@ -32,7 +32,7 @@ static rothe_status check_size(const stepper *steps, int cells) {
   const space *functions = stepper_space(steps);
   const int present = functions->view.mesh->cell_count,
             most = stepper_setup(steps)->chosen.max_dofs;
-  if (cells <= present || cells * ((double)space_unknowns(functions) / present) <= most)
+  if (cells <= present || cells * ((double)space_size(functions) / present) <= most)
     return ROTHE_OK;
   return rothe_fail(ROTHE_FAILED,
                     "at t = %.9g the tolerance needs more than max_dofs = %d unknowns; raise that, "

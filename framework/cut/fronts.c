@@ -25,7 +25,7 @@ typedef struct search {
 
 static bool varies(const expr *e, bool follows_fields) {
   const unsigned opaque = USES_CALL | USES_RATE | USES_SURPLUS | USES_CURVATURE | USES_TEST |
-                          USES_TRIAL | (follows_fields ? 0 : USES_FIELD);
+                          USES_TRIAL | USES_NORMAL | (follows_fields ? 0 : USES_FIELD);
   return e->uses & (USES_POSITION | USES_FIELD) && !(e->uses & opaque);
 }
 

@@ -190,6 +190,7 @@ static const expr *derive_node(const expr *node, const expr *const *derivatives,
     return expr_where(node->operands[0], derivatives[1], derivatives[2]);
   case OP_REGIONS:
   case OP_EXPLICIT:
+  case OP_SIDE:
     return expr_build(node->op, node->count, derivatives, node->payload);
   case OP_CALL:
     return derive_call(node, derivatives);
@@ -244,7 +245,7 @@ const expr *expr_linearize(const expr *e, variable_kind kind) {
 /* Whether the node is linear in each operand that may hold one of `uses`. */
 static bool distributes(const expr *node, unsigned uses) {
   return node->op == OP_ADD || node->op == OP_SUBTRACT || node->op == OP_NEGATE ||
-         node->op == OP_MULTIPLY || node->op == OP_REGIONS ||
+         node->op == OP_MULTIPLY || node->op == OP_REGIONS || node->op == OP_SIDE ||
          (node->op == OP_DIVIDE && !(node->operands[1]->uses & uses)) ||
          (node->op == OP_WHERE && !(node->operands[0]->uses & uses));
 }

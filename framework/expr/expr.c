@@ -204,6 +204,8 @@ static unsigned own_uses(operation op) {
   case OP_AT:
   case OP_INFLOW:
     return USES_FUNCTIONAL;
+  case OP_SIDE:
+    return USES_SIDE;
   case OP_EXPLICIT:
     return USES_EXPLICIT;
   default:

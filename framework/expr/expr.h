@@ -53,7 +53,8 @@ typedef enum operation {
   OP_INTEGRAL,  /* for these three, see functional.h */
   OP_AT,
   OP_INFLOW,
-  OP_SETTING /* the double at the payload; its operand, a field, only keeps it from being cached */
+  OP_SETTING, /* the double at the payload; its operand, a field, only keeps it from being cached */
+  OP_SIDE     /* its operand, as seen from the region that the payload names; see fem/sides.h */
 } operation;
 
 typedef enum variable_kind {
@@ -69,7 +70,8 @@ typedef enum variable_kind {
   VAR_SURPLUS, /* the estimator's e of a field */
   VAR_STEADY,  /* see expr_extract_steady */
   VAR_STEADY_AT_POINTS,
-  VAR_GIVEN /* at the points, by the caller of a kernel */
+  VAR_GIVEN, /* at the points, by the caller of a kernel */
+  VAR_NORMAL /* index: the axis; it points out of the cell, and exists on faces only */
 } variable_kind;
 
 /* A slot names a derivative: 0 is the value, 1 + a is d/dx_a, and the second ones follow. */
@@ -91,6 +93,7 @@ enum {
   USES_TRIAL = 1 << VAR_TRIAL,
   USES_SURPLUS = 1 << VAR_SURPLUS,
   USES_GIVEN = 1 << VAR_GIVEN,
+  USES_NORMAL = 1 << VAR_NORMAL,
   USES_GRADIENT = 1 << 16,
   USES_CURVATURE = 1 << 17, /* second derivatives */
   USES_CALL = 1 << 18,
@@ -99,6 +102,7 @@ enum {
   USES_KINK = 1 << 21,
   USES_EXPLICIT = 1 << 22,
   USES_FUNCTIONAL = 1 << 23,
+  USES_SIDE = 1 << 27,
   VARIES_IN_CELL =
       USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | USES_GIVEN | 1 << VAR_STEADY_AT_POINTS
 };

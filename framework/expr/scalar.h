@@ -14,6 +14,7 @@
   X(OP_MAX, a > b || a != a ? a : b)                                                               \
   X(OP_LESS, a < b ? 1.0 : 0.0)                                                                    \
   X(OP_LESS_EQUAL, a <= b ? 1.0 : 0.0)                                                             \
+  X(OP_SIDE, a)                                                                                    \
   X(OP_NEGATE, -a)                                                                                 \
   X(OP_SQUARE, (a) * (a))                                                                          \
   X(OP_SQRT, sqrt(a))                                                                              \

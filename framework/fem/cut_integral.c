@@ -69,6 +69,9 @@ cut_integral *cut_integral_new(const GQuark *names, const space *functions, cons
     return NULL;
   g_autoptr(GPtrArray) data = g_ptr_array_new();
   const expr *separated = separate_terms(names, e, wanted.follows_fields, data);
+  for (guint k = 0; k < data->len; k++)
+    if (((const expr *)data->pdata[k])->uses & USES_NORMAL)
+      return NULL; /* a datum is sampled without its face */
   const int moments = moment_degree(functions, separated, tested);
   cut_integral *self = g_new(cut_integral, 1);
   *self = (cut_integral){.names = names,

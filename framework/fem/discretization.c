@@ -79,6 +79,7 @@ discretization *discretization_new(const model *weak, bool enriched) {
   g_autofree const expr **squares = g_new(const expr *, weak->fields);
   for (int f = 0; f < weak->fields; f++)
     squares[f] = expr_unary(OP_SQUARE, model_symbol(weak, VAR_FIELD, f, 0));
+  self->ties = ties_new(weak, self->rule_degree);
   self->load = compile(self, weak->load);
   self->residual = compile(self, weak->residual);
   self->mass_form = compile(self, weak->mass);
@@ -116,6 +117,7 @@ void discretization_free(discretization *self) {
                    self->missed_storage};
   for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
     form_free(forms[i]);
+  ties_free(self->ties);
   model_unref(self->weak);
   g_free(self);
 }
@@ -130,6 +132,7 @@ void discretization_set_space(discretization *self, const space *whole) {
   self->functions = functions;
   self->has_mass = self->linearized = false;
   self->dirichlet = constraints_new(self->weak, own_part);
+  ties_set_space(self->ties, own_part);
   self->frozen = g_new0(double, 2 * (size_t)space_enriched_unknowns(functions));
   self->work =
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
@@ -158,18 +161,18 @@ static rothe_status allocate_matrices(discretization *self) {
   return ROTHE_OK;
 }
 
-/* Assembles a matrix whose Dirichlet rows are `diagonal` times those of the identity. */
-static rothe_status assemble(discretization *self, form *terms, const kernel_input *input,
-                             double diagonal, double *values) {
+static void assemble(const discretization *self, form *terms, const kernel_input *input,
+                     double *values) {
+  clear_entries(values, self->shape->value_count);
+  form_matrix(terms, input, self->shape, values);
+}
+
+/* Makes the Dirichlet rows `diagonal` times those of the identity. */
+static rothe_status constrain(const discretization *self, double diagonal, double *values) {
   const pattern *shape = self->shape;
-  clear_entries(values, shape->value_count);
-  form_matrix(terms, input, shape, values);
   for (int k = 0; k < self->dirichlet->count; k++) {
     const int row = self->dirichlet->rows[k];
-    memset(values + shape->row_start[row], 0,
-           (shape->row_start[row + 1] - shape->row_start[row]) * sizeof *values);
-    if (row >= shape->unknowns)
-      memset(values + pattern_surplus_entry(shape, row, 0), 0, shape->fields * sizeof *values);
+    pattern_clear_row(shape, row, values);
     values[pattern_diagonal(shape, row)] = diagonal;
   }
   return expect_finite(values, shape->value_count, "a coefficient");
@@ -186,10 +189,11 @@ static void lump(const pattern *shape, double *mass) {
 }
 
 static rothe_status assemble_mass(discretization *self, const kernel_input *input, double *mass) {
-  ROTHE_TRY(assemble(self, self->mass_form, input, 0, mass));
+  assemble(self, self->mass_form, input, mass);
   if (self->weak->options.lumping)
     lump(self->shape, mass);
-  return ROTHE_OK;
+  ties_in_mass(self->ties, self->shape, mass);
+  return constrain(self, 0, mass);
 }
 
 static rothe_status update_mass(discretization *self, const kernel_input *input) {
@@ -215,7 +219,9 @@ rothe_status discretization_linearize(discretization *self, double time, const d
   self->linearized = false;
   self->version++;
   ROTHE_TRY(update_mass(self, &input));
-  ROTHE_TRY(assemble(self, self->jacobian_form, &input, -1, self->jacobian));
+  assemble(self, self->jacobian_form, &input, self->jacobian);
+  ties_in_jacobian(self->ties, &input, self->shape, self->jacobian);
+  ROTHE_TRY(constrain(self, -1, self->jacobian));
   self->linearized = true;
   self->blocks.version = self->version;
   self->frozen_time = input.time;
@@ -254,6 +260,7 @@ static rothe_status assemble_residual(discretization *self, form *terms, double 
   const bool lumping = self->weak->options.lumping;
   clear_entries(out, size);
   form_vector(terms, &input, out);
+  ties_in_residual(self->ties, &input, out);
   if (rate && lumping)
     ROTHE_TRY(subtract_lumped(self, &input, out));
   const double *values = constraints_values(self->dirichlet, input.time, false);
@@ -307,6 +314,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
     difference_load(self, input, out);
   else
     form_vector(self->time_derivative, &input, out);
+  ties_in_time_derivative(self->ties, &input, out);
   const double *values = constraints_values(self->dirichlet, input.time, true);
   for (int k = 0; k < self->dirichlet->count; k++)
     out[self->dirichlet->rows[k]] = values[k];

@@ -3,6 +3,7 @@
 #define FEM_DISCRETIZATION_H
 
 #include "fem/nodal.h"
+#include "fem/ties.h"
 #include <rothe/estimator.h>
 
 typedef struct discretization {
@@ -21,6 +22,7 @@ typedef struct discretization {
   const space *functions; /* the subdomain's, which all vectors and matrices belong to */
   pattern *shape;
   constraints *dirichlet;
+  ties *ties;              /* or null */
   double *mass, *jacobian; /* the values on the pattern */
   bool *algebraic;
   bool has_mass, linearized;

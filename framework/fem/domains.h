@@ -31,6 +31,10 @@ typedef struct domains {
 /* Whether the problem needs domains, and so a divided mesh. */
 bool problem_is_divided(const problem *stated);
 
+/* The problem's mesh, or a copy of it with other cells, with the periodic boundaries joined, and
+   divided if the problem is. */
+rothe_status problem_mesh(const problem *stated, const mesh *grid, const mesh **result);
+
 /* Checks that no field is used where it does not live, and that interfaces and conditions have
    faces to act on. Then lets by_region do without the regions that its equation does not reach.
    Call it before problem_check. */

@@ -1,6 +1,9 @@
 #include "fem/form.h"
 
+#include "expr/calculus.h"
+#include "fem/contact_integral.h"
 #include "fem/cut_integral.h"
+#include "fem/sides.h"
 
 enum { MAX_SIDES = 6 };
 
@@ -13,6 +16,7 @@ typedef struct group {
   GArray *cells;        /* that have those faces; null for all cells */
   form_integral *plain; /* both compiled on first use */
   cut_integral *cut;
+  bool *parts; /* of the cells that it is for; null for all */
 } group;
 
 struct form {
@@ -20,8 +24,10 @@ struct form {
   int degree;
   resolution wanted;
   group inside;
-  int face_group_count; /* 0 if there is nothing to integrate over faces */
-  group *face_groups;   /* [part][side] */
+  GArray *by_fields; /* groups of cells in which the same fields live; null until they are needed */
+  contact_integral **contacts; /* for each part of the faces, in place of its groups; or null */
+  int face_group_count;        /* 0 if there is nothing to integrate over faces */
+  group *face_groups;          /* [part][side] */
 };
 
 form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degree) {
@@ -34,10 +40,14 @@ form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degre
     if (!expr_is(terms.faces[part], 0))
       self->face_group_count = (int)grid->face_parts->len * MAX_SIDES;
   self->face_groups = g_new(group, self->face_group_count);
+  self->contacts = g_new(contact_integral *, self->face_group_count / MAX_SIDES);
+  for (int part = 0; terms.faces && part < self->face_group_count / MAX_SIDES; part++)
+    self->contacts[part] = contact_integral_new(names, terms.faces[part], part, degree);
   for (int k = 0; terms.faces && k < self->face_group_count; k++)
-    self->face_groups[k] = (group){.terms = terms.faces[k / MAX_SIDES],
-                                   .side = k % MAX_SIDES,
-                                   .cells = g_array_new(FALSE, FALSE, sizeof(int))};
+    self->face_groups[k] = (group){
+        .terms = self->contacts[k / MAX_SIDES] ? expr_constant(0) : terms.faces[k / MAX_SIDES],
+        .side = k % MAX_SIDES,
+        .cells = g_array_new(FALSE, FALSE, sizeof(int))};
   return self;
 }
 
@@ -45,6 +55,7 @@ static void group_clear(group *self) {
   g_clear_pointer(&self->cells, g_array_unref);
   form_integral_free(self->plain);
   cut_integral_free(self->cut);
+  g_free(self->parts);
 }
 
 void form_free(form *self) {
@@ -53,6 +64,12 @@ void form_free(form *self) {
   group_clear(&self->inside);
   for (int k = 0; k < self->face_group_count; k++)
     group_clear(&self->face_groups[k]);
+  for (int part = 0; part < self->face_group_count / MAX_SIDES; part++)
+    contact_integral_free(self->contacts[part]);
+  for (guint k = 0; self->by_fields && k < self->by_fields->len; k++)
+    group_clear(&g_array_index(self->by_fields, group, k));
+  g_clear_pointer(&self->by_fields, g_array_unref);
+  g_free(self->contacts);
   g_free(self->face_groups);
   g_free(self);
 }
@@ -93,18 +110,65 @@ static void integrate_faces(form *self, const kernel_input *input, batch_consume
                  consume, &rest);
     g_array_set_size(some->cells, 0);
   }
+  for (int part = 0; part < self->face_group_count / MAX_SIDES; part++)
+    if (self->contacts[part])
+      contact_integral_add(self->contacts[part], input, job, consume == add_to_cells);
 }
 
 /* A term costs about `term_cost` multiply-adds at each point. */
+static void integrate_cells(const form *self, group *some, const kernel_input *input,
+                            batch_consumer *consume, int term_cost, assembly job) {
+  if (expr_is(some->terms, 0))
+    return;
+  job.parts = some->parts;
+  assembly rest = add_cut_cells(self, some, input, consume, job);
+  const double cost = (double)term_cost * rest.part->term_count * rest.part->evaluate->table.points;
+  kernel_sweep(rest.part->evaluate, input,
+               (consumer){consume, &rest, cost, consume != add_to_cells, some->parts});
+}
+
+/* In a group of one part, by_region has only one branch left. */
+static void settle_part(group *some, int part_count) {
+  int count = 0, last = 0;
+  for (int part = 0; part < part_count; part++) {
+    count += some->parts[part];
+    last = some->parts[part] ? part : last;
+  }
+  if (count == 1)
+    some->terms = expr_fix(some->terms, VAR_CELL_PART, last);
+}
+
+/* So a field costs nothing in the cells where it does not live. */
+static GArray *group_by_fields(const domains *where, const expr *terms, bool tested) {
+  GArray *groups = g_array_new(FALSE, FALSE, sizeof(group));
+  for (int part = 0; part < where->cell_parts; part++) {
+    if (!where->used[part])
+      continue;
+    const expr *left = without_absent(where, part, tested, terms);
+    guint k = 0;
+    while (k < groups->len && g_array_index(groups, group, k).terms != left)
+      k++;
+    if (k == groups->len)
+      g_array_append_vals(
+          groups, &((group){.terms = left, .side = -1, .parts = g_new0(bool, where->cell_parts)}),
+          1);
+    g_array_index(groups, group, k).parts[part] = true;
+  }
+  for (guint k = 0; k < groups->len; k++)
+    settle_part(&g_array_index(groups, group, k), where->cell_parts);
+  return groups;
+}
+
 static void integrate(form *self, const kernel_input *input, batch_consumer *consume, int term_cost,
                       assembly job) {
-  if (!expr_is(self->inside.terms, 0)) {
-    assembly rest = add_cut_cells(self, &self->inside, input, consume, job);
-    const double cost =
-        (double)term_cost * rest.part->term_count * rest.part->evaluate->table.points;
-    kernel_sweep(rest.part->evaluate, input,
-                 (consumer){consume, &rest, cost, consume != add_to_cells});
-  }
+  const domains *where = input->functions->where;
+  if (where && where->partial && !self->by_fields)
+    self->by_fields = group_by_fields(where, self->inside.terms, consume != add_to_cells);
+  for (guint k = 0; self->by_fields && k < self->by_fields->len; k++)
+    integrate_cells(self, &g_array_index(self->by_fields, group, k), input, consume, term_cost,
+                    job);
+  if (!self->by_fields)
+    integrate_cells(self, &self->inside, input, consume, term_cost, job);
   if (self->face_group_count > 0)
     integrate_faces(self, input, consume, job);
 }

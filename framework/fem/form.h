@@ -29,7 +29,8 @@ form *form_resolving(form *self, resolution wanted);
    Test functions run over the enriched space. */
 void form_vector(form *self, const kernel_input *input, double *out);
 void form_matrix(form *self, const kernel_input *input, const pattern *shape, double *values);
-/* The integral over each cell of the factor of field f's test function, at cell * fields + f. */
+/* The integral over each cell of the factor of field f's test function, at cell * fields + f. That
+   function is only a label here, so it counts also where its field does not live. */
 void form_cellwise(form *self, const kernel_input *input, double *out);
 
 #endif

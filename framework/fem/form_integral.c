@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "fem/pullback.h"
 #include "fem/quadrature.h"
+#include "fem/thin_pattern.h"
 #include <string.h>
 
 static int by_fields_and_slots(const void *first, const void *second) {
@@ -63,7 +64,7 @@ form_integral *form_integral_new(const GQuark *names, const space *functions, co
                                  int side, int degree) {
   const mesh *grid = functions->grid;
   const rothe_quadrature *rule = side_rule(grid->view.shape, grid->view.dimension, degree, side);
-  const expr *e = expr_multiply(measure_ratio(grid, side), pull_back(grid, sum));
+  const expr *e = expr_multiply(measure_ratio(grid, side), pull_back_side(grid, sum, side));
   const bool matrix = e->uses & USES_TRIAL;
   GArray *terms = split_terms(names, e);
   form_integral *self = g_new(form_integral, 1);
@@ -110,7 +111,8 @@ static strided_matrix test_rows(const tabulation *table, int slot, int first, in
 }
 
 static bool is_wanted(const assembly *job, int cell) {
-  return !job->skipped || !job->skipped[cell];
+  return (!job->skipped || !job->skipped[cell]) &&
+         (!job->parts || job->parts[job->functions->grid->cell_part[cell]]);
 }
 
 void add_to_vector(const kernel *self, const batch *cells, void *data) {
@@ -173,6 +175,12 @@ static void integrate_column(const assembly *job, const batch *cells, int first,
 
 static void scatter_block(const assembly *job, const batch *cells, int lane, const term *block) {
   const pattern *shape = job->shape;
+  if (shape->field_set) {
+    thin_pattern_scatter(shape, job->functions, cells->cells[lane],
+                         (int[]){block->test_field, block->trial_field}, cells->scratch + lane,
+                         job->out);
+    return;
+  }
   const int rows = job->functions->view.enriched_functions,
             columns = job->functions->view.functions;
   const int *dofs = space_cell_dofs(job->functions, cells->cells[lane]);

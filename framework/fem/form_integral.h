@@ -24,6 +24,7 @@ typedef struct assembly {
   const pattern *shape;
   double *out;
   const bool *skipped; /* null, or a flag for each cell */
+  const bool *parts;   /* null, or for each part of the cells whether it counts */
 } assembly;
 
 /* The terms of an expression that is linear in the test, and perhaps the trial, functions. The

@@ -99,6 +99,7 @@ typedef struct visit {
   void *data;
   const int *chunks; /* null for all in their order */
   given_values given;
+  const bool *parts;
 } visit;
 
 static void load_given(const visit *job, int first, const batch *cells) {
@@ -114,6 +115,13 @@ static void load_given(const visit *job, int first, const batch *cells) {
     }
 }
 
+static bool is_wanted(const visit *job, int first, int count) {
+  bool any = !job->parts;
+  for (int cell = first; !any && cell < first + count; cell++)
+    any = job->parts[job->input->functions->grid->cell_part[cell]];
+  return any;
+}
+
 /* Visits list[first..last), or the cells first..last if there is no list. */
 static void visit_range(const visit *job, int thread, const int *list, int first, int last) {
   kernel *self = job->self;
@@ -125,6 +133,8 @@ static void visit_range(const visit *job, int thread, const int *list, int first
   batch cells = self->batches[thread]; /* a copy, so that threads write to no common cache line */
   for (; first < last; first += LANES) {
     cells.count = MIN(LANES, last - first);
+    if (!is_wanted(job, first, cells.count))
+      continue;
     for (int lane = 0; lane < LANES; lane++) {
       const int at = first + MIN(lane, cells.count - 1);
       cells.cells[lane] = list ? list[at] : at;
@@ -161,7 +171,7 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   const double cost = self->varying.code->single_threaded || rothe_threads() > self->thread_count
                           ? 0
                           : (consume.cost + own_cost) / 2 * functions->chunk_cells;
-  visit job = {self, input, consume.take, consume.data, NULL, {0}};
+  visit job = {self, input, consume.take, consume.data, NULL, {0}, consume.parts};
   note_sweep(&self->steady, functions);
   if (!consume.shares_functions)
     rothe_parallel(start[functions->colour_count], cost, visit_chunks, &job);
@@ -173,7 +183,8 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
 
 void kernel_visit_given(kernel *self, const kernel_input *input, int count, const int *cells,
                         given_values given, consumer consume) {
-  visit_range(&(visit){self, input, consume.take, consume.data, NULL, given}, 0, cells, 0, count);
+  visit_range(&(visit){self, input, consume.take, consume.data, NULL, given, NULL}, 0, cells, 0,
+              count);
 }
 
 void kernel_visit(kernel *self, const kernel_input *input, int count, const int *cells,

@@ -49,6 +49,8 @@ typedef struct consumer {
   void *data;
   double cost;           /* in multiply-adds for a cell */
   bool shares_functions; /* batches with a common basis function must not run at the same time */
+  const bool *parts; /* null, or a flag for each part of the cells: batches without such cells are
+                        left out */
 } consumer;
 
 /* Runs over all cells. */

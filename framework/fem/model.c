@@ -1,6 +1,7 @@
 #include "fem/model.h"
 
 #include "expr/calculus.h"
+#include "fem/face_terms.h"
 #include "fem/fronts.h"
 #include "fem/pullback.h"
 #include "fem/soften.h"
@@ -18,11 +19,17 @@ const expr *model_scale(const model *weak, int field, size_t member) {
 }
 
 integrand model_tested(const model *weak, const expr *const *terms) {
-  const expr *sum = expr_constant(0);
-  for (int f = 0; f < weak->fields; f++)
-    sum = expr_add(sum, expr_multiply(expr_multiply(weak->weight, terms[f]),
-                                      model_symbol(weak, VAR_TEST, f, 0)));
-  return (integrand){sum, NULL};
+  const expr *sum = expr_constant(0), **faces = NULL;
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *test = model_symbol(weak, VAR_TEST, f, 0);
+    const expr *weighted = expr_multiply(weak->weight, terms[f]);
+    sum = expr_add(sum, expr_multiply(masked_by_field(weak->where, f, weighted), test));
+    if (lives_on_boundary(weak->where, f)) {
+      faces = faces ? faces : face_terms_new(weak);
+      face_terms_spread(weak, f, expr_multiply(weighted, test), faces);
+    }
+  }
+  return (integrand){sum, faces};
 }
 
 static void bind_terms(const problem *stated, int count, const expr **terms) {
@@ -38,50 +45,6 @@ static void bind_equation(const problem *stated, equation *eq) {
     bind_terms(stated, 3, eq->diffusion[a]);
   bind_terms(stated, 3, eq->flux);
   bind_terms(stated, 3, eq->velocity);
-}
-
-/* A named condition comes before "all", and of a part's names the last. Null if there is none. */
-static const condition *condition_on(const equation *eq, const char *part) {
-  g_auto(GStrv) names = g_strsplit(part, "\n", -1);
-  for (int k = (int)g_strv_length(names) - 1; k >= -1; k--)
-    for (guint i = 0; i < eq->conditions->len; i++) {
-      const condition *c = &g_array_index(eq->conditions, condition, i);
-      if (strcmp(c->boundary, k < 0 ? "all" : names[k]) == 0)
-        return c;
-    }
-  return NULL;
-}
-
-static const expr **new_face_terms(model *weak) {
-  const expr **terms = g_new(const expr *, weak->parts);
-  g_ptr_array_add(weak->owned, terms);
-  for (int part = 0; part < weak->parts; part++)
-    terms[part] = expr_constant(0);
-  return terms;
-}
-
-/* Fills in the Dirichlet data, and returns the integrands of the inflow. */
-static const expr *const *boundary_terms(model *weak, term_choice choice) {
-  const expr **inflow = new_face_terms(weak);
-  g_autofree bool *open = g_new0(bool, weak->parts);
-  for (int face = 0; face < weak->grid->face_count; face++)
-    open[weak->grid->faces[face].part] |= !weak->grid->faces[face].periodic;
-  for (int at = 0; at < weak->fields * weak->parts; at++) {
-    const int f = at / weak->parts, part = at % weak->parts;
-    const condition *c = condition_on(&weak->equations[f], weak->grid->face_parts->pdata[part]);
-    if (!c || !open[part])
-      continue;
-    const expr *value =
-        c->dirichlet ? c->value : chosen_terms(&weak->equations[f], choice, c->value);
-    bind_terms(weak->stated, 1, &value);
-    if (c->dirichlet)
-      weak->dirichlet[at] = (dirichlet_data){value, strcmp(c->boundary, "all") == 0 ? 0 : part + 1};
-    else
-      inflow[part] =
-          expr_add(inflow[part], expr_multiply(expr_multiply(weak->weight, soften(weak, value)),
-                                               model_symbol(weak, VAR_TEST, f, 0)));
-  }
-  return inflow;
 }
 
 /* Where a field's own error makes its diffusion negative, as at the edge of a porous medium, the
@@ -138,7 +101,7 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
     sum = expr_subtract(sum, expr_multiply(flow[a], model_symbol(weak, VAR_TEST, field, 1 + a)));
   }
   sum = expr_add(sum, expr_multiply(source, model_symbol(weak, VAR_TEST, field, 0)));
-  if (weak->options.supg)
+  if (!lives_on_boundary(weak->where, field) && weak->options.supg)
     sum = expr_add(sum, supg_term(weak, field, source, flow));
   return expr_multiply(weak->weight, sum);
 }
@@ -146,12 +109,13 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
 static const expr *all_cell_terms(const model *weak, variable_kind operand, term_choice choice) {
   const expr *sum = expr_constant(0);
   for (int f = 0; f < weak->fields; f++)
-    sum = expr_add(sum, cell_terms(weak, f, operand, choice));
+    if (!lives_on_boundary(weak->where, f))
+      sum = expr_add(sum, cell_terms(weak, f, operand, choice));
   return sum;
 }
 
 static integrand map_terms(model *weak, integrand terms, const expr *(*map)(const expr *)) {
-  const expr **faces = new_face_terms(weak);
+  const expr **faces = face_terms_new(weak);
   for (int part = 0; part < weak->parts; part++)
     faces[part] = map(terms.faces[part]);
   return (integrand){map(terms.cells), faces};
@@ -163,7 +127,11 @@ static const expr *by_rates(const expr *e) { return expr_scale(-1, expr_lineariz
 static const expr *by_time(const expr *e) { return expr_partial(e, expr_variable(VAR_TIME, 0, 0)); }
 
 static integrand weak_form(model *weak, term_choice choice) {
-  return (integrand){all_cell_terms(weak, VAR_FIELD, choice), boundary_terms(weak, choice)};
+  const expr *cells = all_cell_terms(weak, VAR_FIELD, choice), **faces = face_flows(weak, choice);
+  for (int f = 0; f < weak->fields; f++)
+    if (lives_on_boundary(weak->where, f))
+      face_terms_spread(weak, f, cell_terms(weak, f, VAR_FIELD, choice), faces);
+  return (integrand){cells, faces};
 }
 
 /* Diffusion and velocity are frozen whole, so that nonlinear diffusion stays implicit. Of the rest
@@ -180,12 +148,17 @@ static integrand linear_part(model *weak) {
 }
 
 /* The explicit part has no terms for a field with capacity 0. These keep its solves regular. */
-static const expr *holding_terms(const model *weak) {
+static integrand with_holding_terms(const model *weak, integrand jacobian) {
   g_autofree const expr **held = g_new(const expr *, weak->fields);
   for (int f = 0; f < weak->fields; f++)
     held[f] =
         expr_scale(-expr_is(weak->equations[f].capacity, 0), model_symbol(weak, VAR_TRIAL, f, 0));
-  return model_tested(weak, held).cells;
+  const integrand holding = model_tested(weak, held);
+  const expr **faces = face_terms_new(weak);
+  for (int part = 0; part < weak->parts; part++)
+    faces[part] =
+        holding.faces ? expr_add(jacobian.faces[part], holding.faces[part]) : jacobian.faces[part];
+  return (integrand){expr_add(jacobian.cells, holding.cells), faces};
 }
 
 /* The rates of the stored fields are cancelled as symbols, not as numbers. Stabilising terms keep
@@ -211,7 +184,10 @@ static void derive_forms(model *weak) {
   weak->jacobian =
       weak->options.linear_part ? linear_part(weak) : map_terms(weak, weak->residual, by_fields);
   if (weak->options.terms == EXPLICIT_TERMS)
-    weak->jacobian.cells = expr_add(weak->jacobian.cells, holding_terms(weak));
+    weak->jacobian = with_holding_terms(weak, weak->jacobian);
+  weak->tied = (integrand){expr_constant(0), face_laws(weak)};
+  weak->tied_jacobian = map_terms(weak, weak->tied, by_fields);
+  weak->tied_in_time = map_terms(weak, weak->tied, by_time);
 }
 
 static const expr *volume_element(coordinate_system coordinates) {
@@ -234,10 +210,14 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
                   .dirichlet = g_new0(dirichlet_data, (size_t)fields * parts),
                   .coupled = g_new0(bool, (size_t)fields *fields),
                   .owned = g_ptr_array_new_with_free_func(g_free)};
+  if (problem_is_divided(stated))
+    (void)domains_new(stated, grid, &weak->where); /* problem_divide has seen it succeed */
   for (int f = 0; f < fields; f++) {
     weak->names[f] = g_quark_from_string(weak->equations[f].name);
     bind_equation(stated, &weak->equations[f]);
     storage_complete(&weak->equations[f], model_symbol(weak, VAR_FIELD, f, 0));
+    if (lives_on_boundary(weak->where, f))
+      weak->equations[f].stored = NULL; /* only the amounts in cells are differenced */
   }
   if (!options.scales) {
     weak->options.scales = g_new0(field_scale, fields);
@@ -261,6 +241,11 @@ GPtrArray *model_coefficients(const model *weak) {
     }
     for (guint k = 0; k < eq->conditions->len; k++) {
       const expr *value = g_array_index(eq->conditions, condition, k).value;
+      bind_terms(weak->stated, 1, &value);
+      g_ptr_array_add(terms, (void *)value);
+    }
+    for (guint k = 0; k < eq->interfaces->len; k++) {
+      const expr *value = g_array_index(eq->interfaces, interface, k).value;
       bind_terms(weak->stated, 1, &value);
       g_ptr_array_add(terms, (void *)value);
     }
@@ -299,6 +284,7 @@ static void model_clear(void *data) {
   g_free(weak->dirichlet);
   g_free(weak->coupled);
   g_ptr_array_unref(weak->owned);
+  domains_unref(weak->where);
   mesh_unref(weak->grid);
   problem_unref(weak->stated);
 }

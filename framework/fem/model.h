@@ -33,11 +33,18 @@ typedef struct model_options {
 typedef struct dirichlet_data {
   const expr *value; /* null if the part is not Dirichlet */
   int priority;      /* decides at the points that parts share */
+  const expr *tied;  /* in place of a value that holds fields; see ties.h */
 } dirichlet_data;
+
+/* The value that the script gives there, or null. */
+static inline const expr *given_value(dirichlet_data data) {
+  return data.value ? data.value : data.tied;
+}
 
 typedef struct model {
   const problem *stated;
-  const mesh *grid; /* the problem's, perhaps split or with periodic boundaries joined */
+  const mesh *grid;     /* the problem's, perhaps split or with periodic boundaries joined */
+  const domains *where; /* or null; with them the mesh is divided too */
   model_options options;
   int fields, parts;
   GQuark *names;             /* ends with 0 */
@@ -49,7 +56,9 @@ typedef struct model {
   integrand residual;     /* F - M rate */
   integrand less_storage; /* the same without the time derivatives of stored amounts */
   integrand mass, jacobian, time_derivative;
-  bool *coupled; /* [field][field] */
+  bool has_ties;
+  integrand tied, tied_jacobian, tied_in_time; /* the laws of ties.h, and their derivatives */
+  bool *coupled;                               /* [field][field] */
   unsigned traits;
   GPtrArray *owned;
 } model;
@@ -65,7 +74,8 @@ const expr *model_symbol(const model *weak, variable_kind kind, int field, int s
 /* The member of a field's field_scale at this offset. */
 const expr *model_scale(const model *weak, int field, size_t member);
 
-/* The integrand over cells that tests terms[f] against field f's functions, with the weight. */
+/* The integrand that tests terms[f] against field f's functions where that field lives, with the
+   weight. */
 integrand model_tested(const model *weak, const expr *const *terms);
 
 /* Every coefficient and boundary value, bound. The caller frees the array. */

@@ -64,7 +64,7 @@ static const expr *speed(const strong_form *self) {
 }
 
 static const expr *boundary_data(const model *weak, int field, int part) {
-  const expr *value = weak->dirichlet[field * weak->parts + part].value;
+  const expr *value = given_value(weak->dirichlet[field * weak->parts + part]);
   return value ? value : test_factor(weak, weak->residual.faces[part], field, 0);
 }
 

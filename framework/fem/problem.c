@@ -3,6 +3,7 @@
 #include "base/failure.h"
 #include "expr/calculus.h"
 #include "expr/functional.h"
+#include "fem/sides.h"
 #include "mesh/edit.h"
 #include "mesh/folds.h"
 #include <math.h>
@@ -116,12 +117,16 @@ static rothe_status check_terms(const problem *stated, const equation *eq, const
 static rothe_status check_condition(const problem *stated, const equation *eq, const condition *c) {
   g_autoptr(GPtrArray) known = mesh_boundary_names(stated->grid);
   part_index(known, "all");
+  if (eq->regions->len > 0) {
+    g_ptr_array_extend_and_steal(known, mesh_region_names(stated->grid));
+    g_ptr_array_extend_and_steal(known, mesh_inner_names(stated->grid));
+  }
   if (!g_strv_contains(names_of(known), c->boundary))
     return mesh_fail_unknown(stated->grid, "boundary", c->boundary, known);
   if (g_ptr_array_find(stated->periodic, c->boundary, NULL))
     return fail_at(c->boundary, "the boundary '%s' is periodic, so it takes no condition",
                    c->boundary);
-  return check_terms(stated, eq, condition_key(c), 1, &c->value, c->dirichlet ? USES_FIELD : 0);
+  return check_terms(stated, eq, condition_key(c), 1, &c->value, 0);
 }
 
 static rothe_status check_storage(const problem *stated, const equation *eq) {
@@ -147,6 +152,9 @@ static rothe_status check_equation(const problem *stated, const equation *eq) {
   ROTHE_TRY(check_terms(stated, eq, "exact", 1, &eq->exact, USES_FIELD));
   for (guint k = 0; k < eq->conditions->len; k++)
     ROTHE_TRY(check_condition(stated, eq, &g_array_index(eq->conditions, condition, k)));
+  for (guint k = 0; k < eq->interfaces->len; k++)
+    ROTHE_TRY(check_terms(stated, eq, "interface", 1,
+                          &g_array_index(eq->interfaces, interface, k).value, 0));
   return ROTHE_OK;
 }
 
@@ -174,6 +182,7 @@ rothe_status problem_find_place(const problem *stated, const char *where, named_
   found->region = g_strv_contains(names_of(names), found->name);
   if (!no_boundary) {
     g_ptr_array_extend_and_steal(names, mesh_boundary_names(stated->grid));
+    g_ptr_array_extend_and_steal(names, mesh_inner_names(stated->grid));
     part_index(names, "all");
   }
   const char *what = no_boundary ? "region" : no_region ? "boundary" : "region or boundary";
@@ -211,11 +220,13 @@ static rothe_status check_functional(const problem *stated, const expr *node) {
     functional_point(node, point);
     ROTHE_TRY(check_probe(stated, point));
   } else if (node->payload) {
+    const bool may_be_edge = problem_is_divided(stated); /* which has the name of a region */
     g_autofree char *where =
-        g_strconcat(node->op == OP_INFLOW ? "boundary\n" : "", node->payload, NULL);
+        g_strconcat(node->op == OP_INFLOW && !may_be_edge ? "boundary\n" : "", node->payload, NULL);
     ROTHE_TRY(problem_find_place(stated, where, &(named_place){0}));
   }
-  return problem_bind(stated, operand, &bound);
+  return problem_bind(stated, problem_is_divided(stated) ? regions_completed(operand) : operand,
+                      &bound);
 }
 
 rothe_status problem_check_functionals(const problem *stated, const expr *e) {

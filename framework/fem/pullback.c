@@ -97,21 +97,43 @@ const expr *pull_back(const mesh *grid, const expr *e) {
   return expr_rewrite(e, pull_variable, &map);
 }
 
+/* The gradient of the reference coordinate that is constant on a side. Returns its length. */
+static const expr *side_gradient(const chart *map, int side, const expr *gradient[3]) {
+  const int axis = map->grid->view.shape == ROTHE_TENSOR ? side / 2 : side - 1;
+  const expr *square = expr_constant(0);
+  for (int b = 0; b < 3; b++) {
+    gradient[b] = expr_constant(0);
+    for (int a = 0; a < map->dimension && b < map->dimension; a++)
+      if (a == axis || axis < 0)
+        gradient[b] = expr_add(gradient[b], map->inverse[a][b]);
+    square = expr_add(square, expr_unary(OP_SQUARE, gradient[b]));
+  }
+  return expr_unary(OP_SQRT, square);
+}
+
 /* Nanson's formula: a side's ratio is the cell's times the gradient of its reference coordinate. */
 const expr *measure_ratio(const mesh *grid, int side) {
   const chart map = make_chart(grid);
-  const expr *volume = expr_unary(OP_ABS, map.determinant), *square = expr_constant(0);
-  if (side < 0)
-    return volume;
-  const int axis = grid->view.shape == ROTHE_TENSOR ? side / 2 : side - 1;
-  for (int b = 0; b < map.dimension; b++) {
-    const expr *component = expr_constant(0);
-    for (int a = 0; a < map.dimension; a++)
-      if (a == axis || axis < 0)
-        component = expr_add(component, map.inverse[a][b]);
-    square = expr_add(square, expr_unary(OP_SQUARE, component));
-  }
-  return expr_multiply(volume, expr_unary(OP_SQRT, square));
+  const expr *volume = expr_unary(OP_ABS, map.determinant), *gradient[3];
+  return side < 0 ? volume : expr_multiply(volume, side_gradient(&map, side, gradient));
+}
+
+static const expr *put_normal(const expr *node, const void *normal) {
+  return node->op == OP_VARIABLE && node->variable.kind == VAR_NORMAL
+             ? ((const expr *const *)normal)[node->variable.index]
+             : node;
+}
+
+const expr *pull_back_side(const mesh *grid, const expr *e, int side) {
+  e = pull_back(grid, e);
+  if (!(e->uses & USES_NORMAL) || side < 0)
+    return e;
+  const chart map = make_chart(grid);
+  const bool rises_outwards = grid->view.shape == ROTHE_TENSOR ? side % 2 : side == 0;
+  const expr *normal[3], *length = side_gradient(&map, side, normal);
+  for (int b = 0; b < 3; b++)
+    normal[b] = expr_scale(rises_outwards ? 1 : -1, expr_divide(normal[b], length));
+  return expr_rewrite(e, put_normal, normal);
 }
 
 static const expr *mark_unbent(const expr *node, const void *data G_GNUC_UNUSED) {

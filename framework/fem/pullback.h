@@ -9,6 +9,9 @@
 
 const expr *pull_back(const mesh *grid, const expr *e);
 
+/* The same on a side of the cell, where e may hold the outward normal. A side of -1 is the cell. */
+const expr *pull_back_side(const mesh *grid, const expr *e, int side);
+
 /* The ratio of the measure of a cell (side -1), or of a side, to that of the reference one. */
 const expr *measure_ratio(const mesh *grid, int side);
 

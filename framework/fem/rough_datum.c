@@ -160,7 +160,7 @@ bool datum_survey(datum *self, const kernel_input *input, const GArray *cells) {
     kernel_visit(self->survey, input, (int)cells->len, (const int *)cells->data, mark_cut_cells,
                  self);
   else if (self->survey)
-    kernel_sweep(self->survey, input, (consumer){mark_cut_cells, self, 0, false});
+    kernel_sweep(self->survey, input, (consumer){mark_cut_cells, self, 0, false, NULL});
   g_array_set_size(self->cut_cells, 0);
   for (int cell = 0; cell < count; cell++)
     if (self->cut_weights[cell] > 0)

@@ -211,6 +211,11 @@ void space_unref(const space *functions) {
     g_atomic_rc_box_release_full((space *)functions, space_clear);
 }
 
+void space_clear_absent(const space *functions, double *entries) {
+  for (int row = functions->view.exists ? space_enriched_unknowns(functions) : 0; row-- > 0;)
+    entries[row] = functions->view.exists[row] ? entries[row] : 0;
+}
+
 int space_size(const space *functions) {
   int size = space_unknowns(functions);
   for (int row = functions->view.exists ? size : 0; row-- > 0;)

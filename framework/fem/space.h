@@ -68,6 +68,9 @@ static inline int space_next_copy(const space *functions, int dof) {
   return functions->next_copy ? functions->next_copy[dof] : dof;
 }
 
+/* Sets the unknowns that do not exist to zero. */
+void space_clear_absent(const space *functions, double *entries);
+
 /* How many of space_unknowns exist. That is the size of the problem, as the user is told it. */
 int space_size(const space *functions);
 

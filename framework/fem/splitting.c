@@ -26,6 +26,10 @@ bool problem_has_marks(const problem *stated) {
       const condition *c = &g_array_index(eq.conditions, condition, k);
       uses |= c->dirichlet ? 0 : c->value->uses;
     }
+    for (guint k = 0; k < eq.interfaces->len; k++) {
+      const interface *given = &g_array_index(eq.interfaces, interface, k);
+      uses |= given->law == RATIO ? 0 : given->value->uses;
+    }
   }
   return uses & USES_EXPLICIT;
 }

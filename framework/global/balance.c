@@ -48,10 +48,14 @@ struct balance {
 };
 
 /* The terms of each field that its own test function multiplies: all but the fluxes. */
-static const expr *without_fluxes(const expr *node, const void *data G_GNUC_UNUSED) {
-  const bool gradient_of_test =
-      node->op == OP_VARIABLE && node->variable.kind == VAR_TEST && node->variable.slot > 0;
-  return gradient_of_test ? expr_constant(0) : node;
+static const expr *without_fluxes(const model *weak, const expr *terms, bool in_cells) {
+  const expr *sum = expr_constant(0);
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *test = model_symbol(weak, VAR_TEST, f, 0), *factor = expr_partial(terms, test);
+    sum = expr_add(
+        sum, expr_multiply(in_cells ? masked_by_field(weak->where, f, factor) : factor, test));
+  }
+  return sum;
 }
 
 static bool has_constant_gain(const model *weak, int field) {
@@ -59,7 +63,7 @@ static bool has_constant_gain(const model *weak, int field) {
   unsigned uses = expr_partial(weak->load.cells, test)->uses;
   for (int part = 0; part < weak->parts; part++) {
     uses |= expr_partial(weak->load.faces[part], test)->uses;
-    if (weak->dirichlet[field * weak->parts + part].value)
+    if (given_value(weak->dirichlet[field * weak->parts + part]))
       return false;
   }
   return !(uses & (USES_TIME | USES_FIELD | USES_CALL)) && !mesh_moves(weak->grid);
@@ -68,10 +72,13 @@ static bool has_constant_gain(const model *weak, int field) {
 balance *balance_new(stepper *steps) {
   const model *weak = stepper_model(steps);
   const int degree = stepper_discretization(steps)->rule_degree;
-  const expr *sources = expr_rewrite(weak->load.cells, without_fluxes, NULL);
+  const expr *sources = without_fluxes(weak, weak->load.cells, true);
+  g_autofree const expr **inflows = g_new(const expr *, weak->parts);
+  for (int part = 0; part < weak->parts; part++)
+    inflows[part] = without_fluxes(weak, weak->load.faces[part], false);
   const integrand terms[GAIN_FORMS] = {[EXACT_SOURCE] = {sources, NULL},
-                                       [EXACT_INFLOW] = {expr_constant(0), weak->load.faces},
-                                       [PLAIN_GAIN] = {sources, weak->load.faces}};
+                                       [EXACT_INFLOW] = {expr_constant(0), inflows},
+                                       [PLAIN_GAIN] = {sources, inflows}};
   balance *self = g_new(balance, 1);
   *self = (balance){.steps = steps,
                     .weak = weak,
@@ -220,7 +227,8 @@ char *balance_close(balance *self, statistics *stats) {
     for (size_t k = 0; k < G_N_ELEMENTS(terms); k++)
       largest = fmax(largest, fabs(terms[k]));
     const double imbalance = error_ratio(fabs(held->miss), largest);
-    if (!model_amount(self->weak, f) || !(imbalance > stats->imbalance))
+    const expr *amount = model_amount(self->weak, f); /* with capacity 0 there is none */
+    if (!amount || expr_is(amount, 0) || !(imbalance > stats->imbalance))
       continue;
     stats->imbalance = imbalance;
     if (imbalance <= allowed_tolerances * relative ||

@@ -2,6 +2,7 @@
 
 #include "expr/calculus.h"
 #include "expr/functional.h"
+#include "fem/placement.h"
 #include <math.h>
 
 /* The error of a degree swings within each cell, so at one point the next degree may happen to show
@@ -21,31 +22,49 @@ typedef struct reader {
 } reader;
 
 typedef struct displacement {
-  const rothe_mesh *view;
+  const state *solution;
   int number;
 } displacement;
+
+static void move_to_side(rothe_shape shape, int side, double reference[3]) {
+  const double sum = reference[0] + reference[1] + reference[2];
+  if (shape == ROTHE_TENSOR)
+    reference[side / 2] = side % 2;
+  else if (side > 0)
+    reference[side - 1] = 0;
+  for (int axis = 0; shape == ROTHE_SIMPLEX && side == 0 && axis < 3; axis++)
+    reference[axis] /= sum;
+}
 
 /* Moves a point value to a point of its cell from Roberts's additive sequence, folded into the
    simplex by sorting. It lies on no line of symmetry. */
 static const expr *displace(const expr *node, const void *data) {
   static const double steps[3] = {0.8191725134, 0.6710436067, 0.5497004779};
   const displacement *to = data;
-  double point[3], reference[3], sorted[4] = {0};
+  double point[3], reference[3] = {0}, sorted[4] = {0};
   if (node->op != OP_AT)
     return node;
   functional_point(node, point);
-  const int cell = rothe_mesh_locate(to->view, point, reference);
-  for (int axis = 0; axis < to->view->dimension; axis++) {
+  const mesh *grid = to->solution->functions->grid;
+  const rothe_mesh *view = &grid->view;
+  const expr *apart = NULL;
+  placed_point placed;
+  if (place_point(to->solution->weak, grid, view->cell_count, node->operands[0], point, &placed,
+                  &apart) != ROTHE_OK ||
+      placed.cell < 0)
+    return node;
+  for (int axis = 0; axis < view->dimension; axis++) {
     int place = axis + 1;
     reference[axis] = fmod(0.5 + (to->number + 1) * steps[axis], 1);
     for (; sorted[place - 1] > reference[axis]; place--)
       sorted[place] = sorted[place - 1];
     sorted[place] = reference[axis];
   }
-  for (int axis = 0; to->view->shape == ROTHE_SIMPLEX && axis < to->view->dimension; axis++)
+  for (int axis = 0; view->shape == ROTHE_SIMPLEX && axis < view->dimension; axis++)
     reference[axis] = sorted[axis + 1] - sorted[axis];
-  if (cell >= 0)
-    rothe_mesh_to_physical(to->view, cell, reference, point);
+  if (placed.side >= 0)
+    move_to_side(view->shape, placed.side, reference);
+  rothe_mesh_to_physical(view, placed.cell, reference, point);
   return expr_at(node->operands[0], point);
 }
 
@@ -59,7 +78,7 @@ static rothe_status read_all(const reader *readers, int count, const expr *e, do
 static rothe_status read_nearby(const reader *readers, const expr *e, double *of_time,
                                 double *of_space) {
   for (int k = 0; k < NEARBY_POINTS; k++) {
-    const displacement to = {readers[U].solution->functions->view.mesh, k};
+    const displacement to = {readers[U].solution, k};
     const expr *moved = expr_rewrite(e, displace, &to);
     double values[READINGS] = {0};
     if (moved != e)

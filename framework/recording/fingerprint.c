@@ -57,7 +57,7 @@ static digest own_digest(const expr *node, GArray *figures) {
     const expr_table *table = node->payload;
     return mix_reals(mix_reals(hash, table->xs, table->count), table->ys, table->count);
   }
-  if (node->op == OP_REGIONS)
+  if (node->op == OP_SIDE || node->op == OP_REGIONS)
     return mix_text(hash, node->payload);
   return v.kind >= VAR_FIELD ? mix_text(hash, g_quark_to_string(v.index))
                              : mix_number(hash, v.index);
@@ -105,7 +105,15 @@ static digest mix_equation(digest hash, const equation *eq) {
   }
   for (guint k = 0; k < eq->conditions->len; k++) {
     const condition *c = &g_array_index(eq->conditions, condition, k);
-    hash = mix_expression(mix_number(mix_text(hash, c->boundary), c->dirichlet), c->value);
+    hash = mix_expression(mix_number(mix_text(hash, c->boundary), c->dirichlet + 2 * c->open),
+                          c->value);
+  }
+  for (guint k = 0; k < eq->regions->len; k++)
+    hash = mix_text(hash, eq->regions->pdata[k]);
+  for (guint k = 0; k < eq->interfaces->len; k++) {
+    const interface *given = &g_array_index(eq->interfaces, interface, k);
+    hash = mix_text(mix_text(hash, given->regions[0]), given->regions[1]);
+    hash = mix_expression(mix_number(hash, given->law), given->value);
   }
   return hash;
 }

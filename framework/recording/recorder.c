@@ -142,7 +142,7 @@ static rothe_status tell_record(const recorder *self, const rothe_record *record
 static const space *frame_space(const recorder *self) {
   const space *own = stepper_space(self->steps);
   return self->error && own->view.enriched_functions == own->view.functions
-             ? space_new(own->grid, own->view.fields, own->view.degree, true)
+             ? space_with_domains(own->grid, own->where, own->view.fields, own->view.degree, true)
              : space_ref(own);
 }
 

@@ -117,7 +117,7 @@ typedef struct vertex_faces {
 } vertex_faces;
 
 static bool has_value(const model *weak, int field, const boundary_face *face) {
-  return weak->dirichlet[field * weak->parts + face->part].value;
+  return given_value(weak->dirichlet[field * weak->parts + face->part]);
 }
 
 static void count_faces(const state *solution, int field, const bool *through,

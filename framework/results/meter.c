@@ -4,6 +4,7 @@
 #include "expr/calculus.h"
 #include "expr/functional.h"
 #include "expr/scalar.h"
+#include "fem/placement.h"
 #include "fem/pullback.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
@@ -18,12 +19,11 @@ static const int generous_degrees[] = {[1] = 8, [2] = 8, [3] = 4};
 typedef struct instrument {
   const expr *operand; /* that it was compiled for, with the functionals in it as numbers */
   form *integral;
-  const char *region; /* over which that is summed, or null for all cells */
 
   kernel *at_point;
   unsigned long space; /* the serial of the one in which the point was located */
-  int cell;
-  double reference[1][3];
+  placed_point placed;
+  const expr *apart; /* see place_point */
 } instrument;
 
 struct meter {
@@ -69,10 +69,10 @@ static instrument *instrument_for(meter *self, const expr *functional, const exp
   return held;
 }
 
-static rothe_status bind(const state *solution, const expr *e, const expr **bound) {
-  if (e->uses & USES_RATE)
-    return rothe_fail(ROTHE_INVALID, "a state does not hold time derivatives of the fields");
-  return problem_bind(solution->weak->stated, e, bound);
+static rothe_status refuse_rates(const expr *e) {
+  return e->uses & USES_RATE
+             ? rothe_fail(ROTHE_INVALID, "a state does not hold time derivatives of the fields")
+             : ROTHE_OK;
 }
 
 static kernel_input input_of(const state *solution, double time) {
@@ -86,32 +86,63 @@ static void read_first_lane(const kernel *self, const batch *cells, void *value)
 static rothe_status aim_at(instrument *tool, const state *solution, const double point[3]) {
   static const double weight = 1;
   const space *functions = solution->functions;
-  const expr *e = NULL;
-  ROTHE_TRY(bind(solution, tool->operand, &e));
+  const rothe_share *share = functions->view.share;
+  ROTHE_TRY(refuse_rates(tool->operand));
   g_clear_pointer(&tool->at_point, kernel_free);
+  ROTHE_TRY(place_point(solution->weak, functions->grid,
+                        share ? share->own_cells : functions->view.mesh->cell_count, tool->operand,
+                        point, &tool->placed, &tool->apart));
   tool->space = functions->serial;
-  tool->cell = rothe_mesh_locate(functions->view.mesh, point, tool->reference[0]);
-  if (tool->cell < 0)
+  if (tool->placed.cell < 0)
     return ROTHE_OK;
   g_autoptr(GPtrArray) outputs = g_ptr_array_new();
-  g_ptr_array_add(outputs, (void *)pull_back(functions->grid, e));
-  const rothe_quadrature rule = {1, (const double(*)[3])tool->reference, &weight};
+  g_ptr_array_add(outputs, (void *)tool->placed.pulled);
+  const rothe_quadrature rule = {1, (const double(*)[3])tool->placed.reference, &weight};
   tool->at_point = kernel_new(functions->basis, &rule, solution->weak->names, outputs, 0,
-                              e->uses & USES_CURVATURE);
+                              tool->operand->uses & USES_CURVATURE);
   return ROTHE_OK;
+}
+
+static rothe_status read_locally(instrument *tool, const state *solution, const double point[3],
+                                 double found[2]);
+
+/* Reads the point values in e one by one, and then e with these numbers. */
+static rothe_status read_apart(const expr *e, const state *solution, const double point[3],
+                               double found[2]) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
+  rothe_status status = ROTHE_OK;
+  for (guint n = 0; n <= nodes->len && status == ROTHE_OK; n++) {
+    const expr *node = n < nodes->len ? nodes->pdata[n] : NULL;
+    if (node && node->op != OP_AT)
+      continue;
+    instrument part = {.operand = node ? node->operands[0] : e};
+    status = read_locally(&part, solution, point, found);
+    instrument_clear(&part);
+    e = node ? expr_replace(e, node, expr_constant(found[0])) : e;
+  }
+  return status;
+}
+
+/* The value on this rank, and 1; or two zeros if it does not hold the point. */
+static rothe_status read_locally(instrument *tool, const state *solution, const double point[3],
+                                 double found[2]) {
+  const kernel_input input = input_of(solution, solution->time);
+  if (tool->space != solution->functions->serial || mesh_moves(solution->functions->grid))
+    ROTHE_TRY(aim_at(tool, solution, point));
+  found[1] = tool->placed.cell >= 0 || tool->apart;
+  if (tool->placed.cell >= 0)
+    kernel_visit(tool->at_point, &input, 1, &tool->placed.cell, read_first_lane, found);
+  return tool->apart ? read_apart(tool->apart, solution, point, found) : ROTHE_OK;
 }
 
 /* Of the ranks whose parts hold the point, each has the same value. */
 static rothe_status read_point(instrument *tool, const state *solution, const double point[3],
                                double *value) {
-  const kernel_input input = input_of(solution, solution->time);
+  const rothe_share *share = solution->functions->view.share;
   double found[2] = {0};
-  if (tool->space != solution->functions->serial || mesh_moves(solution->functions->grid))
-    ROTHE_TRY(aim_at(tool, solution, point));
-  found[1] = tool->cell >= 0;
-  if (tool->cell >= 0)
-    kernel_visit(tool->at_point, &input, 1, &tool->cell, read_first_lane, found);
-  rothe_share_sum(solution->functions->view.share, 2, found);
+  const rothe_status status = read_locally(tool, solution, point, found);
+  ROTHE_TRY(share ? team_agree(status) : status);
+  rothe_share_sum(share, 2, found);
   *value = found[1] > 0 ? found[0] / found[1] : NAN;
   return ROTHE_OK;
 }
@@ -128,38 +159,26 @@ static double integrate(const instrument *tool, const state *solution, double ti
   const mesh *grid = solution->functions->grid;
   const int fields = solution->weak->fields;
   g_autofree double *cellwise = g_new0(double, (size_t)grid->view.cell_count *fields);
-  g_autofree bool *inside = g_new(bool, grid->cell_parts->len);
   const kernel_input input = input_of(solution, time);
   form_cellwise(tool->integral, &input, cellwise);
-  for (guint part = 0; part < grid->cell_parts->len; part++)
-    inside[part] = !tool->region || part_has_name(grid->cell_parts->pdata[part], tool->region);
   double sum = 0;
   const rothe_share *share = solution->functions->view.share;
   for (int cell = 0; cell < (share ? share->own_cells : grid->view.cell_count); cell++)
-    sum += inside[grid->cell_part[cell]] ? cellwise[cell * fields] : 0;
+    sum += cellwise[cell * fields];
   rothe_share_sum(share, 1, &sum);
   return sum;
-}
-
-static bool lies_on(const model *weak, int part, const char *boundary) {
-  return strcmp(boundary, "all") == 0 ||
-         part_has_name(weak->grid->face_parts->pdata[part], boundary);
 }
 
 static rothe_status prepare_integral(const meter *self, instrument *tool, const state *solution,
                                      const char *where) {
   const model *weak = solution->weak;
-  const expr *e = NULL, *zero = expr_constant(0);
-  named_place place = {.region = true};
-  ROTHE_TRY(bind(solution, tool->operand, &e));
-  if (where)
-    ROTHE_TRY(problem_find_place(weak->stated, where, &place));
-  e = expr_multiply(expr_multiply(weak->weight, e), model_symbol(weak, VAR_TEST, 0, 0));
   g_autofree const expr **faces = g_new(const expr *, weak->parts);
-  for (int part = 0; part < weak->parts; part++)
-    faces[part] = !place.region && lies_on(weak, part, place.name) ? e : zero;
-  tool->region = place.region ? place.name : NULL;
-  tool->integral = compile(self, weak, (integrand){place.region ? e : zero, faces});
+  integrand terms;
+  ROTHE_TRY(refuse_rates(tool->operand));
+  ROTHE_TRY(placed_integrand(weak, tool->operand, where,
+                             expr_multiply(weak->weight, model_symbol(weak, VAR_TEST, 0, 0)), faces,
+                             &terms));
+  tool->integral = compile(self, weak, terms);
   return ROTHE_OK;
 }
 
@@ -172,9 +191,11 @@ static rothe_status read_inflow(meter *self, const state *solution, const expr *
   g_autofree const expr **faces = g_new(const expr *, weak->parts);
   g_autofree bool *through = g_new(bool, weak->parts);
   bool has_values = false;
+  if (weak->where)
+    ROTHE_TRY(placement_check(weak->stated, weak->where, weak->grid, node));
   for (int part = 0; part < weak->parts; part++) {
-    through[part] = lies_on(weak, part, node->payload);
-    has_values |= through[part] && weak->dirichlet[field * weak->parts + part].value;
+    through[part] = admits_inflow(weak, field, part, node->payload);
+    has_values |= through[part] && given_value(weak->dirichlet[field * weak->parts + part]);
   }
   for (int part = 0; !tool->integral && part < weak->parts; part++) {
     const expr *given =
@@ -308,12 +329,11 @@ rothe_status state_value(const state *solution, const expr *e, const double poin
 double state_error(const state *solution) {
   const model *weak = solution->weak;
   const expr *sum = expr_constant(0);
-  for (int f = 0; f < weak->fields; f++)
-    if (weak->equations[f].exact)
-      sum = expr_add(sum, expr_unary(OP_SQUARE, expr_subtract(model_symbol(weak, VAR_FIELD, f, 0),
-                                                              weak->equations[f].exact)));
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *exact = weak->equations[f].exact, *field = model_symbol(weak, VAR_FIELD, f, 0);
+    if (exact) /* each over its own domain */
+      sum = expr_add(sum, expr_integral(expr_unary(OP_SQUARE, expr_subtract(field, exact)), NULL));
+  }
   double square = NAN;
-  return expr_is(sum, 0) || state_read(solution, expr_integral(sum, NULL), &square) != ROTHE_OK
-             ? NAN
-             : sqrt(square);
+  return expr_is(sum, 0) || state_read(solution, sum, &square) != ROTHE_OK ? NAN : sqrt(square);
 }

@@ -1,5 +1,7 @@
 #include "results/state.h"
 
+#include "fem/quadrature.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -22,13 +24,40 @@ void state_free(state *solution) {
   g_free(solution);
 }
 
-/* The square of the distance in one cell of `finer`; NaN if the other mesh does not cover it. */
-static double cell_distance(const state *finer, const state *coarser, int cell, double *values) {
+/* The measure of a side over that of the reference one, or of the cell if the side is -1. */
+static double measure_at(const rothe_mesh *view, int cell, int side, const double reference[3]) {
+  double inverse[3][3], square = 0;
+  const double volume = rothe_mesh_jacobian(view, cell, reference, inverse);
+  const int axis = view->shape == ROTHE_TENSOR ? side / 2 : side - 1;
+  for (int b = 0; side >= 0 && b < view->dimension; b++) {
+    double component = 0;
+    for (int a = 0; a < view->dimension; a++)
+      component += a == axis || axis < 0 ? inverse[a][b] : 0;
+    square += component * component;
+  }
+  return side < 0 ? volume : volume * sqrt(square);
+}
+
+static bool lives_at(const rothe_space *view, int cell, int side, int field) {
+  const unsigned support =
+      view->support ? view->support[cell * view->fields + field] : ROTHE_WHOLE_CELL;
+  return support & (side < 0 ? ROTHE_WHOLE_CELL : 1U << side);
+}
+
+/* The square of the distance in one cell of `finer`, or on a side of it, of the fields that live
+   there. NaN if the other mesh does not cover it. */
+static double cell_distance(const state *finer, const state *coarser, int cell, int side,
+                            double *values) {
   const rothe_space *own = &finer->functions->view, *other = &coarser->functions->view;
   const int power = (int)finer->weak->stated->coordinates;
-  const rothe_quadrature *rule = rothe_gauss_rule(own->mesh->shape, own->mesh->dimension,
-                                                  2 * MAX(own->degree, other->degree) + 2);
-  double sum = 0, point[3], reference[3], inverse[3][3];
+  bool any = false;
+  for (int f = 0; f < own->fields; f++)
+    any |= lives_at(own, cell, side, f);
+  if (!any)
+    return 0;
+  const rothe_quadrature *rule = side_rule(own->mesh->shape, own->mesh->dimension,
+                                           2 * MAX(own->degree, other->degree) + 2, side);
+  double sum = 0, point[3], reference[3];
   for (int k = 0; k < rule->count; k++) {
     rothe_mesh_to_physical(own->mesh, cell, rule->points[k], point);
     const int holder = rothe_mesh_locate(other->mesh, point, reference);
@@ -36,11 +65,11 @@ static double cell_distance(const state *finer, const state *coarser, int cell, 
       return NAN;
     rothe_space_evaluate(own, finer->coefficients, cell, rule->points[k], values);
     rothe_space_evaluate(other, coarser->coefficients, holder, reference, values + own->fields);
-    const double weight = rule->weights[k] *
-                          rothe_mesh_jacobian(own->mesh, cell, rule->points[k], inverse) *
+    const double weight = rule->weights[k] * measure_at(own->mesh, cell, side, rule->points[k]) *
                           volume_factor(power, point[0]);
     for (int f = 0; f < own->fields; f++)
-      sum += weight * pow(values[f] - values[own->fields + f], 2);
+      sum +=
+          lives_at(own, cell, side, f) ? weight * pow(values[f] - values[own->fields + f], 2) : 0;
   }
   return sum;
 }
@@ -55,8 +84,10 @@ rothe_status state_distance(const state *solution, const state *other, double *d
   const state *finer = swap ? other : solution, *coarser = swap ? solution : other;
   g_autofree double *values = g_new(double, 2 * (size_t)fields);
   double sum = 0;
-  for (int cell = 0; cell < finer->functions->view.mesh->cell_count; cell++)
-    sum += cell_distance(finer, coarser, cell, values);
+  const rothe_mesh *view = finer->functions->view.mesh;
+  for (int cell = 0; cell < view->cell_count; cell++)
+    for (int side = -1; side < shape_sides(view->shape, view->dimension); side++)
+      sum += cell_distance(finer, coarser, cell, side, values);
   *distance = sqrt(sum);
   return isnan(sum) ? rothe_fail(ROTHE_INVALID, "the two states have different domains") : ROTHE_OK;
 }

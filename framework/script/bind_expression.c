@@ -111,6 +111,12 @@ static int regions(lua_State *lua) {
   return push_built(lua, OP_REGIONS, 2, g_intern_string(luaL_checkstring(lua, 1)));
 }
 
+/* side(e, region) */
+static int side(lua_State *lua) {
+  const expr *e = check_expr(lua, 1);
+  return push_expr(lua, expr_build(OP_SIDE, 1, &e, g_intern_string(luaL_checkstring(lua, 2))));
+}
+
 /* table(argument, xs, ys) */
 static int table(lua_State *lua) {
   const expr *argument = check_expr(lua, 1);
@@ -197,6 +203,7 @@ const luaL_Reg expression_bindings[] = {{"operation", build},
                                         {"field", field},
                                         {"diff", diff},
                                         {"regions", regions},
+                                        {"side", side},
                                         {"table", table},
                                         {"call", call},
                                         {"same", same},

@@ -1,5 +1,5 @@
 /* A problem is built piece by piece. Its handle owns it from the start. */
-#include "fem/problem.h"
+#include "fem/domains.h"
 #include "mesh/layers.h"
 #include "script/bindings.h"
 
@@ -56,13 +56,38 @@ static int add_equation(lua_State *lua) {
   return 0;
 }
 
-/* problem_condition(problem, boundary, Dirichlet?, value), for the last equation. */
-static int add_condition(lua_State *lua) {
+static equation *last_equation(lua_State *lua) {
   const GArray *equations = ((problem *)check_handle(lua, 1, PROBLEM_TYPE))->equations;
-  const condition added = {g_intern_string(luaL_checkstring(lua, 2)), lua_toboolean(lua, 3),
-                           check_expr(lua, 4), false};
   luaL_argcheck(lua, equations->len > 0, 1, "has no equation");
-  g_array_append_val(g_array_index(equations, equation, equations->len - 1).conditions, added);
+  return &g_array_index(equations, equation, equations->len - 1);
+}
+
+static const char *check_name(lua_State *lua, int index) {
+  return g_intern_string(luaL_checkstring(lua, index));
+}
+
+/* problem_condition(problem, boundary, key, value), for the last equation. */
+static int add_condition(lua_State *lua) {
+  static const char *const keys[] = {"value", "inflow", "open", NULL};
+  const int key = luaL_checkoption(lua, 3, NULL, keys);
+  const condition added = {check_name(lua, 2), key == 0, check_expr(lua, 4), key == 2};
+  g_array_append_val(last_equation(lua)->conditions, added);
+  return 0;
+}
+
+/* problem_region(problem, place), for the last equation. */
+static int add_region(lua_State *lua) {
+  g_ptr_array_add(last_equation(lua)->regions, (void *)check_name(lua, 2));
+  return 0;
+}
+
+/* problem_interface(problem, region, other region, key, value), for the last equation. */
+static int add_interface(lua_State *lua) {
+  static const char *const keys[] = {"conductance", "ratio", "flux", NULL};
+  const interface added = {{check_name(lua, 2), check_name(lua, 3)},
+                           CONDUCTANCE + luaL_checkoption(lua, 4, NULL, keys),
+                           check_expr(lua, 5)};
+  g_array_append_val(last_equation(lua)->interfaces, added);
   return 0;
 }
 
@@ -89,12 +114,16 @@ static int add_observable(lua_State *lua) {
 }
 
 static int check(lua_State *lua) {
-  return return_status(lua, problem_check(check_handle(lua, 1, PROBLEM_TYPE)), 1);
+  problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
+  const rothe_status divided = problem_divide(stated);
+  return return_status(lua, divided == ROTHE_OK ? problem_check(stated) : divided, 1);
 }
 
 const luaL_Reg problem_bindings[] = {{"problem_new", create},
                                      {"problem_equation", add_equation},
                                      {"problem_condition", add_condition},
+                                     {"problem_region", add_region},
+                                     {"problem_interface", add_interface},
                                      {"problem_periodic", add_periodic},
                                      {"problem_breakpoint", add_breakpoint},
                                      {"problem_observable", add_observable},

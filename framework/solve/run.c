@@ -38,6 +38,7 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   stepper_set_factor(self->steps, control_plan(control)->time_factor);
   self->lengths = step_control_new(self->steps, hooks->step_length, hooks->data);
   self->signs = sign_check_new(self->steps);
+  self->walls = wall_watch_new(self->steps);
   self->observed = watch_new(self->steps);
   self->checks = witnesses_new(self->steps);
   self->times = schedule_find(setup->weak, setup->chosen.step == 0);
@@ -62,6 +63,7 @@ void run_clear(run *self) {
   witnesses_free(self->checks);
   watch_free(self->observed);
   sign_check_free(self->signs);
+  wall_watch_free(self->walls);
   step_control_free(self->lengths);
   stepper_free(self->steps);
   schedule_clear(&self->times);

@@ -12,6 +12,7 @@
 #include "stepping/schedule.h"
 #include "stepping/signs.h"
 #include "stepping/step_control.h"
+#include "stepping/walls.h"
 
 typedef struct run {
   const solve_hooks *hooks;
@@ -22,6 +23,7 @@ typedef struct run {
   stepper *steps;
   step_control *lengths;
   sign_check *signs;
+  wall_watch *walls;
   watch *observed;
   witnesses *checks;
   adaptation *meshes;   /* null without an estimator of the local error */

@@ -97,6 +97,7 @@ static rothe_status accept(run *self, trial *current) {
     stepper_note_scales(self->steps);
   ROTHE_TRY(global_error_step(self->error, step));
   ROTHE_TRY(sign_check_step(self->signs));
+  wall_watch_step(self->walls);
   ROTHE_TRY(watch_step(self->observed));
   return step_control_check_progress(self->lengths, step, current->lands);
 }

@@ -41,7 +41,7 @@ static const double least_contradiction = 1e-3, contradiction_tolerances = 10;
 /* A round of refinement leaves less than this of the error of smooth data. */
 static const double least_gain = 0.5;
 
-static long unknowns(const stepper *steps) { return space_unknowns(stepper_space(steps)); }
+static long unknowns(const stepper *steps) { return space_size(stepper_space(steps)); }
 
 /* Refines until the solution after `length` meets the tolerance. */
 static rothe_status resolve_layer(start_request request, double length) {
@@ -114,7 +114,8 @@ static rothe_status find_layer(start_request request) {
   }
 }
 
-/* Whether the solution misses the boundary values by more than the tolerance, as a maximum. */
+/* Whether the solution misses the boundary values or the ratios by more than the tolerance, as a
+ * maximum. */
 static bool contradicts_boundary(stepper *steps) {
   const model *weak = stepper_model(steps);
   const rothe_vector *solution = stepper_solution(steps);
@@ -124,6 +125,8 @@ static bool contradicts_boundary(stepper *steps) {
   rothe_copy(stepper_candidate(steps), solution);
   discretization_impose(stepper_discretization(steps), stepper_time(steps),
                         stepper_candidate(steps)->entries);
+  if (weak->has_ties && make_consistent(steps, stepper_candidate(steps)) != ROTHE_OK)
+    return true;
   for (int f = 0; f < weak->fields; f++) {
     double size = 0, miss = 0;
     for (int at = f; at < solution->count; at += weak->fields)
@@ -137,6 +140,31 @@ static bool contradicts_boundary(stepper *steps) {
       return true;
   }
   return false;
+}
+
+/* A good contact closes a jump in the data at once, as a boundary value would. That shows in one
+   step over the longest layer, which then leaves less than this share of the jump. */
+static bool closes_jump(start_request request) {
+  static const double remaining_share = 0.5;
+  stepper *steps = request.steps;
+  const space *functions = stepper_local_space(steps);
+  const int fields = functions->view.fields;
+  if (!functions->next_copy || !request.meshes)
+    return false;
+  rothe_copy(stepper_candidate(steps), stepper_solution(steps));
+  if (pilot_advance(steps, longest_layer(request)) != ROTHE_OK)
+    return false;
+  const double *u = stepper_solution(steps)->entries, *later = stepper_candidate(steps)->entries;
+  bool closes = false;
+  for (int row = 0; row < stepper_subdomain(steps)->share.own_dofs * fields; row++) {
+    const int other = functions->next_copy[row / fields] * fields + row % fields;
+    const double jump = fabs(u[row] - u[other]);
+    closes |= functions->view.dof_degree[row / fields] == 1 && space_has(functions, row) &&
+              space_has(functions, other) &&
+              jump > least_contradiction * MAX(fabs(u[row]), fabs(u[other])) &&
+              fabs(later[row] - later[other]) < remaining_share * jump;
+  }
+  return team_any(closes);
 }
 
 /* Whether the data are too rough to go on resolving them. A field with capacity 0 may follow their
@@ -162,7 +190,7 @@ static rothe_status resolve_initial(start_request request, bool *rough) {
     const double earlier = error;
     error = 0;
     ROTHE_TRY(initial_interpolate(steps));
-    *rough = contradicts_boundary(steps);
+    *rough = contradicts_boundary(steps) || (round == 0 && closes_jump(request));
     if (*rough)
       break;
     ROTHE_TRY(make_consistent(steps, stepper_solution(steps)));

@@ -74,6 +74,7 @@ static rothe_status transfer(stepper *steps, const GPtrArray *vectors, rothe_mov
   const rothe_status status = OPERATIONS(rothe_transfer, plugin)->transfer(plugin.self, &move);
   for (int k = 0; k < move.count; k++) {
     rothe_vector *vector = vectors->pdata[k];
+    space_clear_absent(own_part->whole, targets[k]);
     vector->entries = subdomain_restrict(own_part, targets[k]);
     vector->count = space_enriched_unknowns(own_part->local);
   }

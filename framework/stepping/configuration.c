@@ -31,10 +31,7 @@ static rothe_status prepare_mesh(configuration *self, const problem *stated, con
   } else {
     grid = (mesh *)mesh_ref(stated->grid);
   }
-  if (stated->periodic->len > 0)
-    return mesh_join(grid, names_of(stated->periodic), result);
-  *result = g_steal_pointer(&grid);
-  return ROTHE_OK;
+  return problem_mesh(stated, grid, result);
 }
 
 static bool needs_linear_elements(const configuration *self) {

@@ -49,7 +49,10 @@ static int faulty_cell(const stepper *steps, const expr *e, int part, double tim
 
 static char *fault_in(const stepper *steps, const char *key, int field, const expr *e, int part,
                       double time) {
-  const int cell = e ? faulty_cell(steps, soften(stepper_model(steps), e), part, time) : -1;
+  const model *weak = stepper_model(steps);
+  if (e && part < 0)
+    e = masked_by_field(weak->where, field, e);
+  const int cell = e ? faulty_cell(steps, soften(weak, e), part, time) : -1;
   if (cell < 0)
     return NULL;
   g_autofree char *place = describe_cell(steps, cell);
@@ -76,7 +79,7 @@ static char *fault_in_equation(const stepper *steps, int field, double time) {
     for (int i = 0; i < groups[g].count && !fault; i++)
       fault = fault_in(steps, groups[g].key, field, groups[g].terms[i], -1, time);
   for (int part = 0; part < weak->parts && !fault; part++) {
-    const expr *value = weak->dirichlet[field * weak->parts + part].value;
+    const expr *value = given_value(weak->dirichlet[field * weak->parts + part]);
     const expr *inflow =
         expr_partial(weak->load.faces[part], model_symbol(weak, VAR_TEST, field, 0));
     fault = fault_in(steps, value ? "boundary value" : "inflow", field, value ? value : inflow,

@@ -34,7 +34,10 @@ static const expr *initial_defect(const expr *node, const void *data) {
 /* M times the difference of the initial data and the first `functions` of each cell in u. */
 static void defect_load(stepper *steps, const rothe_vector *u, int functions, rothe_vector *load) {
   const model *weak = stepper_model(steps);
-  const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), NULL};
+  g_autofree const expr **faces = g_new(const expr *, weak->parts);
+  for (int part = 0; part < weak->parts; part++)
+    faces[part] = expr_rewrite(weak->mass.faces[part], initial_defect, weak);
+  const integrand defect = {expr_rewrite(weak->mass.cells, initial_defect, weak), faces};
   const int degree =
       stepper_discretization(steps)->rule_degree + extra_rule_degree[weak->grid->view.dimension];
   g_autoptr(form) integral = form_resolving(form_new(weak->names, weak->grid, defect, degree),
@@ -78,8 +81,10 @@ rothe_status initial_project(stepper *steps, rothe_vector *out) {
   const bool has_formula = stepper_at_start(steps) && !stepper_model(steps)->options.lumping;
   rothe_vector *load = has_formula ? stepper_scratch(steps, 0) : NULL;
   rothe_copy(out, stepper_solution(steps));
-  if (load)
+  if (load) {
     defect_load(steps, out, stepper_space(steps)->view.enriched_functions, load);
+    ties_in_load(stepper_discretization(steps)->ties, load->entries);
+  }
   return project_consistent(steps, out, load);
 }
 

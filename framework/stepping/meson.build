@@ -14,4 +14,5 @@ framework_sources += files(
   'signs.c',
   'step_control.c',
   'stepper.c',
+  'walls.c',
 )

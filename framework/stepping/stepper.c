@@ -121,8 +121,8 @@ statistics stepper_statistics(const stepper *self) {
 void stepper_set_mesh(stepper *self, const mesh *grid) {
   const rothe_estimator *estimator = self->setup->plugins[ROTHE_ESTIMATOR].descriptor;
   g_autoptr(space) functions =
-      (space *)space_new(grid, self->setup->weak->fields, self->setup->chosen.degree,
-                         estimator && estimator->enriched);
+      (space *)space_with_domains(grid, self->setup->weak->where, self->setup->weak->fields,
+                                  self->setup->chosen.degree, estimator && estimator->enriched);
   discretization_set_space(self->core.discrete, functions);
   const int size = space_enriched_unknowns(stepper_local_space(self));
   host_resize_vectors(self->setup->host, size);
@@ -130,7 +130,7 @@ void stepper_set_mesh(stepper *self, const mesh *grid) {
   vector_reset(self->candidate, size);
   for (int k = 0; k < SCRATCH_VECTORS; k++)
     vector_reset(self->scratch[k], size);
-  self->stats.dofs = space_unknowns(functions);
+  self->stats.dofs = space_size(functions);
   self->stats.meshes++;
   self->new_mesh = true;
 }

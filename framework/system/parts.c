@@ -59,6 +59,7 @@ discretization *part_discretization(const system_core *whole, int part) {
 static void clear_algebraic_rows(const rothe_system *system, rothe_vector *out) {
   const discretization *discrete = system->core->discrete;
   const int fields = discrete->weak->fields;
+  ties_clear_rows(discrete->ties, out->entries);
   for (int k = 0; k < discrete->dirichlet->count; k++)
     out->entries[discrete->dirichlet->rows[k]] = 0;
   for (int f = 0; f < fields; f++)

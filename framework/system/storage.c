@@ -16,6 +16,7 @@ static rothe_status assemble_free_rows(discretization *discrete, form *terms, do
                      rate ? rate->entries : NULL);
   clear_entries(out->entries, out->count);
   form_vector(terms, &input, out->entries);
+  ties_in_load(discrete->ties, out->entries);
   for (int k = 0; k < discrete->dirichlet->count; k++)
     out->entries[discrete->dirichlet->rows[k]] = 0;
   subdomain_update(discrete->own_part, out->entries);

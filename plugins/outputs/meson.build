@@ -11,7 +11,8 @@ writing = static_library('writing', 'files.c', 'text.c', dependencies: [plugin_b
 foreach name, needs : {
   'csv': {'sources': 'csv.c'},
   'report': {'uses': deflate, 'sources': [page, 'report/report.c', 'report/album.c', 'report/json.c',
-    'report/picture.c', 'report/raster.c', 'report/sampler.c', 'report/section.c', 'report/series.c']},
+    'report/picture.c', 'report/raster.c', 'report/ribbon.c', 'report/sampler.c', 'report/section.c',
+    'report/series.c']},
   'vtu': {'uses': deflate, 'sources': ['vtu/vtu.c', 'vtu/data_array.c', 'vtu/grid.c', 'vtu/lattice.c']},
 }
   plugins += shared_module(name, needs['sources'], link_with: writing, kwargs: plugin_defaults,

@@ -57,3 +57,12 @@ def listed_frames(folder):
 def rows(folder):
     with open(folder / "steps.csv", newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file, strict=True))
+
+
+def divided(mesh):
+    """u is 2 + y left of x = 1/2 and 5 to the right; v = 1 + x lives on the left, and w = 3 + y on the
+    right boundary."""
+    return f"""mesh = rothe.mesh.{mesh}:region("a", rothe.lt(x, 0.5)):region("b", rothe.gt(x, 0.5)),
+      time = {{ 0, 1 }}, method = {{ step = 1, adapt = false, degree = 2 }}, equations = {{
+        u = {{ initial = rothe.by_region {{ a = 2 + y, b = 5 }}, interface = {{ {{ "a", "b", flux = 0 }} }} }},
+        v = {{ region = "a", initial = 1 + x }}, w = {{ region = "right", initial = 3 + y }} }}"""

@@ -5,7 +5,7 @@ from time import sleep
 
 import tap
 from browser import Browser
-from runs import AWKWARD, BLOW_UP, HEAT, named, rows, run
+from runs import AWKWARD, BLOW_UP, HEAT, divided, named, rows, run
 
 PIXELS = "byId('picture').toDataURL()"
 CHART_TITLES = "[...document.querySelectorAll('figcaption strong')].map(title => title.textContent)"
@@ -47,6 +47,20 @@ def check_picture(exact, tolerance):
 def at_rest(mesh, initial):
     return f"""mesh = rothe.mesh.{mesh}, time = {{ 0, 1 }}, equations = {{ u = {{ initial = {initial} }} }},
       method = {{ adapt = false, step = 1, integrator = "ros2" }}"""
+
+
+def test_jumps_are_sharp_and_fields_show_only_where_they_live(folder):
+    for mesh in "rectangle({ cells = 2 })", "rectangle({ cells = 130 })", "box({ cells = 2 })":
+        show(folder, divided(mesh))
+        assert abs(point_at(0.48, 0.5)[0] - 2.5) < 0.02 and abs(point_at(0.52, 0.5)[0] - 5) < 0.02
+        press("field", "ArrowDown")
+        assert abs(point_at(0.3, 0.5)[0] - 1.3) < 0.02 and not point_at(0.7, 0.5)
+        press("field", "ArrowDown")
+        assert abs(point_at(0.992, 0.5)[0] - 3.5) < 0.02 and not point_at(0.9, 0.5)
+    show(folder, divided("interval({ cells = 2 })"))
+    assert point_at(0.49, 0.5)[0] == 2 and point_at(0.51, 0.5)[0] == 5
+    press("field", "End")
+    assert point_at(0.2, 0.5) == [3, 1]
 
 
 def test_the_keyboard_moves_through_time_and_fields(folder):

@@ -2,7 +2,7 @@
 import meshio
 import numpy as np
 import tap
-from runs import AWKWARD, BLOW_UP, HEAT, listed_frames, named, run
+from runs import AWKWARD, BLOW_UP, HEAT, divided, listed_frames, named, run
 
 # Each cell type: its mesh, its highest degree, and at each corner the neighbours that VTK wants to
 # form a right-handed set. The maps mirror the meshes and keep their measure; tensor cells get bent.
@@ -29,6 +29,22 @@ def check_geometry(grid, shape):
     assert block.type == shape and volumes.min() > 0
     assert np.isclose(volumes.mean(1).sum(), {"triangle": 2, "tetra": 6}.get(shape, 1), rtol=1e-12)
     assert len(np.unique(grid.points.round(9), axis=0)) == len(grid.points) == len(np.unique(block.data))
+
+
+def test_jumps_are_sharp_and_fields_show_only_where_they_live(folder):
+    for mesh, side in (("interval({ cells = 2 })", "vertex"), ("rectangle({ cells = 2 })", "line"),
+                       ("box({ cells = 2 })", "triangle"), ("box({ cells = 2, shape = 'hexahedron' })", "quad")):
+        run(folder, divided(mesh), "output.formats=vtu")
+        _, grid = frames(folder)[-1]
+        (cells, sides), (x, y, _) = grid.cells, grid.points.T
+        u, v, w = (grid.point_data[name] for name in "uvw")
+        left = x[cells.data].mean(1) < 0.5
+        a, b = cells.data[left], cells.data[~left]
+        assert np.allclose(u[a], 2 + y[a]) and np.allclose(u[b], 5)
+        assert np.allclose(v[a], 1 + x[a]) and np.isnan(v[b]).all()
+        assert sides.type == side and np.allclose(w[sides.data], 3 + y[sides.data])
+        assert np.array_equal(np.unique(sides.data), np.flatnonzero(x > 1 - 1e-9))
+        assert np.isnan(w[x < 1 - 1e-9]).all()
 
 
 def test_every_shape_and_degree_shows_its_polynomials_exactly(folder):

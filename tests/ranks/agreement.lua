@@ -61,6 +61,27 @@ local function growing_disk()
   }
 end
 
+-- A ratio, a field in a region, a field on a boundary and a boundary value that holds a field.
+local function divided()
+  local v, w = rothe.fields("v", "w")
+  local rate = 3 * u * (1 - w) - w
+  return rothe.problem {
+    mesh = rothe.mesh.rectangle({ cells = 4 }):region("b", 1):region("a", rothe.lt(x, 0.5) * rothe.lt(y, 0.75)),
+    time = { 0, 0.05 },
+    equations = {
+      u = {
+        diffusion = 1,
+        initial = rothe.by_region { a = 2, b = 1 } * (1 + y),
+        interface = { { "a", "b", ratio = 2 } },
+        boundary = { right = { inflow = -rate } },
+      },
+      v = { region = "a", diffusion = 0.3, initial = 2 + 2 * y, boundary = { b = { value = u } } },
+      w = { region = "right", diffusion = 0.1, source = rate },
+    },
+    probes = { jump = { rothe.side(u, "a") - rothe.side(u, "b"), { 0.5, 0.25 } } },
+  }
+end
+
 local function spot_in_3d()
   local problem = check.problem "moving_source"
   problem.time = { 0, 0.1 }
@@ -88,6 +109,7 @@ local cases = {
   { "periodic", periodic(), { tolerance = 1e-2 } },
   { "curved", growing_disk(), { tolerance = 1e-3, degree = 2 } },
   { "rough", rough(), { tolerance = 1e-2 } },
+  { "divided", divided(), { tolerance = 2e-3, degree = 2, integrator = "ros3p" } },
   { "supg", quadrilaterals(), { tolerance = 1e-3, adapt = false, stabilization = "supg" } },
 }
 

@@ -2,6 +2,7 @@
 
 #include "json.h"
 #include "raster.h"
+#include "ribbon.h"
 
 enum {
   PICTURE_NUMBERS = 240000, /* which pack into 50 to 150 kB */
@@ -12,12 +13,12 @@ enum {
 };
 
 /* Null if there are more than `most`. */
-static GArray *collect_patches(const section *shown, int most) {
+static GArray *collect_patches(const section *shown, const rothe_space *space, int most) {
   g_autoptr(GArray) all = g_array_new(FALSE, FALSE, sizeof(patch));
   if (shown->mesh->dimension < 3 && shown->mesh->cell_count > most)
     return NULL;
   for (int cell = 0; cell < shown->mesh->cell_count && (int)all->len <= most; cell++)
-    section_patches(shown, cell, all);
+    patches_with_ribbons(shown, space, cell, all);
   return (int)all->len <= most ? g_steal_pointer(&all) : NULL;
 }
 
@@ -63,7 +64,7 @@ static void append_raster(GString *json, camera *self, const section *shown, int
 
 static void append_view(GString *json, camera *self, const section *shown, int numbers) {
   const int each = 7 + self->source.nodes * layer_count(self->source.frame);
-  g_autoptr(GArray) patches = collect_patches(shown, numbers / each);
+  g_autoptr(GArray) patches = collect_patches(shown, self->source.frame->space, numbers / each);
   json_open(json, NULL, '{');
   json_open(json, "box", '[');
   for (int k = 0; k < 4; k++)

@@ -1,5 +1,6 @@
 #include "raster.h"
 
+#include "ribbon.h"
 #include <glib.h>
 #include <math.h>
 
@@ -40,8 +41,8 @@ static void paint_segment(const painter *self, const patch *piece) {
     for (int number = 0; number <= self->layers; number++) {
       const double value = self->nodal[number * MOST_NODES + node];
       double *low = pixel(self, number, column, 0), *high = pixel(self, number, column, 1);
-      *low = *low < value ? *low : value;
-      *high = *high > value ? *high : value;
+      *low = fmin(*low, value);
+      *high = fmax(*high, value);
     }
   }
 }
@@ -55,6 +56,8 @@ static void paint_pixel(const painter *self, int column, int row, double a, doub
   for (int number = 0; number <= self->layers; number++) {
     const double *nodal = self->nodal + number * MOST_NODES;
     const double base = nodal[node_number(degree, i + upper, j + upper)];
+    if (isnan(base)) /* another patch may show this field */
+      continue;
     *pixel(self, number, column, row) =
         base + (upper ? 1 - y : x) * (nodal[node_number(degree, i + 1, j)] - base) +
         (upper ? 1 - x : y) * (nodal[node_number(degree, i, j + 1)] - base);
@@ -108,7 +111,7 @@ raster raster_new(const section *shown, sampler *source, int most_pixels) {
     self.target.images[k] = NAN;
   g_autoptr(GArray) patches = g_array_new(FALSE, FALSE, sizeof(patch));
   for (int cell = 0; cell < shown->mesh->cell_count; cell++) {
-    section_patches(shown, cell, g_array_set_size(patches, 0));
+    patches_with_ribbons(shown, source->frame->space, cell, g_array_set_size(patches, 0));
     for (guint k = patches->len; k-- > 0;)
       (shown->mesh->dimension == 1 ? paint_segment
                                    : paint_triangle)(&self, &g_array_index(patches, patch, k));

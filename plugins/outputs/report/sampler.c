@@ -1,6 +1,7 @@
 #include "sampler.h"
 
 #include "../packer.h"
+#include <math.h>
 #include <string.h>
 
 void sampler_clear(sampler *self) {
@@ -60,8 +61,10 @@ void sampler_evaluate(sampler *self, const patch *piece, double *values, size_t 
   double local[ROTHE_MAX_FUNCTIONS];
   for (int number = 0; number < layer_count(self->frame); number++) {
     const layer shown = frame_layer(self->frame, number);
+    const bool lives =
+        layer_support(&shown, piece->cell) & (piece->ribbon ? piece->ribbon : ROTHE_WHOLE_CELL);
     layer_gather(&shown, piece->cell, local);
     for (int node = 0; node < self->nodes; node++)
-      values[number * stride + node] = layer_value(&shown, local, basis, node);
+      values[number * stride + node] = lives ? layer_value(&shown, local, basis, node) : NAN;
   }
 }

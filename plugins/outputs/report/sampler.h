@@ -24,7 +24,7 @@ typedef struct sampler {
 void sampler_use(sampler *self, const rothe_frame *frame);
 void sampler_clear(sampler *self);
 
-/* Layer k goes to values + k * stride. */
+/* Layer k goes to values + k * stride. It is NaN where its field does not live. */
 void sampler_evaluate(sampler *self, const patch *piece, double *values, size_t stride);
 
 static inline int node_number(int degree, int i, int j) { return j * (2 * degree + 3 - j) / 2 + i; }

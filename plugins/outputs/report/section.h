@@ -22,6 +22,7 @@ typedef struct patch {
   int cell;
   unsigned edges; /* bit k: the side from corner k to the next is an edge of the mesh */
   section_point corners[3];
+  unsigned ribbon; /* 0, or the sides of the cell whose fields it shows; see ribbon.h */
 } patch;
 
 /* The plane is normal to an axis, at a share of the mesh's extent. Below 3D, `normal` is 2. */

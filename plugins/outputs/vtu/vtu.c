@@ -19,6 +19,7 @@ typedef struct vtu {
   int functions;    /* in the element that the lattices are for */
   lattice *lattices[MOST_DIVISIONS + 1];
   grid *joined;
+  bool regions_apart;
   data_array writer;
 } vtu;
 
@@ -43,6 +44,7 @@ static rothe_status create(void *state, rothe_context *context) {
   rothe_history_scalars(context, &self->frames, sizeof self->frames);
   growing_file_init(&self->index, context, "solution.pvd", "</Collection>\n</VTKFile>\n");
   self->index.still_holds = frame_stands;
+  self->regions_apart = rothe_traits(context) & (ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS);
   self->names = g_ptr_array_new_with_free_func(g_free);
   return data_array_init(&self->writer);
 }
@@ -95,6 +97,8 @@ static lattice *lattice_of(vtu *self, const rothe_space *space, int divisions) {
 static double straying(const layer *field, const lattice *cut) {
   double low = INFINITY, high = -INFINITY, worst = 0, local[ROTHE_MAX_FUNCTIONS];
   for (int cell = 0; cell < field->space->mesh->cell_count; cell++) {
+    if (!layer_support(field, cell))
+      continue;
     layer_gather(field, cell, local);
     for (int point = 0; point < (int)cut->points->len; point++) {
       const double value = layer_value(field, local, cut->basis, point);
@@ -147,20 +151,9 @@ static int choose_divisions(vtu *self, const rothe_frame *frame) {
 
 /* Returns a cell in which the layer is not finite, or -1. */
 static int append_layer(vtu *self, GString *xml, const rothe_frame *frame, int number) {
-  const grid *joined = self->joined;
   const layer shown = frame_layer(frame, number);
   const size_t start = xml->len;
-  double local[ROTHE_MAX_FUNCTIONS];
-  int spoilt = -1;
-  for (int cell = 0; cell < joined->cell_count; cell++) {
-    layer_gather(&shown, cell, local);
-    for (int point = joined->first_owned[cell]; point < joined->first_owned[cell + 1]; point++) {
-      const int place = g_array_index(joined->places, guint16, point);
-      const double value = layer_value(&shown, local, joined->cut->basis, place);
-      spoilt = isfinite(value) ? spoilt : cell;
-      data_array_add(&self->writer, &value, sizeof value);
-    }
-  }
+  const int spoilt = grid_add_layer(self->joined, &shown, &self->writer);
   data_array_end(&self->writer, xml, "Float64", self->names->pdata[number], 1);
   if (spoilt >= 0)
     g_string_truncate(xml, start);
@@ -198,7 +191,7 @@ static rothe_status update_grid(vtu *self, const rothe_frame *frame) {
                       mesh->cell_count, cut->pieces);
   if (!grid_fits(self->joined, mesh, cut)) {
     g_clear_pointer(&self->joined, grid_free);
-    self->joined = grid_new(frame, cut, &self->writer);
+    self->joined = grid_new(frame, cut, self->regions_apart, &self->writer);
   }
   return ROTHE_OK;
 }
@@ -213,7 +206,7 @@ static rothe_status write_frame(void *state, const rothe_frame *frame) {
                   "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n"
                   "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%u\" NumberOfCells=\"%d\">\n",
                   G_BYTE_ORDER == G_LITTLE_ENDIAN ? "Little" : "Big", self->joined->places->len,
-                  self->joined->cell_count * self->joined->cut->pieces);
+                  self->joined->pieces);
   ROTHE_TRY(append_point_data(self, head, frame));
   g_autoptr(GString) text = g_string_new("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
   g_autofree char *name = g_strdup_printf(FRAME_NAME, frame->index);

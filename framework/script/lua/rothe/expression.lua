@@ -181,6 +181,17 @@ function expression.by_region(values)
   return (errors.check(core.regions(table.concat(names, "\n"), table.unpack(operands))))
 end
 
+---e as seen from one side of an interface.
+---@param e rothe.Value
+---@param region string|integer
+---@return rothe.Value
+function expression.side(e, region)
+  checked(e, "the first argument of rothe.side")
+  local named = type(region) == "string" or math.type(region) == "integer"
+  errors.expect(named, "the second argument of rothe.side", "a region's name", region)
+  return (errors.check(core.side(e, tostring(region))))
+end
+
 ---Piecewise linear through the points, and constant beyond them. A repeated x is a jump.
 ---@param argument rothe.Value
 ---@param xs number[]|string  or the path of a CSV file, relative to the script

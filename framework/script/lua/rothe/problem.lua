@@ -13,7 +13,16 @@ local place = require "rothe.place"
 ---@field source rothe.Value?
 ---@field initial rothe.Value?
 ---@field exact rothe.Value?
----@field boundary table<string, { value: rothe.Value?, inflow: rothe.Value? }>?
+---@field boundary table<string, { value: rothe.Value?, inflow: rothe.Value?, open: rothe.Value? }>?
+---@field region (rothe.Where|rothe.Where[])?  where the field lives; everywhere by default
+---@field interface rothe.Interface[]?
+
+---@class rothe.Interface  the two regions, and one of the three laws
+---@field [1] string
+---@field [2] string
+---@field conductance rothe.Value?
+---@field ratio rothe.Value?
+---@field flux rothe.Value?
 
 ---@class rothe.Problem
 ---@field mesh rothe.Mesh
@@ -43,8 +52,21 @@ local problem_keys = {
   "values",
   "name",
 }
-local equation_keys =
-  { "capacity", "storage", "diffusion", "flux", "velocity", "source", "initial", "exact", "boundary" }
+local equation_keys = {
+  "capacity",
+  "storage",
+  "diffusion",
+  "flux",
+  "velocity",
+  "source",
+  "initial",
+  "exact",
+  "boundary",
+  "region",
+  "interface",
+}
+local condition_keys = { "value", "inflow", "open" }
+local law_keys = { "conductance", "ratio", "flux" }
 local radius_powers = { cartesian = 0, cylindrical = 1, spherical = 2 }
 
 -- Where each problem was stated, for errors that only show when it is solved.
@@ -64,6 +86,16 @@ local function diffusion_entries(diffusion, dimension)
   return entries
 end
 
+-- The one of `keys` that the table has; nil if it has none or several.
+local function only_key(given, keys)
+  local found
+  for _, key in ipairs(keys) do
+    if given[key] ~= nil and found then return nil end
+    found = given[key] ~= nil and key or found
+  end
+  return found
+end
+
 local function add_conditions(handle, conditions)
   errors.expect(
     type(conditions) == "table",
@@ -73,12 +105,41 @@ local function add_conditions(handle, conditions)
   )
   for _, name in ipairs(errors.sorted_keys(conditions)) do
     local given, key = conditions[name], "the condition on " .. tostring(name)
-    local expected = "either { value = ... } or { inflow = ... }"
+    local expected = "either { value = ... } or { inflow = ... } or { open = ... }"
     errors.expect(type(given) == "table", key, expected, given)
-    errors.expect_keys(given, "boundary condition", { "value", "inflow" })
-    errors.expect((given.value == nil) ~= (given.inflow == nil), key, expected, given)
-    local value = expression.checked(given.value or given.inflow, key)
-    core.problem_condition(handle, tostring(name), given.value ~= nil, value)
+    errors.expect_keys(given, "boundary condition", condition_keys)
+    local kind = only_key(given, condition_keys)
+    errors.expect(kind, key, expected, given)
+    core.problem_condition(handle, tostring(name), kind, expression.checked(given[kind], key))
+  end
+end
+
+local function add_regions(handle, region)
+  local listed = type(region) == "table" and region[1] ~= nil and region or { region }
+  for _, where in ipairs(listed) do
+    local name, kind = place.read(where, "region")
+    core.problem_region(handle, kind and kind .. "\n" .. name or name)
+  end
+end
+
+local function add_interfaces(handle, interfaces)
+  local expected = 'a list such as { { "a", "b", conductance = h } }'
+  local function is_table(value) return type(value) == "table" end
+  errors.expect(errors.is_list(interfaces, is_table), "interface", expected, interfaces)
+  for _, given in ipairs(interfaces) do
+    local laws = {}
+    for key, value in pairs(given) do
+      if key ~= 1 and key ~= 2 then laws[key] = value end
+    end
+    local named = given[1] and given[2] and not given[3]
+    errors.expect(named, "each interface", 'two regions and a law, as in { "a", "b", ratio = K }', given)
+    errors.expect_keys(laws, "interface", law_keys)
+    local law, a, b = only_key(laws, law_keys), place.read(given[1], "a region"), place.read(given[2], "a region")
+    if not law then
+      local text = "the interface between %s and %s needs exactly one of conductance, ratio and flux"
+      errors.raise(text:format(a, b), nil, "interface")
+    end
+    core.problem_interface(handle, a, b, law, expression.checked(given[law], law))
   end
 end
 
@@ -100,6 +161,13 @@ local function add_equation(handle, name, equation, dimension)
   end
   core.problem_equation(handle, name, terms)
   add_conditions(handle, equation.boundary or {})
+  for _, given in pairs(equation.boundary or {}) do
+    if given.open and not (equation.flux or equation.velocity) then
+      errors.notice(("%s has no flux and no velocity, so an open boundary is a wall"):format(name), "open")
+    end
+  end
+  add_regions(handle, equation.region)
+  add_interfaces(handle, equation.interface or {})
 end
 
 -- Each gives an entry of its key as an expression without a position.

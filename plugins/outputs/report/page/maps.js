@@ -37,6 +37,7 @@ class Sheet {
     const valueAt = polynomials(view), slack = 1e-9;
     const columns = view.x.map(x => this.column(x)), rows = view.y.map(y => this.row(y));
     for (let patch = 0; patch < view.edges.length; patch++) {
+      if (!Number.isFinite(valueAt(patch, 0, 0))) continue; // the field does not live there
       const [x0, x1, x2] = columns.subarray(3 * patch), [y0, y1, y2] = rows.subarray(3 * patch);
       const area = (x1 - x0) * (y2 - y0) - (y1 - y0) * (x2 - x0);
       const left = Math.max(Math.floor(Math.min(x0, x1, x2)), 0);
