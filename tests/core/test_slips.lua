@@ -94,6 +94,7 @@ for _, case in ipairs {
   { "initial = rothe.log(x)", "tolerance = 1e-2", 0, ":6: the initial data of u are infinite at x = 0" },
   { "source = 1", "step = 1e-20", 2, ":8: step = 1e-20 is below the rounding of the time" },
   { "source = 1 - u", "tolerance = { relative = 1e-18 }", 0, ":8: tolerance: it is below rounding" },
+  { "initial = 1e12 * x ^ 2", "tolerance = { absolute = 1e-9 }", 0, ":8: tolerance: it is below" },
   { "source = 1", "max_step = 1e-17", 2, ":8: max_step = 1e-17 is below the rounding" },
   { "source = 1", "step = function() return 1e-20 end", 2, ":8: the result of step is 1e-20" },
 } do
