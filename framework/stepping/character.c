@@ -159,22 +159,40 @@ bool can_carry_jumps(const problem *stated, int field) {
   return uses && is_purely_transported(stated, field);
 }
 
-bool has_switches_or_roots(const problem *stated) {
+/* Whether a comparison in the sources drives the fields further to the side that they are on, as an
+   ignition does. That is judged at one value of the fields, since it only chooses a default. */
+static bool ignites(const problem *stated, const expr *node) {
+  if (node->op != OP_LESS && node->op != OP_LESS_EQUAL)
+    return false;
+  const expr *gap = expr_subtract(node->operands[1], node->operands[0]), *drive = expr_constant(0);
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = equation_of(stated, f);
+    const expr *jump = expr_subtract(expr_replace(eq->source, node, expr_constant(1)),
+                                     expr_replace(eq->source, node, expr_constant(0)));
+    drive = expr_add(drive, expr_multiply(partial(gap, eq, 0), jump));
+  }
+  return expr_least_value(expr_fix(drive, VAR_FIELD, 0.5)) > 0;
+}
+
+static bool has_ramp(const problem *stated, bool even_igniting) {
   g_autoptr(GPtrArray) terms = g_ptr_array_new();
   for (guint f = 0; f < stated->equations->len; f++) {
     const equation *eq = equation_of(stated, f);
     g_ptr_array_add(terms, (void *)eq->source);
     for (int a = 0; a < 3; a++) {
-      const expr *const row[] = {eq->flux[a], eq->velocity[a], eq->diffusion[a][a]};
-      for (size_t i = 0; i < G_N_ELEMENTS(row); i++)
-        g_ptr_array_add(terms, (void *)row[i]);
+      g_ptr_array_add(terms, (void *)eq->flux[a]);
+      g_ptr_array_add(terms, (void *)eq->velocity[a]);
+      g_ptr_array_add(terms, (void *)eq->diffusion[a][a]);
     }
     for (guint k = 0; k < eq->conditions->len; k++)
       g_ptr_array_add(terms, (void *)g_array_index(eq->conditions, condition, k).value);
   }
   g_autoptr(GPtrArray) nodes = expr_nodes((int)terms->len, (const expr *const *)terms->pdata);
   for (guint n = 0; n < nodes->len; n++)
-    if (is_switch_or_root(nodes->pdata[n]))
+    if (is_switch_or_root(nodes->pdata[n]) && (even_igniting || !ignites(stated, nodes->pdata[n])))
       return true;
   return false;
 }
+
+bool has_switches_or_roots(const problem *stated) { return has_ramp(stated, true); }
+bool can_rest_on_ramp(const problem *stated) { return has_ramp(stated, false); }

@@ -22,5 +22,7 @@ bool can_carry_jumps(const problem *stated, int field);
 
 /* Whether a term other than a capacity switches on a field, or takes a root of what can vanish. */
 bool has_switches_or_roots(const problem *stated);
+/* Whether one of those can hold a field where it is, which an ignition cannot. */
+bool can_rest_on_ramp(const problem *stated);
 
 #endif

@@ -132,7 +132,7 @@ void method_suit_problem(const problem *stated, int revision, settings *values) 
   if (revision < 2)
     return;
   const bool transport = has_pure_transport(stated), waves = has_waves(stated);
-  const bool ramps = has_switches_or_roots(stated);
+  const bool ramps = can_rest_on_ramp(stated);
   if (!transport && !waves && ramps)
     set_default(values, "integrator", "bdf");
   if (ramps && g_strcmp0(settings_get(values, "integrator"), "bdf") == 0)

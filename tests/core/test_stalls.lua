@@ -261,6 +261,12 @@ check.test("a source that is cut off at a threshold holds a plateau", function()
   check.near(state:integral(u), 1 - 2 * math.sqrt(0.1) / 3, 1e-4)
 end)
 
+check.test("a switch that ignites keeps the one-step method", function()
+  local fuse = { diffusion = 1, source = lt(0.25, u) - u, initial = exp(-(x / 4) ^ 2) }
+  local state = solve(single(fuse, 10, interval { x = { 0, 30 } }), {}, 800, 500)
+  check.near(state:integral(u), 15.225, 0.1) -- at a tolerance of 1e-6
+end)
+
 check.test("a field that rests at a threshold does not switch it", function()
   local idle = { diffusion = 1, source = lt(1, u) + rothe.le(u, 1) - 1, initial = 1 }
   check.near(solve(single(idle, 1), {}, 100):value(u, { 0.5 }), 1, 1e-12)
