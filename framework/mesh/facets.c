@@ -152,13 +152,15 @@ static char *describe_crease(const mesh *grid, const surface_face *surface, crea
   g_autofree char *name = g_strdup_printf("'%.*s'", (int)strcspn(part, "\n"), part);
   return g_strdup_printf(
       "the %s sides of %s near %s look like samples of a curve, which could change the solution by "
-      "%.1g of its size; read the .geo file or a mesh of higher order, or use mesh:curve or "
-      "mesh:bend, or mesh:faceted() if the corners are meant",
+      "%.1g of its size; %s, or use mesh:curve or mesh:bend, or mesh:faceted() if the corners are "
+      "meant",
       straight ? "straight" : "curved",
       *part                    ? name
       : surface->neighbour < 0 ? "the boundary"
                                : "a region",
-      place, worst.change);
+      place, worst.change,
+      straight ? "read the .geo file or a mesh of higher order"
+               : "mesh them finer or to a higher order");
 }
 
 /* The worst flaw of the curves, over the mesh's extent. */
