@@ -162,37 +162,41 @@ static bool share_corner(const rothe_mesh *view, int one, int other) {
   return shared;
 }
 
-/* The cells come first, from the one that was located on. */
+static void add_faces(const domains *where, const mesh *grid, holder near, GArray *faces) {
+  for (const boundary_face *face = grid->faces; face < grid->faces + grid->face_count; face++) {
+    if (face->cell != near.cell ||
+        distance_to_side(&grid->view, face->side, near.reference) > touching_boundary)
+      continue;
+    near.side = face->side;
+    near.from = on_faces(where, face->part);
+    g_array_append_val(faces, near);
+  }
+}
+
+/* The cells come first, from the one that was located on, and then the faces. */
 static GArray *find_holders(const domains *where, const mesh *grid, const double point[3]) {
   const rothe_mesh *view = &grid->view;
   GArray *holders = g_array_new(FALSE, FALSE, sizeof(holder));
+  g_autoptr(GArray) faces = g_array_new(FALSE, FALSE, sizeof(holder));
   holder found = {.side = -1};
-  found.cell = rothe_mesh_locate(view, point, found.reference);
-  if (found.cell < 0)
+  const int first = found.cell = rothe_mesh_locate(view, point, found.reference);
+  if (first < 0)
     return holders;
-  const int first = found.cell;
   const double depth = shape_depth(view->shape, view->dimension, found.reference);
   found.from = in_cells(grid->cell_part[first]);
   g_array_append_val(holders, found);
-  for (found.cell = 0; depth < touching && found.cell < view->cell_count; found.cell++) {
+  for (found.cell = 0; depth < touching_boundary && found.cell < view->cell_count; found.cell++) {
+    if (!share_corner(view, first, found.cell))
+      continue;
+    const double outside =
+        MIN(depth, 0) - rothe_mesh_to_reference(view, found.cell, point, found.reference);
     found.from = in_cells(grid->cell_part[found.cell]);
-    if (found.cell != first && share_corner(view, first, found.cell) &&
-        rothe_mesh_to_reference(view, found.cell, point, found.reference) >
-            MIN(depth, 0) - touching)
+    if (found.cell != first && outside < touching)
       g_array_append_val(holders, found);
+    if (where && outside < touching_boundary)
+      add_faces(where, grid, found, faces);
   }
-  const guint cells = where && depth < touching_boundary ? holders->len : 0;
-  for (guint k = 0; k < cells; k++)
-    for (const boundary_face *face = grid->faces; face < grid->faces + grid->face_count; face++) {
-      found = g_array_index(holders, holder, k);
-      if (face->cell != found.cell ||
-          distance_to_side(view, face->side, found.reference) > touching_boundary)
-        continue;
-      found.side = face->side;
-      found.from = on_faces(where, face->part);
-      g_array_append_val(holders, found);
-    }
-  return holders;
+  return g_array_append_vals(holders, faces->data, faces->len);
 }
 
 static const expr *wrapped(const expr *e, bool with_fields, const double point[3]) {

@@ -85,7 +85,7 @@ ROTHE_API const rothe_preconditioner rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_preconditioner, ROTHE_PRECONDITIONER, "bpx"),
                .summary = "the sum over all levels of hat functions, robust in the step",
                .source = "Bramble, Pasciak and Xu 1990; Bornemann 1991",
-               .options = additive_options, .refuses = ROTHE_JUMPS, .state_size = sizeof(additive),
+               .options = additive_options, .state_size = sizeof(additive),
                .create = additive_create},
     .prepare = prepare,
     .apply = additive_apply};

@@ -6,7 +6,7 @@
 ROTHE_API const rothe_preconditioner rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_preconditioner, ROTHE_PRECONDITIONER, "hierarchical_basis"),
                .summary = "the diagonal in the hierarchical basis, for long steps in 1D and 2D",
-               .source = "Yserentant 1986", .options = additive_options, .refuses = ROTHE_JUMPS,
+               .source = "Yserentant 1986", .options = additive_options,
                .state_size = sizeof(additive), .create = additive_create},
     .prepare = additive_prepare,
     .apply = additive_apply};

@@ -151,7 +151,6 @@ static void apply(void *state, const rothe_matrix *matrix, const double *residua
 ROTHE_API const rothe_preconditioner rothe_plugin_entry = {
     .plugin = {ROTHE_DESCRIBE(rothe_preconditioner, ROTHE_PRECONDITIONER, "multigrid"),
                .summary = "a V-cycle over the degree and the mesh, with local smoothing",
-               .options = options, .refuses = ROTHE_JUMPS, .state_size = sizeof(multigrid),
-               .create = create},
+               .options = options, .state_size = sizeof(multigrid), .create = create},
     .prepare = prepare,
     .apply = apply};

@@ -84,9 +84,7 @@ static void list_ways(chooser *self, const rothe_matrix *a) {
     return;
   }
   const bool factorize = line || repays_factorizing(self, a);
-  if (!factorize && rothe_traits(self->context) & ROTHE_JUMPS) {
-    offer(self, ONE_LEVEL);
-  } else if (!factorize) {
+  if (!factorize) {
     const bool multilevel = needs_coarse_levels(a);
     offer(self, multilevel ? MULTILEVEL : ONE_LEVEL);
     offer(self, multilevel ? ONE_LEVEL : MULTILEVEL);

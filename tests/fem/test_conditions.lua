@@ -16,14 +16,16 @@ local meshes = {
 
 local function coupled(dimension)
   local first, second = 2 + rothe.sin(2 * x + y - z - 3 * t), exp(x * y - t) + x
-  local left = { value = first * (v / second) ^ 2 }
-  local inflow = diff(u - first - second, x)
+  local function equation(field, exact, left)
+    local boundary = { left = left, all = { value = exact } }
+    return manufactured(field, exact, dimension, { diffusion = 1, boundary = boundary })
+  end
   return {
     mesh = meshes[dimension],
     time = { 0, 1 },
     equations = {
-      u = manufactured(u, first, dimension, { diffusion = 1, boundary = { left = left, all = { value = first } } }),
-      v = manufactured(v, second, dimension, { diffusion = 1, boundary = { left = { inflow = inflow }, all = { value = second } } }),
+      u = equation(u, first, { value = first * (v / second) ^ 2 }),
+      v = equation(v, second, { inflow = diff(u - first - second, x) }),
     },
   }
 end
@@ -54,12 +56,12 @@ for dimension = 1, 3 do
         terms[axis] = speeds[axis] * (key == "flux" and u or 1)
       end
       local exact = rothe.sin(2 * phase)
-      local wrong_outside = exact + 5 * rothe.gt(x, 0.999999)
+      local boundary = { all = { open = exact }, right = { open = 5 } } -- nothing enters there
       local problem = {
         mesh = meshes[dimension],
         time = { 0, 1 },
         equations = {
-          u = { [key] = terms, initial = exact, exact = exact, boundary = { all = { open = exact }, right = { open = wrong_outside } } },
+          u = { [key] = terms, initial = exact, exact = exact, boundary = boundary },
         },
       }
       local tolerance = dimension == 3 and 1e-2 or 1e-4

@@ -169,6 +169,21 @@ check.test("a contact resistance in a sphere adds to that of the shells", functi
   check.near(state:value(side(u, "b"), { 0.5 }), 1 / (2 + 2 + 1), 1e-5)
 end)
 
+check.test("multigrid gains across an interface too", function()
+  local function iterations(law, preconditioner)
+    local problem = release(halves(rothe.mesh.rectangle { cells = 40 }), law)
+    problem.time = { 0, 1 }
+    local method = { adapt = false, degree = 1, step = 1, integrator = "ros2", solver = "gmres" }
+    method.preconditioner = preconditioner
+    return solve(problem, method).stats.linear_iterations
+  end
+  local levels = { "multigrid", coarse_size = 30 }
+  check.at_most(iterations({ conductance = 3 }, levels), iterations({ conductance = 3 }, "ilu") / 3)
+  local adaptive = release(halves(meshes.triangles), { ratio = 4 })
+  local state = solve(adaptive, { tolerance = 1e-2, solver = "gmres", preconditioner = "multigrid" })
+  check.at_most(state:distance(solve(adaptive, { tolerance = 1e-2 })), 1e-2)
+end)
+
 check.test("what an interface cannot mean is refused", function()
   local function refused(change, ...)
     local problem = release(halves(rothe.mesh.interval { cells = 4 }), { conductance = 1 })

@@ -89,12 +89,12 @@ check.test("a field on a boundary takes a value at its rim", function()
 end)
 
 local function adsorption(mesh)
-  local rate = 10 * u * (1 - v) - v
+  local rate, initial = 10 * u * (1 - v) - v, x + (mesh.dimension > 1 and y or 0.5)
   return {
     mesh = mesh,
     time = { 0, 50 },
     equations = {
-      u = { diffusion = 1, initial = 0.5 + x + (mesh.dimension > 1 and y - 0.5 or 0), boundary = { left = { inflow = -rate } } },
+      u = { diffusion = 1, initial = initial, boundary = { left = { inflow = -rate } } },
       v = { region = "left", diffusion = 0.1, source = rate },
     },
   }
@@ -106,6 +106,40 @@ check.test("what a wall adsorbs leaves the cells", function()
     check.near(state:integral(v), (21 - math.sqrt(41)) / 20, 10 ^ (dimension - 5))
     check.near(state:integral(u) + state:integral(v), 1, 1e-6)
   end
+end)
+
+local cell = [[
+  SetFactory("OpenCASCADE"); Circle(1) = {0, 0, 0, 1}; Circle(2) = {0, 0, 0, 2};
+  Curve Loop(1) = {1}; Curve Loop(2) = {2}; Plane Surface(1) = {1}; Plane Surface(2) = {2, 1};
+  Physical Surface("core") = {1}; Physical Surface("shell") = {2};
+  Physical Curve("membrane") = {1}; Physical Curve("wall") = {2}; Mesh.MeshSizeMax = 0.8;]]
+
+check.test("named faces inside carry a field, an interface and a condition", function()
+  local mesh, inside, outside = rothe.mesh.gmsh(cell), rothe.side(u, "core"), rothe.side(u, "shell")
+  local observed = solve({
+    mesh = mesh,
+    time = { 0, 30 },
+    equations = {
+      u = {
+        diffusion = 1,
+        initial = by_region { core = 1 + x, shell = 0 },
+        interface = { { "core", "shell", flux = inside - 2 * outside } },
+      },
+      v = { region = "membrane", diffusion = 1, source = inside - v, initial = y },
+    },
+    integrals = { jump = { (inside - outside) / (2 * math.pi), "membrane" } },
+    probes = { bound = { v, { 0.707107, 0.707107 } } },
+  }, { tolerance = 1e-2 }):observed()
+  check.near(observed.jump, 0.2, 1e-3)
+  check.near(observed.bound, 0.4, 1e-3)
+  local exact = rothe.log(x * x + y * y)
+  local boundary = { membrane = { value = 0 }, wall = { inflow = 1 } }
+  local state = solve({
+    mesh = mesh,
+    time = { 0, 1 },
+    equations = { u = { region = "shell", diffusion = 1, initial = exact, boundary = boundary } },
+  }, { tolerance = 1e-3 })
+  check.near(state:value(rothe.inflow(u, "core")), -4 * math.pi, 1e-2)
 end)
 
 check.test("a field that is used where it does not live is refused", function()

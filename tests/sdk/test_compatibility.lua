@@ -38,6 +38,24 @@ for release in runs.shell("ls '%s/tests/sdk/frozen'", check.source):gmatch "%S+"
   end
 end
 
+check.test("a plugin of the first release serves regions and jumps, or is refused", function()
+  local folder = check.folder()
+  local function run(kind)
+    compile(kind, check.source .. "/tests/sdk/frozen/1", folder)
+    local command = "ROTHE_PLUGIN_PATH='%s' '%s' run '%s/problems/permeation.lua' --output %s/out "
+      .. "--set tolerance=1e-2 --set output.formats=csv %s"
+    local choice = runs.choice(kind, "my_" .. kind)
+    return check.shell(command:format(folder, check.program, check.source, folder, choice))
+  end
+  for _, kind in ipairs { "estimator", "transfer", "solver", "preconditioner", "output" } do
+    local status, _, messages = run(kind)
+    check.equal(status, 2, messages)
+    check.contains(messages, "cannot handle", "fields that jump at interfaces", "that fit")
+  end
+  local status, _, messages = run "marker"
+  check.equal(status, 0, messages)
+end)
+
 -- A copy of the headers with some edits, each { header, pattern, replacement }.
 local function edited(edits)
   local folder = check.folder()

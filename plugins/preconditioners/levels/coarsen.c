@@ -49,6 +49,14 @@ static void close_level(hierarchy *self, level *open) {
   coarsen_rows(self, open);
 }
 
+static int hat_at(const hierarchy *self, int vertex, int region) {
+  void *copy = NULL;
+  return self->jumps &&
+                 g_hash_table_lookup_extended(self->copies, hat_key(vertex, region), NULL, &copy)
+             ? GPOINTER_TO_INT(copy)
+             : self->matrix->space->vertex_dof[vertex];
+}
+
 static void undo_refinement(hierarchy *self) {
   const rothe_space *space = self->matrix->space;
   const rothe_mesh *mesh = space->mesh;
@@ -68,7 +76,8 @@ static void undo_refinement(hierarchy *self) {
     for (int dof = first[depth] - 1; dof >= 0; dof = next[dof] - 1)
       for (int side = 0; side < 2; side++) {
         const int parent = mesh->vertex_parents[2 * state_of(self, dof)->vertex + side];
-        add_descent(self, &open, (descent){dof, space->vertex_dof[parent], 0.5});
+        add_descent(self, &open,
+                    (descent){dof, hat_at(self, parent, state_of(self, dof)->region), 0.5});
       }
     close_level(self, &open);
   }
@@ -104,13 +113,15 @@ static bool find_parents(hierarchy *self, const double periods[3], const bool *k
                          level *open) {
   const span row = state_of(self, dof)->row;
   const int *columns = (const int *)self->columns->data + row.first;
+  const int region = state_of(self, dof)->region; /* no parent lies beyond a jump */
   double nearest = INFINITY, sum = 0;
   for (int k = 0; k < row.count; k++)
-    if (columns[k] != dof)
+    if (columns[k] != dof && state_of(self, columns[k])->region == region)
       nearest = fmin(nearest, distance(self, periods, dof, columns[k]));
   for (int pass = 0; pass < (open ? 2 : 1); pass++)
     for (int k = 0; k < row.count; k++) {
-      const double apart = kept[columns[k]] ? distance(self, periods, dof, columns[k]) : 0;
+      const bool may = kept[columns[k]] && state_of(self, columns[k])->region == region;
+      const double apart = may ? distance(self, periods, dof, columns[k]) : 0;
       if (!(apart > 0 && apart <= 1.9 * nearest))
         continue;
       if (pass == 0)
@@ -146,12 +157,17 @@ void build_levels(hierarchy *self) {
   const rothe_space *space = self->matrix->space;
   const rothe_mesh *mesh = space->mesh;
   undo_refinement(self);
-  g_autofree int *left = g_new(int, mesh->vertex_count);
+  g_autofree int *left = g_new(int, mesh->vertex_count + g_hash_table_size(self->copies));
   int count = 0;
   for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
     if (mesh->vertex_level[vertex] == 0 &&
         state_of(self, space->vertex_dof[vertex])->vertex == vertex)
       left[count++] = space->vertex_dof[vertex];
+  for (int dof = 0; self->jumps && dof < space->dofs; dof++) {
+    const int vertex = state_of(self, dof)->vertex;
+    if (vertex >= 0 && mesh->vertex_level[vertex] == 0 && space->vertex_dof[vertex] != dof)
+      left[count++] = dof;
+  }
   double periods[3];
   find_periods(mesh, periods);
   for (int before = 0; mesh->dimension > 1 && count > self->coarse_size && count != before;) {

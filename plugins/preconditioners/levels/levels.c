@@ -13,6 +13,7 @@ rothe_status hierarchy_create(hierarchy *self, rothe_context *context) {
     *integers[i] = rothe_work_array(context, sizeof(int));
   for (size_t i = 0; i < sizeof reals / sizeof *reals; i++)
     *reals[i] = rothe_work_array(context, sizeof(double));
+  self->jumps = rothe_traits(context) & ROTHE_JUMPS;
   self->levels = rothe_work_array(context, sizeof(level));
   self->nodes = rothe_work_array(context, sizeof(node));
   self->descents = rothe_work_array(context, sizeof(descent));
@@ -29,6 +30,23 @@ static dof_state *first_states(const rothe_space *space) {
     if (space->mesh->vertex_master[vertex] == vertex)
       states[space->vertex_dof[vertex]].vertex = vertex;
   return states;
+}
+
+/* Where a field jumps, each side of a vertex has a hat of its own. */
+static void find_copies(const hierarchy *self) {
+  const rothe_space *space = self->matrix->space;
+  const rothe_mesh *mesh = space->mesh;
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    for (int corner = 0; corner < mesh->corners; corner++) {
+      const int vertex = mesh->cells[(size_t)cell * mesh->corners + corner];
+      const int dof = space->cell_dofs[(size_t)cell * space->enriched_functions + corner];
+      dof_state *state = state_of(self, dof);
+      state->vertex = state->vertex < 0 ? vertex : state->vertex;
+      state->region = state->vertex == vertex ? mesh->cell_region[cell] : state->region;
+      if (dof != space->vertex_dof[vertex])
+        g_hash_table_insert(self->copies, hat_key(vertex, mesh->cell_region[cell]),
+                            GINT_TO_POINTER(dof));
+    }
 }
 
 /* Coarse levels of a transport problem have large skew parts, on which Gauss-Seidel diverges unless
@@ -64,6 +82,9 @@ rothe_status hierarchy_prepare(hierarchy *self, const rothe_matrix *matrix) {
   self->matrix = matrix;
   self->entry_size = fields * fields * (matrix->symmetric ? 1 : 2);
   self->states = states;
+  g_autoptr(GHashTable) copies = self->copies = g_hash_table_new(NULL, NULL);
+  if (self->jumps)
+    find_copies(self);
   copy_finest_rows(self);
   build_levels(self);
   rothe_array_resize(self->residual, matrix->rows);

@@ -7,6 +7,7 @@
 #define LEVELS_LEVELS_H
 
 #include "../../common/blocks.h"
+#include <glib.h>
 #include <rothe/solver.h>
 
 /* A run of entries. */
@@ -37,6 +38,7 @@ typedef struct level {
 typedef struct dof_state {
   span row;      /* on the level that has been reached */
   int vertex;    /* -1 above degree 1 */
+  int region;    /* of one of its cells, if fields may jump */
   int mark;      /* the last level that has listed it */
   span descents; /* from its parents; empty while it is in the coarser level */
   int children;  /* its first descent as a parent, in a chain; -1 ends it */
@@ -56,7 +58,9 @@ typedef struct hierarchy {
   int node_count, descent_count, entry_count; /* the arrays have room for more */
   rothe_array *inverses;                      /* of the diagonal block of each node */
   rothe_array *swaps;
-  dof_state *states; /* during the construction */
+  bool jumps;
+  dof_state *states;  /* during the construction */
+  GHashTable *copies; /* likewise: by hat_key, the hats that are not their vertex's `vertex_dof` */
 
   rothe_instance solver;
   rothe_space coarse_space;
@@ -108,6 +112,10 @@ static inline double *node_inverse(const hierarchy *self, int k) {
 
 /* The rest is for the construction. */
 static inline dof_state *state_of(const hierarchy *self, int dof) { return self->states + dof; }
+
+static inline void *hat_key(int vertex, int region) {
+  return GSIZE_TO_POINTER((gsize)region << 32 | (gsize)vertex);
+}
 
 static inline void *make_room(rothe_array *array, size_t count) {
   return count <= array->count ? array->data : rothe_array_resize(array, count + 4096);
