@@ -37,8 +37,9 @@ librothe = shared_library('rothe', link_whole: framework, dependencies: framewor
 rothe = executable('rothe', 'framework/cli/main.c', link_with: librothe,
   include_directories: framework_headers, dependencies: sdk,
   install: true, install_rpath: '$ORIGIN/..' / get_option('libdir'))
-png_module = shared_module('png', 'framework/script/png/png.c', name_prefix: '',
-  dependencies: [sdk, dependency('cairo', include_type: 'system'), lua.partial_dependency(includes: true, compile_args: true)],
+png_module = shared_module('png', 'framework/script/png/png.c', 'framework/script/png/read.c', name_prefix: '',
+  dependencies: [sdk, dependency('cairo', include_type: 'system'), dependency('libpng', include_type: 'system'),
+    lua.partial_dependency(includes: true, compile_args: true)],
   link_args: '-Wl,-z,nodelete', # Cairo's font caches outlive the interpreter
   gnu_symbol_visibility: 'hidden', install: true, install_dir: home)
 lua_modules = custom_target('lua', output: 'lua', build_by_default: true, build_always_stale: true,

@@ -16,7 +16,7 @@ endif
 
 # Each folder adds its sources, and includes only from the folders before it.
 framework_sources = []
-foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'input/table', 'cut', 'fem', 'host',
+foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'input/table', 'cut', 'fem', 'data', 'host',
                   'system', 'results', 'stepping', 'adaptation', 'starting', 'global', 'recording', 'solve',
                   'script', 'check']
   subdir(folder)

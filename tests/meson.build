@@ -7,7 +7,7 @@ fixtures = []     # targets that tests need
 
 foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
                   'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments', 'ranks',
-                  'memory', 'runs', 'tables', 'shapes', 'structure']
+                  'memory', 'models', 'runs', 'tables', 'shapes', 'structure']
   subdir(folder)
 endforeach
 

@@ -49,7 +49,8 @@ static void carry_back(anchor *found, const rothe_mesh *moved, const rothe_mesh 
 static void search_data(anchor_set *self, const expr *e, const bool *faces, double time,
                         double until, bool again) {
   const space *own = stepper_space(self->steps);
-  g_autoptr(space) functions = (space *)space_at(own, time);
+  g_autoptr(space) functions =
+      (space *)space_in_state(own, time, stepper_discretization(self->steps)->present_scalars);
   const guint known = self->anchors->len;
   features_find(functions, e, faces, time, until, self->anchors);
   if (!again && stepper_at_start(self->steps))

@@ -32,7 +32,7 @@ growth *growth_new(const model *weak) {
     ones[f] = expr_constant(1);
   }
   const integrand tested = model_tested(weak, rates);
-  if (expr_is(tested.cells, 0))
+  if (expr_is(tested.cells, 0) || weak->stated->steady)
     return NULL;
   growth *self = g_new(growth, 1);
   self->rates = form_resolving(form_new(weak->names, weak->grid, tested, RULE_DEGREE),

@@ -30,7 +30,7 @@ rothe_status find_indicators(stepper *steps, indicator_request request, GArray *
   const int fields = stepper_model(steps)->fields;
   tolerance *tolerances = stepper_tolerance(steps);
   g_autofree double *squares = NULL;
-  g_autofree double *norms = g_new0(double, fields);
+  g_autofree double *norms = g_new0(double, tolerances->fields);
   g_autofree double *own = g_new(double, cells);
   ROTHE_TRY(find_squares(steps, request, &squares));
   if (tolerances->relative > 0 || stepper_at_start(steps)) /* rounding is relative too */

@@ -78,8 +78,7 @@ static const int *ints_under(const archive *store, const char *key, size_t *coun
   return block ? g_bytes_get_data(block, NULL) : NULL;
 }
 
-static rothe_status read_mesh(stepper *steps, const archive *store) {
-  const mesh *root = stepper_model(steps)->grid;
+rothe_status remesh_read(const mesh *root, const archive *store, const mesh **grid) {
   size_t parents = 0, corners = 0, levels = 0, roots = 0;
   rothe_draft draft = {.size = sizeof draft,
                        .vertex_parents = ints_under(store, "parents", &parents),
@@ -88,11 +87,16 @@ static rothe_status read_mesh(stepper *steps, const archive *store) {
                        .cell_root = ints_under(store, "roots", &roots)};
   draft.vertex_count = (int)(parents / 2);
   draft.cell_count = (int)levels;
-  g_autoptr(mesh) grid = NULL;
   if (roots != levels || corners != levels * root->view.corners ||
-      mesh_publish(root, NULL, &draft, (const mesh **)&grid) != ROTHE_OK)
+      mesh_publish(root, NULL, &draft, grid) != ROTHE_OK)
     return rothe_fail(ROTHE_INVALID,
                       "the mesh in the checkpoint is not refined from the problem's");
+  return ROTHE_OK;
+}
+
+static rothe_status read_mesh(stepper *steps, const archive *store) {
+  g_autoptr(mesh) grid = NULL;
+  ROTHE_TRY(remesh_read(stepper_model(steps)->grid, store, (const mesh **)&grid));
   return start_on(steps, grid);
 }
 

@@ -13,4 +13,7 @@ rothe_status remesh_start(stepper *steps);
 /* Writes the stepper's mesh to an archive, or puts a new stepper on the saved one. */
 rothe_status remesh_serialize(stepper *steps, archive *store);
 
+/* The mesh that remesh_serialize has written, for its starting mesh. */
+rothe_status remesh_read(const mesh *root, const archive *store, const mesh **grid);
+
 #endif

@@ -1,6 +1,7 @@
 #include "expr/bounds.h"
 
 #include "expr/calculus.h"
+#include "expr/datum.h"
 #include "expr/scalar.h"
 #include <math.h>
 
@@ -124,6 +125,8 @@ static interval over_node(const expr *node, interval a, interval b, interval c) 
     return reaches(a, G_PI / 2) || reaches(a, -G_PI / 2) ? everything : over_corners(node, a, a);
   case OP_WHERE:
     return over_choice(a, b, c);
+  case OP_DATUM:
+    return datum_bounds(node->payload, (const interval[]){a, b, c});
   case OP_TABLE:
   case OP_SLOPE:
     return over_table(node, a);

@@ -1,5 +1,7 @@
 #include "expr/calculus.h"
 
+#include "expr/datum.h"
+#include "expr/delta.h"
 #include <math.h>
 
 static void collect(const expr *e, GHashTable *seen, GPtrArray *nodes) {
@@ -179,6 +181,15 @@ static const expr *derive_binary(const expr *node, const expr *da, const expr *d
   }
 }
 
+static const expr *derive_in_space(const expr *node, const expr *const *derivatives) {
+  const expr *sum = expr_constant(0);
+  for (int axis = 0; axis < 3; axis++) {
+    const expr *slope = (node->op == OP_DATUM ? datum_derivative : delta_derivative)(node, axis);
+    sum = expr_add(sum, expr_multiply(slope, derivatives[axis]));
+  }
+  return sum;
+}
+
 static const expr *derive_node(const expr *node, const expr *const *derivatives, const void *data) {
   const bound_rule *seed = data;
   if (!(node->uses & seed->uses))
@@ -194,6 +205,9 @@ static const expr *derive_node(const expr *node, const expr *const *derivatives,
     return expr_build(node->op, node->count, derivatives, node->payload);
   case OP_CALL:
     return derive_call(node, derivatives);
+  case OP_DATUM:
+  case OP_DELTA:
+    return derive_in_space(node, derivatives);
   default:
     return node->count == 2 ? derive_binary(node, derivatives[0], derivatives[1])
                             : expr_multiply(outer_derivative(node), derivatives[0]);

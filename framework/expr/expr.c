@@ -1,5 +1,6 @@
 #include "expr/expr.h"
 
+#include "expr/datum.h"
 #include "expr/functional.h"
 #include "expr/scalar.h"
 #include <math.h>
@@ -185,8 +186,12 @@ static const expr *fold(operation op, int count, const expr *const *operands, co
                                             : expr_constant(scalar_apply(op, values, payload));
 }
 
-static unsigned own_uses(operation op) {
+static unsigned own_uses(operation op, const void *payload) {
   switch (op) {
+  case OP_DATUM:
+    return ((const datum *)payload)->source->uses;
+  case OP_DELTA:
+    return USES_DELTA;
   case OP_CALL:
     return USES_CALL | USES_JUMP;
   case OP_REGIONS:
@@ -219,8 +224,11 @@ const expr *expr_build(operation op, int count, const expr *const *operands, con
     simpler = simplify(op, count, operands);
   if (simpler)
     return simpler;
-  return intern(&(expr){
-      .op = op, .count = count, .operands = operands, .payload = payload, .uses = own_uses(op)});
+  return intern(&(expr){.op = op,
+                        .count = count,
+                        .operands = operands,
+                        .payload = payload,
+                        .uses = own_uses(op, payload)});
 }
 
 const expr *expr_unary(operation op, const expr *a) { return expr_build(op, 1, &a, NULL); }

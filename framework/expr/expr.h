@@ -54,7 +54,9 @@ typedef enum operation {
   OP_AT,
   OP_INFLOW,
   OP_SETTING, /* the double at the payload; its operand, a field, only keeps it from being cached */
-  OP_SIDE     /* its operand, as seen from the region that the payload names; see fem/sides.h */
+  OP_SIDE,    /* its operand, as seen from the region that the payload names; see fem/sides.h */
+  OP_DATUM,   /* see datum.h */
+  OP_DELTA    /* see delta.h */
 } operation;
 
 typedef enum variable_kind {
@@ -102,6 +104,7 @@ enum {
   USES_KINK = 1 << 21,
   USES_EXPLICIT = 1 << 22,
   USES_FUNCTIONAL = 1 << 23,
+  USES_DELTA = 1 << 29,
   USES_SIDE = 1 << 27,
   VARIES_IN_CELL =
       USES_POSITION | USES_FIELD | USES_RATE | USES_SURPLUS | USES_GIVEN | 1 << VAR_STEADY_AT_POINTS

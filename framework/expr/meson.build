@@ -1,8 +1,11 @@
 framework_sources += files(
+  'affine.c',
   'antiderivative.c',
   'bounds.c',
   'calculus.c',
   'compile.c',
+  'datum.c',
+  'delta.c',
   'expr.c',
   'formula.c',
   'functional.c',

@@ -49,7 +49,8 @@ VECTORIZED void program_run(const program *code, double *memory) { // NOLINT(*-f
     const int rows = step->result.step ? code->points : 1;
     const program_register *operands = step->operands;
     if (step->op == OP_TABLE || step->op == OP_SLOPE || step->op == OP_PRIMITIVE ||
-        step->op == OP_CALL || step->op == OP_REGIONS) {
+        step->op == OP_DATUM || step->op == OP_DELTA || step->op == OP_CALL ||
+        step->op == OP_REGIONS) {
       run_by_lane(step, rows, memory);
       continue;
     }

@@ -1,5 +1,6 @@
 #include "expr/scalar.h"
 
+#include "expr/datum.h"
 #include <math.h>
 
 int table_segment(const expr_table *table, double x) {
@@ -57,6 +58,10 @@ double scalar_apply(operation op, const double operands[3], const void *payload)
     return *(const double *)payload;
   case OP_TABLE:
     return table_value(payload, a);
+  case OP_DATUM:
+    return datum_value(payload, operands);
+  case OP_DELTA:
+    return 0;
   case OP_PRIMITIVE:
     return primitive_value(payload, a);
   case OP_SLOPE:

@@ -77,8 +77,12 @@ static double expand(const cell_patch *place, int field, const double *basis, in
   const kernel_input *input = place->input;
   const int *dofs = space_cell_dofs(input->functions, place->cell);
   double sum = 0;
-  for (int i = input->first; input->fields && i < input->last; i++)
-    sum += input->fields[dofs[i] * input->functions->view.fields + field] * basis[i * slots];
+  if (field >= input->functions->view.fields) /* the hats sum to 1, and their gradients to 0 */
+    for (int i = 0; i < input->functions->view.mesh->corners; i++)
+      sum += input_scalar(input, VAR_FIELD, field, 0) * basis[i * slots];
+  else
+    for (int i = input->first; input->fields && i < input->last; i++)
+      sum += input->fields[dofs[i] * input->functions->view.fields + field] * basis[i * slots];
   return sum;
 }
 

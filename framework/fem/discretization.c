@@ -4,6 +4,7 @@
 #include "algebra/vector.h"
 #include "base/memory.h"
 #include "cut/separation.h"
+#include "fem/scalars.h"
 #include "fem/storage.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
@@ -14,6 +15,8 @@ static form *compile(const discretization *self, integrand terms) {
   return form_resolving(form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
                         (resolution){.accuracy = self->weak->options.data_accuracy});
 }
+
+static form *compile_for_border(const void *self, integrand terms) { return compile(self, terms); }
 
 static bool any_term(const model *weak, integrand terms,
                      bool (*holds)(const model *, const expr *)) {
@@ -87,6 +90,10 @@ discretization *discretization_new(const model *weak, bool enriched) {
   self->time_derivative = compile(self, weak->time_derivative);
   self->squares = compile(self, model_tested(weak, squares));
   self->moments = compile(self, moment_terms(weak));
+  self->edge = border_new(weak, compile_for_border, self);
+  self->present_scalars = g_new0(double, weak->scalars + 1);
+  for (int k = 0; k < weak->scalars; k++)
+    self->present_scalars[k] = problem_scalar(weak->stated, k)->initial->value;
   if (model_has_storage(weak))
     compile_storage(self);
   return self;
@@ -118,6 +125,8 @@ void discretization_free(discretization *self) {
   for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
     form_free(forms[i]);
   ties_free(self->ties);
+  border_free(self->edge);
+  g_free(self->present_scalars);
   model_unref(self->weak);
   g_free(self);
 }
@@ -133,7 +142,8 @@ void discretization_set_space(discretization *self, const space *whole) {
   self->has_mass = self->linearized = false;
   self->dirichlet = constraints_new(self->weak, own_part);
   ties_set_space(self->ties, own_part);
-  self->frozen = g_new0(double, 2 * (size_t)space_enriched_unknowns(functions));
+  border_set_space(self->edge, own_part, self->dirichlet, self->ties);
+  self->frozen = g_new0(double, 2 * (size_t)model_vector_size(self->weak, functions));
   self->work =
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
 }
@@ -146,7 +156,9 @@ static rothe_status allocate_matrices(discretization *self) {
   const pattern *shape = self->shape;
   self->mass = NEW_LARGE(double, shape->value_count);
   self->jacobian = NEW_LARGE(double, shape->value_count);
-  self->algebraic = g_new(bool, shape->enriched_unknowns);
+  self->algebraic = g_new(bool, shape->enriched_unknowns + self->weak->scalars);
+  for (int k = 0; k < self->weak->scalars; k++)
+    self->algebraic[shape->enriched_unknowns + k] = self->weak->rows[k].algebraic;
   self->blocks = (rothe_blocks){.size = sizeof self->blocks,
                                 .unknowns = shape->unknowns,
                                 .enriched_unknowns = shape->enriched_unknowns,
@@ -165,6 +177,8 @@ static void assemble(const discretization *self, form *terms, const kernel_input
                      double *values) {
   clear_entries(values, self->shape->value_count);
   form_matrix(terms, input, self->shape, values);
+  border_take_reaction_rows(self->edge, terms == self->mass_form ? MASS_MATRIX : JACOBIAN_MATRIX,
+                            self->shape, values);
 }
 
 /* Makes the Dirichlet rows `diagonal` times those of the identity. */
@@ -198,7 +212,7 @@ static rothe_status assemble_mass(discretization *self, const kernel_input *inpu
 
 static rothe_status update_mass(discretization *self, const kernel_input *input) {
   ROTHE_TRY(allocate_matrices(self));
-  if (self->has_mass && !(self->weak->traits & ROTHE_VARYING_MASS))
+  if (self->has_mass && !(self->weak->sparse_traits & ROTHE_VARYING_MASS))
     return ROTHE_OK;
   self->has_mass = false;
   ROTHE_TRY(assemble_mass(self, input, self->mass));
@@ -216,17 +230,22 @@ rothe_status discretization_linearize(discretization *self, double time, const d
     return ROTHE_OK;
   const kernel_input input =
       solution_input(self->functions, discretization_time(self, time), u, rate);
+  const bool stands = self->linearized && !(self->weak->sparse_traits & changing);
   self->linearized = false;
-  self->version++;
-  ROTHE_TRY(update_mass(self, &input));
-  assemble(self, self->jacobian_form, &input, self->jacobian);
-  ties_in_jacobian(self->ties, &input, self->shape, self->jacobian);
-  ROTHE_TRY(constrain(self, -1, self->jacobian));
+  if (!stands) {
+    self->version++;
+    ROTHE_TRY(update_mass(self, &input));
+    assemble(self, self->jacobian_form, &input, self->jacobian);
+    ties_in_jacobian(self->ties, &input, self->shape, self->jacobian);
+    ROTHE_TRY(constrain(self, -1, self->jacobian));
+  }
+  border_linearize(self->edge, &input);
   self->linearized = true;
   self->blocks.version = self->version;
   self->frozen_time = input.time;
-  const size_t size = self->shape->enriched_unknowns;
-  for (size_t row = 0; self->weak->traits & ROTHE_NONLINEAR && row < size; row++) {
+  const size_t size = model_vector_size(self->weak, self->functions);
+  for (size_t row = self->weak->traits & ROTHE_NONLINEAR ? 0 : size - self->weak->scalars;
+       row < size; row++) {
     self->frozen[row] = u[row];
     self->frozen[size + row] = rate ? rate[row] : 0;
   }
@@ -260,6 +279,7 @@ static rothe_status assemble_residual(discretization *self, form *terms, double 
   const bool lumping = self->weak->options.lumping;
   clear_entries(out, size);
   form_vector(terms, &input, out);
+  border_take_reactions(self->edge, out);
   ties_in_residual(self->ties, &input, out);
   if (rate && lumping)
     ROTHE_TRY(subtract_lumped(self, &input, out));
@@ -269,7 +289,8 @@ static rothe_status assemble_residual(discretization *self, form *terms, double 
     out[row] = values[k] - (row < plain ? u[row] : 0);
   }
   subdomain_update(self->own_part, out);
-  return expect_finite(out, size, "the residual");
+  border_residual(self->edge, &input, out);
+  return expect_finite(out, size + self->weak->scalars, "the residual");
 }
 
 rothe_status discretization_residual(discretization *self, double time, const double *u,
@@ -314,6 +335,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
     difference_load(self, input, out);
   else
     form_vector(self->time_derivative, &input, out);
+  border_take_reactions(self->edge, out);
   ties_in_time_derivative(self->ties, &input, out);
   const double *values = constraints_values(self->dirichlet, input.time, true);
   for (int k = 0; k < self->dirichlet->count; k++)
@@ -321,6 +343,7 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
   for (int row = all_finite(out, size) ? size : 0; row < size; row++)
     out[row] = isfinite(out[row]) ? out[row] : 0;
   subdomain_update(self->own_part, out);
+  border_time_derivative(self->edge, &input, out);
   return ROTHE_OK;
 }
 
@@ -331,19 +354,32 @@ void discretization_impose(discretization *self, double time, double *u) {
     u[self->dirichlet->rows[k]] = values[k];
 }
 
+void discretization_note_scalars(discretization *self, const double *u) {
+  memcpy(self->present_scalars, u + space_enriched_unknowns(self->functions),
+         self->weak->scalars * sizeof *u);
+  if (mesh_follows_scalars(self->weak->grid))
+    self->measured_time = NAN;
+}
+
+void discretization_settle_scalars(discretization *self, double time, double *u) {
+  border_settle(self->edge, self->functions, discretization_time(self, time), u);
+  discretization_note_scalars(self, u);
+}
+
 static const double *current_moments(discretization *self, double time) {
   if (self->last_moments && !mesh_moves(self->weak->grid))
     return self->last_moments;
   g_free(self->last_moments);
-  self->last_moments = g_new0(double, space_enriched_unknowns(self->functions));
-  const kernel_input input = solution_input(self->functions, time, NULL, NULL);
+  self->last_moments = g_new0(double, model_vector_size(self->weak, self->functions));
+  kernel_input input = solution_input(self->functions, time, NULL, NULL);
+  input.scalars = self->present_scalars;
   form_vector(self->moments, &input, self->last_moments);
   return self->last_moments;
 }
 
 double *discretization_moments(discretization *self, double time) {
   return g_memdup2(current_moments(self, time),
-                   space_enriched_unknowns(self->functions) * sizeof(double));
+                   model_vector_size(self->weak, self->functions) * sizeof(double));
 }
 
 void discretization_totals(discretization *self, form *terms, double time, const double *u,
@@ -387,6 +423,7 @@ void discretization_cell_squares(discretization *self, const double *u, rothe_pa
   const rothe_space *view = &self->functions->view;
   const kernel_input input = {.functions = self->functions,
                               .time = measuring_time(self),
+                              .scalars = self->present_scalars,
                               .fields = u,
                               .first = part == ROTHE_SURPLUS ? view->functions : 0,
                               .last = part == ROTHE_SOLUTION ? view->functions
@@ -424,11 +461,18 @@ static void sum_squares(const subdomain *own_part, const double *squares, double
     norms[f] = sqrt(norms[f]);
 }
 
+static void add_scalar_sizes(const discretization *self, const double *u, double *norms) {
+  for (int k = 0; k < self->weak->stated->stated_scalars; k++)
+    norms[self->weak->fields + k] = fabs(u[space_enriched_unknowns(self->functions) + k]);
+}
+
 void discretization_solution_norms(discretization *self, const double *u, double *norms) {
   sum_squares(self->own_part, discretization_solution_squares(self, u), norms);
+  add_scalar_sizes(self, u, norms);
 }
 
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms) {
   discretization_cell_squares(self, u, part, self->work);
   sum_squares(self->own_part, self->work, norms);
+  add_scalar_sizes(self, u, norms);
 }

@@ -2,6 +2,7 @@
 #ifndef FEM_DISCRETIZATION_H
 #define FEM_DISCRETIZATION_H
 
+#include "fem/border.h"
 #include "fem/nodal.h"
 #include "fem/ties.h"
 #include <rothe/estimator.h>
@@ -22,6 +23,8 @@ typedef struct discretization {
   const space *functions; /* the subdomain's, which all vectors and matrices belong to */
   pattern *shape;
   constraints *dirichlet;
+  border *edge;            /* null without scalars */
+  double *present_scalars; /* for which a mesh that follows them is measured */
   ties *ties;              /* or null */
   double *mass, *jacobian; /* the values on the pattern */
   bool *algebraic;
@@ -63,6 +66,11 @@ void discretization_amounts(discretization *self, double time, const double *u, 
 /* Writes the Dirichlet values into u. */
 void discretization_impose(discretization *self, double time, double *u);
 
+/* Gives the integrals and point values among the scalars of u their values. */
+void discretization_settle_scalars(discretization *self, double time, double *u);
+/* Takes the scalars of u as the present ones. */
+void discretization_note_scalars(discretization *self, const double *u);
+
 /* The moments of rothe_move, on this rank's subdomain. The caller frees them. */
 double *discretization_moments(discretization *self, double time);
 
@@ -75,7 +83,7 @@ void discretization_cell_squares(discretization *self, const double *u, rothe_pa
 const double *discretization_solution_squares(discretization *self, const double *u);
 void discretization_solution_norms(discretization *self, const double *u, double *norms);
 
-/* The L2 norm of each field, over all ranks. */
+/* The L2 norm of each field, over all ranks, and then the size of each of the user's scalars. */
 void discretization_norms(discretization *self, const double *u, rothe_part part, double *norms);
 
 /* The time at which data are read. */

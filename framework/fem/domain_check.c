@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "fem/face_terms.h"
 #include "fem/placement.h"
+#include "fem/scalars.h"
 #include "fem/sides.h"
 #include "mesh/edit.h"
 #include "mesh/layers.h"
@@ -188,6 +189,17 @@ static rothe_status complete(const problem *stated G_GNUC_UNUSED, const expr **t
   return ROTHE_OK;
 }
 
+static rothe_status check_scalars_and_events(const problem *stated, const domains *where,
+                                             const mesh *grid) {
+  for (int k = 0; k < (int)stated->scalars->len; k++) {
+    const scalar_equation *eq = problem_scalar(stated, k);
+    ROTHE_TRY(placement_check(stated, where, grid, eq->functional ? eq->functional : eq->initial));
+  }
+  for (int k = 0; k < (int)stated->events->len; k++)
+    ROTHE_TRY(placement_check(stated, where, grid, problem_event(stated, k)->when));
+  return ROTHE_OK;
+}
+
 rothe_status problem_divide(problem *stated) {
   if (!problem_is_divided(stated))
     return ROTHE_OK;
@@ -203,6 +215,7 @@ rothe_status problem_divide(problem *stated) {
   for (guint k = 0; k < stated->observables->len; k++)
     ROTHE_TRY(placement_check(stated, where, grid,
                               g_array_index(stated->observables, observable, k).value));
+  ROTHE_TRY(check_scalars_and_events(stated, where, grid));
   for (int f = 0; f < where->fields; f++)
     ROTHE_TRY(for_each_term(stated, &equations[f], complete));
   return ROTHE_OK;

@@ -19,7 +19,21 @@ int field_index(const GQuark *names, GQuark name) {
 
 kernel_input solution_input(const space *functions, double time, const double *fields,
                             const double *rates) {
-  return (kernel_input){functions, time, fields, rates, 0, functions->view.functions};
+  const int count = space_enriched_unknowns(functions);
+  return (kernel_input){.functions = functions,
+                        .time = time,
+                        .fields = fields,
+                        .rates = rates,
+                        .last = functions->view.functions,
+                        .scalars = fields ? fields + count : NULL,
+                        .scalar_rates = rates ? rates + count : NULL};
+}
+
+double input_scalar(const kernel_input *input, variable_kind kind, int position, int slot) {
+  const double *values = kind == VAR_RATE ? input->scalar_rates : input->scalars;
+  return values && slot == 0 && kind != VAR_SURPLUS
+             ? values[position - input->functions->view.fields]
+             : 0;
 }
 
 tabulation tabulate(const element *basis, const rothe_quadrature *rule, bool curved) {
@@ -131,6 +145,13 @@ static void load_field(const source *wanted, const tabulation *table, const kern
   expand(wanted, table, first, entries ? last : first, scratch, out);
 }
 
+static void load_scalar(const source *wanted, const tabulation *table, const kernel_input *input,
+                        double *out) {
+  const double value = input_scalar(input, wanted->kind, wanted->index, wanted->slot);
+  for (int at = 0; at < table->points * LANES; at++)
+    out[at] = value;
+}
+
 void evaluator_load(const evaluator *self, const tabulation *table, const kernel_input *input,
                     const int cells[LANES], double *scratch, double *memory) {
   const mesh *unbent = mesh_unbent(input->functions->grid);
@@ -140,7 +161,9 @@ void evaluator_load(const evaluator *self, const tabulation *table, const kernel
     double *out = memory + wanted->target.offset;
     if (wanted->kind == VAR_POSITION && unbent->curves)
       positions[position_count++] = (position_rows){wanted->index, wanted->slot, out};
-    if (wanted->kind >= VAR_FIELD)
+    if (wanted->kind >= VAR_FIELD && wanted->index >= input->functions->view.fields)
+      load_scalar(wanted, table, input, out);
+    else if (wanted->kind >= VAR_FIELD)
       load_field(wanted, table, input, cells, scratch, out);
     else if (wanted->kind == VAR_POSITION)
       load_position(wanted, table, unbent->view.straight, cells, scratch, out);

@@ -22,13 +22,17 @@ void tabulation_clear(tabulation *table);
 typedef struct kernel_input {
   const space *functions;
   double time;
-  const double *fields, *rates; /* coefficients; null rates are zero */
-  int first, last;              /* the functions of a cell that are summed */
+  const double *fields, *rates;         /* coefficients; null rates are zero */
+  int first, last;                      /* the functions of a cell that are summed */
+  const double *scalars, *scalar_rates; /* null ones are zero */
 } kernel_input;
 
 /* The input for u, without its surplus. */
 kernel_input solution_input(const space *functions, double time, const double *fields,
                             const double *rates);
+
+/* The value or rate of the scalar at this position in the names, which follows the fields. */
+double input_scalar(const kernel_input *input, variable_kind kind, int position, int slot);
 
 /* The position of a field in `names`, or -1. */
 int field_index(const GQuark *names, GQuark name);

@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "fem/sides.h"
 #include "fem/soften.h"
+#include "mesh/layers.h"
 #include <string.h>
 
 const expr **face_terms_new(const model *weak) {
@@ -131,7 +132,7 @@ static const expr *boundary_law(model *weak, int field, int part) {
   if (!c || !c->dirichlet)
     return expr_constant(0);
   const expr *value = seen_on(weak, part, soften(weak, bound(weak, c->value)));
-  const bool follows_fields = value->uses & USES_FIELD;
+  const bool follows_fields = mesh_unbend(weak->grid, value)->uses & USES_FIELD;
   weak->dirichlet[field * weak->parts + part] = (dirichlet_data){
       follows_fields ? NULL : value, strcmp(c->boundary, "all") == 0 ? 0 : part + 1,
       follows_fields ? value : NULL};

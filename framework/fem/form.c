@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "fem/contact_integral.h"
 #include "fem/cut_integral.h"
+#include "fem/point_integral.h"
 #include "fem/sides.h"
 
 enum { MAX_SIDES = 6 };
@@ -24,6 +25,7 @@ struct form {
   int degree;
   resolution wanted;
   group inside;
+  point_integral *points; /* or null */
   GArray *by_fields; /* groups of cells in which the same fields live; null until they are needed */
   contact_integral **contacts; /* for each part of the faces, in place of its groups; or null */
   int face_group_count;        /* 0 if there is nothing to integrate over faces */
@@ -36,6 +38,7 @@ form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degre
                  .degree = degree,
                  .wanted = {.accuracy = default_accuracy},
                  .inside = {.terms = terms.cells, .side = -1}};
+  self->points = point_integral_new(names, &self->inside.terms);
   for (guint part = 0; terms.faces && part < grid->face_parts->len; part++)
     if (!expr_is(terms.faces[part], 0))
       self->face_group_count = (int)grid->face_parts->len * MAX_SIDES;
@@ -62,6 +65,7 @@ void form_free(form *self) {
   if (!self)
     return;
   group_clear(&self->inside);
+  point_integral_free(self->points);
   for (int k = 0; k < self->face_group_count; k++)
     group_clear(&self->face_groups[k]);
   for (int part = 0; part < self->face_group_count / MAX_SIDES; part++)
@@ -169,6 +173,7 @@ static void integrate(form *self, const kernel_input *input, batch_consumer *con
                     job);
   if (!self->by_fields)
     integrate_cells(self, &self->inside, input, consume, term_cost, job);
+  point_integral_add(self->points, input, consume, job);
   if (self->face_group_count > 0)
     integrate_faces(self, input, consume, job);
 }

@@ -64,7 +64,13 @@ form_integral *form_integral_new(const GQuark *names, const space *functions, co
                                  int side, int degree) {
   const mesh *grid = functions->grid;
   const rothe_quadrature *rule = side_rule(grid->view.shape, grid->view.dimension, degree, side);
-  const expr *e = expr_multiply(measure_ratio(grid, side), pull_back_side(grid, sum, side));
+  return form_integral_on(
+      names, functions, rule,
+      expr_multiply(measure_ratio(grid, side), pull_back_side(grid, sum, side)));
+}
+
+form_integral *form_integral_on(const GQuark *names, const space *functions,
+                                const rothe_quadrature *rule, const expr *e) {
   const bool matrix = e->uses & USES_TRIAL;
   GArray *terms = split_terms(names, e);
   form_integral *self = g_new(form_integral, 1);
@@ -83,6 +89,15 @@ form_integral *form_integral_new(const GQuark *names, const space *functions, co
     if (!(t->factor->uses & VARIES_IN_CELL))
       t->reference = reference_integrals(&self->evaluate->table, &functions->view, t);
   return self;
+}
+
+void form_integral_move(form_integral *self, const space *functions, const rothe_quadrature *rule) {
+  tabulation *table = &self->evaluate->table;
+  const bool curved = table->values[FIRST_SLOTS];
+  tabulation_clear(table);
+  *table = tabulate(functions->basis, rule, curved);
+  for (int k = 0; k < self->term_count; k++)
+    g_clear_pointer(&self->terms[k].reference, g_free);
 }
 
 void form_integral_free(form_integral *self) {

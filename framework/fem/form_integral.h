@@ -34,6 +34,11 @@ GArray *split_terms(const GQuark *names, const expr *e);
 /* A side of -1 is the whole cell. The rule is exact up to `degree`. */
 form_integral *form_integral_new(const GQuark *names, const space *functions, const expr *sum,
                                  int side, int degree);
+/* The same for an integrand that has been pulled back and holds the measure. */
+form_integral *form_integral_on(const GQuark *names, const space *functions,
+                                const rothe_quadrature *rule, const expr *e);
+/* Takes another rule with as many points. That must stay where it is. */
+void form_integral_move(form_integral *self, const space *functions, const rothe_quadrature *rule);
 void form_integral_free(form_integral *self);
 
 batch_consumer add_to_vector, add_to_matrix, add_to_cells;

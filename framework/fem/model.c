@@ -4,6 +4,8 @@
 #include "fem/face_terms.h"
 #include "fem/fronts.h"
 #include "fem/pullback.h"
+#include "fem/scalar_model.h"
+#include "fem/scalars.h"
 #include "fem/soften.h"
 #include "fem/storage.h"
 #include "mesh/layers.h"
@@ -190,12 +192,6 @@ static void derive_forms(model *weak) {
   weak->tied_in_time = map_terms(weak, weak->tied, by_time);
 }
 
-static const expr *volume_element(coordinate_system coordinates) {
-  const expr *radius = expr_variable(VAR_POSITION, 0, 0);
-  return expr_scale(volume_factor(coordinates, 1),
-                    expr_binary(OP_POWER, radius, expr_constant(coordinates)));
-}
-
 const model *model_new(const problem *stated, const mesh *grid, model_options options) {
   const int fields = (int)stated->equations->len, parts = (int)grid->face_parts->len;
   model *weak = g_atomic_rc_box_new(model);
@@ -204,7 +200,8 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
                   .options = options,
                   .fields = fields,
                   .parts = parts,
-                  .names = g_new0(GQuark, fields + 1),
+                  .scalars = (int)stated->scalars->len,
+                  .names = g_new0(GQuark, fields + stated->scalars->len + 1),
                   .equations = g_memdup2(stated->equations->data, fields * sizeof(equation)),
                   .weight = volume_element(stated->coordinates),
                   .dirichlet = g_new0(dirichlet_data, (size_t)fields * parts),
@@ -212,6 +209,8 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
                   .owned = g_ptr_array_new_with_free_func(g_free)};
   if (problem_is_divided(stated))
     (void)domains_new(stated, grid, &weak->where); /* problem_divide has seen it succeed */
+  for (int k = 0; k < weak->scalars; k++)
+    weak->names[fields + k] = g_quark_from_string(problem_scalar(stated, k)->name);
   for (int f = 0; f < fields; f++) {
     weak->names[f] = g_quark_from_string(weak->equations[f].name);
     bind_equation(stated, &weak->equations[f]);
@@ -220,11 +219,13 @@ const model *model_new(const problem *stated, const mesh *grid, model_options op
       weak->equations[f].stored = NULL; /* only the amounts in cells are differenced */
   }
   if (!options.scales) {
-    weak->options.scales = g_new0(field_scale, fields);
+    weak->options.scales = g_new0(field_scale, fields + weak->scalars);
     g_ptr_array_add(weak->owned, weak->options.scales);
   }
   derive_forms(weak);
+  scalar_model_separate(weak);
   model_classify(weak);
+  scalar_model_derive(weak);
   return weak;
 }
 
@@ -250,6 +251,7 @@ GPtrArray *model_coefficients(const model *weak) {
       g_ptr_array_add(terms, (void *)value);
     }
   }
+  scalar_model_add_terms(weak, terms);
   return terms;
 }
 
@@ -261,8 +263,8 @@ bool model_has_storage(const model *weak) {
 }
 
 bool model_differences_storage(const model *weak) {
-  return model_has_storage(weak) && !weak->options.lumping && !weak->options.linear_part &&
-         !mesh_moves(weak->grid);
+  return model_has_storage(weak) && !scalar_model_reacts(weak) && !weak->options.lumping &&
+         !weak->options.linear_part && !mesh_moves(weak->grid);
 }
 
 const expr *model_amount(const model *weak, int field) {

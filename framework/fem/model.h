@@ -47,10 +47,12 @@ typedef struct model {
   const domains *where; /* or null; with them the mesh is divided too */
   model_options options;
   int fields, parts;
-  GQuark *names;             /* ends with 0 */
-  equation *equations;       /* bound to the mesh */
-  const expr *weight;        /* the volume element of the coordinates */
-  dirichlet_data *dirichlet; /* [field][part] */
+  int scalars;                   /* see scalars.h */
+  const struct scalar_row *rows; /* of the scalars; see scalar_model.h */
+  GQuark *names;                 /* of the fields and then of the scalars; ends with 0 */
+  equation *equations;           /* bound to the mesh */
+  const expr *weight;            /* the volume element of the coordinates */
+  dirichlet_data *dirichlet;     /* [field][part] */
 
   integrand load;         /* F */
   integrand residual;     /* F - M rate */
@@ -60,6 +62,7 @@ typedef struct model {
   integrand tied, tied_jacobian, tied_in_time; /* the laws of ties.h, and their derivatives */
   bool *coupled;                               /* [field][field] */
   unsigned traits;
+  unsigned sparse_traits; /* those of the sparse matrices alone, as if the scalars were given */
   GPtrArray *owned;
 } model;
 
@@ -114,5 +117,15 @@ void model_classify(model *weak);
 
 /* Whether it is nonlinear, with a quasilinear equation. */
 bool model_is_quasilinear(const model *weak);
+
+/* How many numbers a vector on this space holds: the coefficients, and then the scalars. */
+static inline int model_vector_size(const model *weak, const space *functions) {
+  return space_enriched_unknowns(functions) + weak->scalars;
+}
+
+/* How many norms a vector has: one for each field and each of the user's scalars. */
+static inline int model_norm_count(const model *weak) {
+  return weak->fields + weak->stated->stated_scalars;
+}
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/failure.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "fem/scalars.h"
 #include "mesh/layers.h"
 #include <math.h>
 #include <string.h>
@@ -65,14 +66,15 @@ static rothe_status fit_cell(const space *functions, int cell, int field, sample
 }
 
 /* Each node is sampled once, so that neighbours agree even where the function jumps. */
-rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
-                                double *out) {
+rothe_status interpolate_fields(const problem *stated, const space *functions,
+                                const expr *const *values, double time, double *out) {
   const rothe_space *view = &functions->view;
   g_autofree sample_point *points = g_new0(sample_point, view->enriched_dofs);
   g_autofree double *samples = g_new(double, view->enriched_dofs);
   memset(out, 0, space_enriched_unknowns(functions) * sizeof *out);
   for (int field = 0; field < view->fields; field++) {
-    g_autoptr(sampler) evaluate = sampler_new(mesh_unbend(functions->grid, values[field]));
+    g_autoptr(sampler) evaluate =
+        sampler_new(problem_at_start(stated, mesh_unbend(functions->grid, values[field])));
     if (field == 0 || functions->where)
       place_samples(functions, field, values[field]->uses & USES_JUMP, points);
     sampler_run(evaluate, time, view->enriched_dofs, points, samples);

@@ -6,8 +6,8 @@
 #include "fem/subdomain.h"
 
 /* The interpolant of the initial data, one expression for each field, in the enriched space. */
-rothe_status interpolate_fields(const space *functions, const expr *const *values, double time,
-                                double *out);
+rothe_status interpolate_fields(const problem *stated, const space *functions,
+                                const expr *const *values, double time, double *out);
 
 /* The Dirichlet unknowns of a subdomain, surplus functions included. Its rim and the unknowns that
    do not exist follow them, with the value 0. */

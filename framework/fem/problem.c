@@ -2,7 +2,9 @@
 
 #include "base/failure.h"
 #include "expr/calculus.h"
+#include "expr/delta.h"
 #include "expr/functional.h"
+#include "fem/scalars.h"
 #include "fem/sides.h"
 #include "mesh/edit.h"
 #include "mesh/folds.h"
@@ -19,6 +21,8 @@ problem *problem_new(const char *name, const mesh *grid) {
                       .grid = mesh_ref(grid),
                       .equations = g_array_new(FALSE, FALSE, sizeof(equation)),
                       .periodic = g_ptr_array_new(),
+                      .scalars = g_array_new(FALSE, FALSE, sizeof(scalar_equation)),
+                      .events = g_array_new(FALSE, FALSE, sizeof(event)),
                       .breakpoints = g_array_new(FALSE, FALSE, sizeof(double)),
                       .observables = g_array_new(FALSE, FALSE, sizeof(observable))};
   return stated;
@@ -39,6 +43,10 @@ static void problem_clear(void *data) {
   g_array_unref(stated->equations);
   g_array_unref(stated->breakpoints);
   g_array_unref(stated->observables);
+  for (int k = 0; k < (int)stated->events->len; k++)
+    g_array_unref(problem_event(stated, k)->assignments);
+  g_array_unref(stated->events);
+  g_array_unref(stated->scalars);
   g_ptr_array_unref(stated->periodic);
   mesh_unref(stated->grid);
 }
@@ -68,6 +76,18 @@ const char *condition_key(const condition *c) {
   return c->dirichlet ? "value" : c->open ? "open" : "inflow";
 }
 
+void problem_add_event(problem *stated, const char *name, const expr *when, bool stops) {
+  const event added = {g_intern_string(name), when, stops,
+                       g_array_new(FALSE, FALSE, sizeof(assignment))};
+  g_array_append_val(stated->events, added);
+}
+
+const expr *volume_element(coordinate_system coordinates) {
+  const expr *radius = expr_variable(VAR_POSITION, 0, 0);
+  return expr_scale(volume_factor(coordinates, 1),
+                    expr_binary(OP_POWER, radius, expr_constant(coordinates)));
+}
+
 bool diffuses_forward(const equation *eq) {
   const unsigned flux = eq->flux[0]->uses | eq->flux[1]->uses | eq->flux[2]->uses;
   return !(flux & USES_GRADIENT) && !(eq->capacity->op == OP_CONSTANT && eq->capacity->value <= 0);
@@ -82,6 +102,8 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
   g_autoptr(GPtrArray) fields = g_ptr_array_new();
   for (guint f = 0; f < stated->equations->len; f++)
     g_ptr_array_add(fields, (void *)g_array_index(stated->equations, equation, f).name);
+  for (int k = 0; k < (int)stated->scalars->len; k++)
+    g_ptr_array_add(fields, (void *)problem_scalar(stated, k)->name);
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   for (guint n = 0; n < nodes->len; n++) {
     const expr *node = nodes->pdata[n];
@@ -91,15 +113,15 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
     if (!g_strv_contains(names_of(fields), name))
       return fail_unknown("field", name, names_of(fields));
   }
-  return mesh_bind(stated->grid, e, bound);
+  return mesh_bind(stated->grid, deltas_weighted(e, volume_element(stated->coordinates)), bound);
 }
 
 /* Checks the expressions under one key of an equation. */
 static rothe_status check_terms(const problem *stated, const equation *eq, const char *key,
                                 int count, const expr *const *terms, unsigned forbidden) {
   for (int i = 0; i < count && terms[i]; i++) {
-    const unsigned held =
-        terms[i]->uses & (forbidden | USES_RATE | USES_CURVATURE | USES_SURPLUS | USES_FUNCTIONAL);
+    const unsigned held = problem_hide_scalars(stated, terms[i])->uses &
+                          (forbidden | USES_RATE | USES_CURVATURE | USES_SURPLUS | USES_FUNCTIONAL);
     const expr *bound = NULL;
     ROTHE_TRY(problem_bind(stated, terms[i], &bound));
     if (held)
@@ -204,6 +226,8 @@ static rothe_status check_probe(const problem *stated, const double point[3]) {
   enum { TRIED_TIMES = 32 };
   double reference[3];
   int cell = 0;
+  if (mesh_follows_scalars(stated->grid))
+    return ROTHE_OK;
   for (int k = TRIED_TIMES; mesh_moves(stated->grid) && k > 0; k--) {
     g_autoptr(mesh) moved = (mesh *)mesh_at(
         stated->grid, stated->start + (stated->end - stated->start) * k / TRIED_TIMES);
@@ -216,6 +240,12 @@ static rothe_status check_probe(const problem *stated, const double point[3]) {
 static rothe_status check_functional(const problem *stated, const expr *node) {
   const expr *operand = node->operands[0], *bound = NULL;
   double point[3];
+  if (node->op == OP_INFLOW && stated->has_no_equations)
+    return rothe_fail(
+        ROTHE_INVALID,
+        "a loaded state has no equations, and so no inflows but those among its values");
+  if (node->op == OP_INFLOW && problem_hide_scalars(stated, operand) != operand)
+    return fail_at("inflow", "rothe.inflow takes a field, and not a scalar");
   if (node->op == OP_AT) {
     functional_point(node, point);
     ROTHE_TRY(check_probe(stated, point));
@@ -241,7 +271,7 @@ static rothe_status check_observable(const problem *stated, const observable *wa
   double point[3];
   if (wanted->value->uses & USES_RATE)
     return fail_at(wanted->name, "%s may not hold time derivatives of fields", wanted->name);
-  if (has_position(wanted->value))
+  if (has_position(problem_hide_scalars(stated, wanted->value)))
     return fail_at(wanted->name,
                    "the value %s depends on the position; take it at a point with rothe.at, or "
                    "integrate it with rothe.integral",
@@ -260,7 +290,8 @@ rothe_status problem_check(const problem *stated) {
   if (stated->equations->len == 0)
     return fail_at("equations", "the problem has no equations");
   if (mesh_moves(stated->grid))
-    ROTHE_TRY(bend_check(stated->grid, stated->start, stated->end));
+    ROTHE_TRY(bend_check(stated->grid, stated->start,
+                         mesh_follows_scalars(stated->grid) ? stated->start : stated->end));
   ROTHE_TRY(check_coordinates(stated));
   for (guint k = 0; k < stated->observables->len; k++)
     ROTHE_TRY(check_observable(stated, &g_array_index(stated->observables, observable, k)));

@@ -55,6 +55,7 @@ typedef enum coordinate_system { CARTESIAN, CYLINDRICAL, SPHERICAL } coordinate_
 
 /* 1, 2 pi r or 4 pi r^2. */
 double volume_factor(coordinate_system coordinates, double radius);
+const expr *volume_element(coordinate_system coordinates);
 
 typedef struct problem {
   const char *name;
@@ -65,6 +66,10 @@ typedef struct problem {
   GPtrArray *periodic; /* boundary names, in pairs */
   GArray *breakpoints;
   GArray *observables;
+  GArray *scalars, *events; /* see scalars.h */
+  int stated_scalars;       /* how many of the scalars are the user's */
+  bool steady;              /* the steady state is wanted, and the times are nominal */
+  bool has_no_equations;    /* it only describes a state that was loaded */
 } problem;
 
 /* Problems are counted references. */
@@ -74,6 +79,9 @@ void problem_unref(const problem *stated);
 
 /* Adds an equation with capacity 1 and nothing else. The pointer holds until the next is added. */
 equation *problem_add_equation(problem *stated, const char *name);
+
+/* Adds an event that sets nothing yet. */
+void problem_add_event(problem *stated, const char *name, const expr *when, bool stops);
 
 /* Whether the diffusion must not be negative. In a mixed form, or with capacity 0, either sign can
    be right. */

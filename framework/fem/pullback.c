@@ -77,8 +77,10 @@ static const expr *pull_variable(const expr *node, const void *data) {
   const variable v = node->variable;
   if (node->op != OP_VARIABLE)
     return node;
-  if (v.kind == VAR_POSITION && v.index >= UNBENT_AXES)
-    return expr_variable(VAR_POSITION, v.index - UNBENT_AXES, 0);
+  if (v.kind == VAR_POSITION && v.index >= UNBENT_AXES) {
+    const expr *unbent = expr_variable(VAR_POSITION, v.index - UNBENT_AXES, 0);
+    return v.slot == 0 ? unbent : physical_derivative(map, unbent, v.slot - 1);
+  }
   if (v.kind == VAR_POSITION)
     return (int)v.index < map->dimension ? true_position(map->grid, (int)v.index)
                                          : expr_constant(0);
@@ -141,7 +143,8 @@ static const expr *mark_unbent(const expr *node, const void *data G_GNUC_UNUSED)
   return position ? expr_variable(VAR_POSITION, UNBENT_AXES + node->variable.index, 0) : node;
 }
 
+const expr *of_unbent(const expr *e) { return expr_rewrite(e, mark_unbent, NULL); }
+
 const expr *mesh_velocity(const mesh *grid, int axis) {
-  return grid->bend ? expr_rewrite(expr_in_time(grid->bend->images[axis]), mark_unbent, NULL)
-                    : expr_constant(0);
+  return grid->bend ? of_unbent(expr_in_time(grid->bend->images[axis])) : expr_constant(0);
 }

@@ -21,4 +21,7 @@ enum { UNBENT_AXES = 3 };
 /* The velocity of a point with fixed reference coordinates, for use before the pull-back. */
 const expr *mesh_velocity(const mesh *grid, int axis);
 
+/* e with the position in the unbent mesh in place of the true one, for use before the pull-back. */
+const expr *of_unbent(const expr *e);
+
 #endif

@@ -146,14 +146,15 @@ static bool is_fixed(const datum *self) {
 bool datum_survey(datum *self, const kernel_input *input, const GArray *cells) {
   const int count = input->functions->view.mesh->cell_count;
   const bool same_space = self->cut_weights && self->space == input->functions->serial;
-  const bool same_time =
-      self->time == input->time && !(self->value->uses & (USES_FIELD | USES_CALL));
+  const bool same_time = self->time == input->time &&
+                         !mesh_follows_scalars(input->functions->grid) &&
+                         !(self->value->uses & (USES_FIELD | USES_CALL));
   if (same_space && (is_fixed(self) || same_time))
     return false;
   self->space = input->functions->serial;
   self->time = input->time;
   space_unref(self->moved);
-  self->moved = space_at(input->functions, input->time);
+  self->moved = space_in_state(input->functions, input->time, input->scalars);
   self->cut_weights =
       memset(g_renew(float, self->cut_weights, count + 1), 0, count * sizeof(float));
   if (self->survey && cells)

@@ -172,11 +172,16 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
 }
 
 const space *space_at(const space *functions, double time) {
-  if (!mesh_moves(functions->grid) || functions->grid->time == time)
+  return space_in_state(functions, time, NULL);
+}
+
+const space *space_in_state(const space *functions, double time, const double *scalars) {
+  const bool follows = scalars && mesh_follows_scalars(functions->grid);
+  if (!follows && (!mesh_moves(functions->grid) || functions->grid->time == time))
     return space_ref(functions);
   space *moved = g_atomic_rc_box_dup(sizeof *moved, (space *)functions);
   moved->lender = space_ref(functions);
-  moved->grid = mesh_at(functions->grid, time);
+  moved->grid = mesh_in_state(functions->grid, time, scalars);
   moved->view.mesh = &moved->grid->view;
   moved->serial = ++serials;
   return moved;

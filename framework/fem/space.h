@@ -39,6 +39,8 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
                         const rothe_share *share);
 /* The same functions on the mesh at another time; the space itself unless that moves. */
 const space *space_at(const space *functions, double time);
+/* Likewise for a mesh that may follow the scalars, unless those are null. */
+const space *space_in_state(const space *functions, double time, const double *scalars);
 const space *space_ref(const space *functions);
 void space_unref(const space *functions);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(space, space_unref)

@@ -158,6 +158,7 @@ subdomain *subdomain_new(const model *weak, const space *whole) {
                                 .own_dofs = view->dofs,
                                 .all_dofs = view->dofs},
                       .whole = space_ref(whole),
+                      .scalars = weak->scalars,
                       .own_surplus = view->enriched_dofs - view->dofs};
   if (team_size() > 1)
     divide(self, weak);
@@ -207,7 +208,9 @@ double *subdomain_gather(const subdomain *self, double *local_entries) {
   const size_t fields = self->whole->view.fields, count = space_enriched_unknowns(self->whole);
   if (!self->cells)
     return local_entries;
-  double *whole = g_new0(double, count);
+  double *whole = g_new0(double, count + self->scalars);
+  memcpy(whole + count, local_entries + space_enriched_unknowns(self->local),
+         self->scalars * sizeof *whole);
   for (int dof = 0; dof < self->local->view.enriched_dofs; dof++)
     if (subdomain_owns(self, dof))
       memcpy(whole + self->dofs[dof] * fields, local_entries + dof * fields,
@@ -219,14 +222,17 @@ double *subdomain_gather(const subdomain *self, double *local_entries) {
 
 double *subdomain_whole_copy(const subdomain *self, const double *local_entries) {
   return subdomain_gather(
-      self, g_memdup2(local_entries, space_enriched_unknowns(self->local) * sizeof(double)));
+      self, g_memdup2(local_entries,
+                      (space_enriched_unknowns(self->local) + self->scalars) * sizeof(double)));
 }
 
 double *subdomain_restrict(const subdomain *self, double *whole_entries) {
   const size_t fields = self->whole->view.fields;
   if (!self->cells)
     return whole_entries;
-  double *local = g_new(double, space_enriched_unknowns(self->local));
+  double *local = g_new(double, space_enriched_unknowns(self->local) + self->scalars);
+  memcpy(local + space_enriched_unknowns(self->local),
+         whole_entries + space_enriched_unknowns(self->whole), self->scalars * sizeof *local);
   for (int dof = 0; dof < self->local->view.enriched_dofs; dof++)
     memcpy(local + dof * fields, whole_entries + self->dofs[dof] * fields, fields * sizeof *local);
   g_free(whole_entries);

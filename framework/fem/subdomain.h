@@ -10,6 +10,7 @@
 typedef struct subdomain {
   rothe_share share;
   const space *whole, *local;
+  int scalars;     /* that follow the coefficients in a vector; every rank has them all */
   int own_surplus; /* own functions of the next degree; they follow the plain ones */
 
   /* Null in a team of one. */

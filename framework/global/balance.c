@@ -11,6 +11,7 @@
 #include "global/balance.h"
 
 #include "expr/calculus.h"
+#include "fem/scalar_model.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
@@ -66,7 +67,8 @@ static bool has_constant_gain(const model *weak, int field) {
     if (given_value(weak->dirichlet[field * weak->parts + part]))
       return false;
   }
-  return !(uses & (USES_TIME | USES_FIELD | USES_CALL)) && !mesh_moves(weak->grid);
+  return !(uses & (USES_TIME | USES_FIELD | USES_CALL)) && !mesh_moves(weak->grid) &&
+         !scalar_model_couples_rates(weak);
 }
 
 balance *balance_new(stepper *steps) {

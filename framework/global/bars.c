@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "expr/functional.h"
 #include "fem/placement.h"
+#include "stepping/events.h"
 #include <math.h>
 
 /* The error of a degree swings within each cell, so at one point the next degree may happen to show
@@ -135,9 +136,9 @@ rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
   if (runs.y)
     other_pair(runs, &steppers[FINER]);
   for (int k = 0; k < READINGS && steppers[k] && observables->len > 0; k++)
-    readers[k] =
-        (reader){stepper_state(steppers[k], stepper_solution(steppers[k]), stepper_time(runs.u)),
-                 meter_new(GENEROUS_RULE)};
+    readers[k] = (reader){
+        stepper_state(steppers[k], stepper_solution(steppers[k]), stepper_time(steppers[k])),
+        meter_new(GENEROUS_RULE)};
   const double accuracy =
       iteration_share * rothe_relative_tolerance(stepper_system((stepper *)runs.u));
   rothe_status status = ROTHE_OK;
@@ -150,4 +151,36 @@ rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
     meter_free(readers[k].tool);
   }
   return status;
+}
+
+field_rate slowest_of_all(const model *weak, const field_rate *rates) {
+  field_rate slowest = {.of_value = 1};
+  for (int f = 0; f < weak->fields; f++) {
+    slowest.of_value = MAX(slowest.of_value, rates[f].of_value);
+    slowest.ratio = MAX(slowest.ratio, rates[f].ratio);
+  }
+  return slowest;
+}
+
+/* The time of the k-th event of a run if that is the wanted one, and otherwise NaN. */
+static double time_of(const stepper *steps, guint k, int wanted) {
+  const occurrence *found = steps ? events_at(stepper_events(steps), (int)k) : NULL;
+  return found && found->event == wanted ? found->time : NAN;
+}
+
+bool find_event_bars(levels runs, const field_rate *rates, GArray *events) {
+  const field_rate rate = slowest_of_all(stepper_model(runs.u), rates);
+  const stepper *pair[2] = {0};
+  if (runs.y)
+    other_pair(runs, pair);
+  for (guint k = 0; k < events->len; k++) {
+    occurrence *own = &g_array_index(events, occurrence, k);
+    const double w = time_of(runs.w, k, own->event), z = time_of(runs.z, k, own->event);
+    const double other = fabs(time_of(pair[0], k, own->event) - time_of(pair[1], k, own->event));
+    if (isnan(w + z))
+      return false;
+    own->error = fabs(w - own->time) + rate.of_value * fmax(fabs(z - w), rate.ratio * other);
+  }
+  return events_count(stepper_events(runs.w)) == (int)events->len &&
+         events_count(stepper_events(runs.z)) == (int)events->len;
 }

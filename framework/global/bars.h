@@ -8,4 +8,10 @@
 /* Fills in one for each observable. `rates` has one for each field. */
 rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars);
 
+/* For what may depend on any field. */
+field_rate slowest_of_all(const model *weak, const field_rate *rates);
+
+/* Fills in the errors of the events of u, as far as w and z have the same. False if they differ. */
+bool find_event_bars(levels runs, const field_rate *rates, GArray *events);
+
 #endif

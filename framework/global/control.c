@@ -103,6 +103,7 @@ rothe_status control_measure(const global_control *self, global_error *error, ru
   const guint count = solution->weak->stated->observables->len;
   g_autofree error_bar *bars = NULL;
   global_error_measure(error, &solution->stats, last->norms);
+  global_error_of_events(error, solution);
   last->unsure = solution->stats.doubt;
   const bool known = !isnan(last->norms[TOTAL_ERROR]);
   for (int part = 0; part < ERROR_PARTS; part++)

@@ -8,6 +8,7 @@
 
 #include "global/expansion.h"
 #include "ranks/team.h"
+#include "stepping/events.h"
 #include <math.h>
 
 /* An error may outlive its cause, so the energies are also taken at this many times on the way. */
@@ -111,8 +112,7 @@ void convergence_serialize(convergence *self, archive *store) {
 static rothe_vector *difference(const convergence *self, const stepper *a, const stepper *b,
                                 int scratch) {
   rothe_vector *out = stepper_scratch(self->finest, scratch);
-  expansion_subtract(local_solution(a), local_solution(b), stepper_local_space(self->finest),
-                     out->entries);
+  solutions_subtract(a, b, self->finest, out);
   return out;
 }
 
@@ -142,10 +142,19 @@ static void add_energies(const convergence *self, double (*sums)[STEPS]) {
   }
 }
 
+/* Between the times at which they have one event, the runs differ by what it sets. */
+static bool runs_agree_on_events(levels runs) {
+  const int count = events_count(stepper_events(runs.w));
+  return events_count(stepper_events(runs.z)) == count &&
+         (!runs.y || events_count(stepper_events(runs.y)) == count);
+}
+
 void convergence_step(convergence *self) {
   const configuration *setup = stepper_setup(self->runs.u);
   const stepper_clock *now = stepper_now(self->runs.u);
   const double passed = (now->time - setup->weak->stated->start) / time_span(setup);
+  if (setup->weak->stated->steady || !runs_agree_on_events(self->runs))
+    return;
   if (!self->runs.y || passed * SAMPLES < self->samples + 1 || now->time < now->within.layer_end)
     return;
   add_energies(self, self->sampled);

@@ -63,6 +63,8 @@ typedef struct estimate_operations {
   bool (*field)(void *self, const space *functions, double *out);
   /* Optional. One for each observable, if there is an estimate. */
   rothe_status (*bars)(void *self, error_bar *bars);
+  /* Optional. Gives each `occurrence` of the leader the error of its time. */
+  void (*event_bars)(void *self, GArray *events, const char **doubt);
 } estimate_operations;
 
 /* The control, for one solve. Its memory is zero at first. */

@@ -14,3 +14,13 @@ void expansion_subtract(expansion a, expansion b, const space *functions, double
         out[space_cell_dofs(functions, cell)[i] * view->fields + f] =
             coefficient(a, cell, i, f) - coefficient(b, cell, i, f);
 }
+
+void solutions_subtract(const stepper *a, const stepper *b, const stepper *holder,
+                        rothe_vector *out) {
+  const rothe_vector *first = stepper_solution(a), *second = b ? stepper_solution(b) : NULL;
+  expansion_subtract(local_solution(a), b ? local_solution(b) : (expansion){0},
+                     stepper_local_space(holder), out->entries);
+  for (int back = 1; back <= stepper_model(a)->scalars; back++)
+    out->entries[out->count - back] =
+        first->entries[first->count - back] - (second ? second->entries[second->count - back] : 0);
+}

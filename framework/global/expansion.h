@@ -19,4 +19,9 @@ static inline expansion local_solution(const stepper *steps) {
    left out. b may have no entries, for zero. */
 void expansion_subtract(expansion a, expansion b, const space *functions, double *out);
 
+/* The same for the solutions of two steppers, with their scalars, on the local space of a third.
+   A null `b` is zero. */
+void solutions_subtract(const stepper *a, const stepper *b, const stepper *holder,
+                        rothe_vector *out);
+
 #endif

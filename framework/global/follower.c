@@ -3,12 +3,16 @@
 #include "base/invariant.h"
 #include "global/expansion.h"
 #include "stepping/consistent.h"
+#include "stepping/events.h"
 #include "stepping/initial.h"
+#include "stepping/steady.h"
 #include <math.h>
 
 /* How often a follower halves its step, within one of the leader's, after a failure and after an
    alarming error. */
 enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 6 };
+
+enum { MAX_OVERRUN = 30 }; /* steps of the leader */
 
 /* A follower's own estimate is about 1. Far above that, it is probably going unstable. The bound
    rises with each halving, since no step is short enough for the jolt of a new mesh. */
@@ -106,6 +110,8 @@ static void share_tolerance(follower *self, double factor) {
 
 rothe_status follower_begin(follower *self, bool rough) {
   const segment *within = &stepper_now(self->leader)->within;
+  if (events_stopped(stepper_events(self->steps)))
+    return ROTHE_OK;
   INVARIANT(stepper_time(self->steps) == within->start);
   share_tolerance(self, starting_factor);
   if (stepper_at_start(self->steps)) {
@@ -122,27 +128,47 @@ rothe_status follower_rejoin(follower *self, const stepper *source) {
   ROTHE_TRY(follower_remesh(self, CARRY_NOTHING));
   stepper_jump_to(self->steps, now->time);
   share_tolerance(self, starting_factor);
-  expansion_subtract(local_solution(source), (expansion){0}, stepper_local_space(self->steps),
-                     stepper_solution(self->steps)->entries);
+  solutions_subtract(source, NULL, self->steps, stepper_solution(self->steps));
+  events_adopt(stepper_events(self->steps), stepper_events(self->leader));
   if (now->time == now->within.end) /* the leader restarts next, or has come to its end */
     return ROTHE_OK;
   stepper_begin_segment(self->steps, now->within.end);
   return make_consistent(self->steps, stepper_solution(self->steps));
 }
 
-/* Takes the follower to the leader's time, in steps of at most `length`. Their errors are hardly
+/* The follower has its own events, at its own times. */
+static rothe_status accept_step(follower *self, rothe_step *step, double goal) {
+  stepper *steps = self->steps;
+  const double end = step->time + step->length, segment_end = stepper_now(steps)->within.end;
+  event_outcome outcome;
+  ROTHE_TRY(stepper_accept(
+      steps, step,
+      goal - end <= MAX(count_slack * count_slack * step->length, breakpoint_slack(steps)) ? goal
+                                                                                           : end));
+  ROTHE_TRY(events_happen(stepper_events(steps), &outcome));
+  if (!outcome.changed || stepper_time(steps) == segment_end ||
+      events_stopped(stepper_events(steps)))
+    return ROTHE_OK;
+  stepper_begin_segment(steps, segment_end);
+  discretization_settle_scalars(stepper_discretization(steps), stepper_time(steps),
+                                stepper_solution(steps)->entries);
+  return initial_settle(steps, true);
+}
+
+/* Takes the follower to a time, in steps of at most `length`. Their errors are hardly
    looked at, but the integrator still gets a tolerance, for its order and its iterations. */
-static rothe_status catch_up(follower *self, double length, bool fixed) {
+static rothe_status catch_up(follower *self, double goal, double length, bool fixed) {
   const double most_growth =
       OPERATIONS(rothe_integrator, self->setup.plugins[ROTHE_INTEGRATOR])->max_growth;
   const stepper_clock *now = stepper_now(self->steps);
-  const double goal = stepper_time(self->leader);
-  for (int failures = 0; now->time < goal;) {
+  event_watch *events = stepper_events(self->steps);
+  for (int failures = 0; now->time < goal && !events_stopped(events);) {
     const double longest =
         most_growth > 0 && !now->first ? MIN(length, most_growth * now->last_length) : length;
     const double count = ceil((goal - now->time) / longest * (1 - count_slack));
     rothe_step step = {.length = (goal - now->time) / count, .fixed = fixed};
-    const rothe_status status = stepper_attempt(self->steps, &step);
+    rothe_status status = stepper_attempt(self->steps, &step);
+    status = status == ROTHE_OK ? events_locate(events, &step) : status;
     const bool alarming =
         status == ROTHE_OK && !fixed && step.error > alarming_error * pow(alarm_rise, failures);
     if ((status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) ||
@@ -152,13 +178,24 @@ static rothe_status catch_up(follower *self, double length, bool fixed) {
       continue;
     }
     ROTHE_TRY(status);
-    ROTHE_TRY(stepper_accept(self->steps, &step, count > 1 ? now->time + step.length : goal));
+    ROTHE_TRY(accept_step(self, &step, goal));
   }
   return ROTHE_OK;
 }
 
-/* The tolerance is the local error that the shorter steps will have. */
+/* The tolerance is the local error that the shorter steps will have. If an event has stopped the
+   leader, the follower goes on for a while in search of its own end. */
 rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
+  if (isinf(step->length)) {
+    share_tolerance(self, starting_factor);
+    return steady_settle(self->steps);
+  }
   share_tolerance(self, pow(parts, -MAX(step->error_order, 2)));
-  return catch_up(self, step->length / parts, step->fixed);
+  const event_watch *led = stepper_events(self->leader);
+  ROTHE_TRY(catch_up(self, stepper_time(self->leader), step->length / parts, step->fixed));
+  if (!events_stopped(led))
+    return ROTHE_OK;
+  const double length = events_planned_length(led), end = stepper_now(self->steps)->within.end;
+  return catch_up(self, MIN(stepper_time(self->leader) + MAX_OVERRUN * length, end), length / parts,
+                  step->fixed);
 }

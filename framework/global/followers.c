@@ -11,6 +11,7 @@
 #include "global/bars.h"
 #include "global/expansion.h"
 #include "global/follower.h"
+#include "stepping/events.h"
 #include <math.h>
 
 enum { W, Z, Y, FOLLOWERS };
@@ -162,6 +163,20 @@ static void find_parts(const expansion u, const expansion w, const expansion z,
     in_space[row] *= rates[row % functions->view.fields].of_norm;
 }
 
+/* A scalar may depend on any field, so its error in space is raised as that of the slowest. */
+static void find_scalar_parts(levels runs, const field_rate *rates, rothe_vector *in_time,
+                              rothe_vector *in_space) {
+  const model *weak = stepper_model(runs.u);
+  const rothe_vector *u = stepper_solution(runs.u), *w = stepper_solution(runs.w),
+                     *z = stepper_solution(runs.z);
+  for (int back = 1; back <= weak->scalars; back++) {
+    const double middle = w->entries[w->count - back];
+    in_time->entries[in_time->count - back] = middle - u->entries[u->count - back];
+    in_space->entries[in_space->count - back] =
+        slowest_of_all(weak, rates).of_value * (z->entries[z->count - back] - middle);
+  }
+}
+
 static bool norms(void *data, double *const parts[ERROR_PARTS], const char **doubt) {
   const followers *self = data;
   const levels runs = self->steppers;
@@ -174,6 +189,7 @@ static bool norms(void *data, double *const parts[ERROR_PARTS], const char **dou
   discretization *discrete = stepper_discretization(runs.z);
   find_parts(local_solution(runs.u), local_solution(runs.w), local_solution(runs.z), rates,
              stepper_local_space(runs.z), in_time->entries, in_space->entries);
+  find_scalar_parts(runs, rates, in_time, in_space);
   discretization_norms(discrete, in_time->entries, ROTHE_SOLUTION, parts[TIME_ERROR]);
   discretization_norms(discrete, in_space->entries, ROTHE_SOLUTION, parts[SPACE_ERROR]);
   rothe_add(in_time, 1, in_time, 1, in_space);
@@ -218,6 +234,13 @@ static rothe_status bars(void *data, error_bar *out) {
   return find_bars(self->steppers, convergence_observe(self->rates), out);
 }
 
+static void event_bars(void *data, GArray *events, const char **doubt) {
+  const followers *self = data;
+  if (!self->lost && !find_event_bars(self->steppers, convergence_observe(self->rates), events))
+    *doubt = "the runs that check this one have other events, so one comes close to the end or "
+             "barely happens; try a tighter tolerance or another end";
+}
+
 const estimate_operations followers_estimate = {.open = open_followers,
                                                 .free = free_followers,
                                                 .serialize = serialize,
@@ -226,4 +249,5 @@ const estimate_operations followers_estimate = {.open = open_followers,
                                                 .remesh = follow_mesh,
                                                 .norms = norms,
                                                 .field = field,
-                                                .bars = bars};
+                                                .bars = bars,
+                                                .event_bars = event_bars};

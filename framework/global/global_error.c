@@ -52,7 +52,7 @@ void global_error_measure(global_error *self, statistics *stats, double ratios[E
   for (int part = 0; part < ERROR_PARTS; part++) {
     double size = known ? 0 : NAN, ratio = size;
     for (size_t f = 0; known && f < fields; f++) {
-      size = hypot(size, parts[part][f]);
+      size = hypot(size, (int)f < stepper_model(self->leader)->fields ? parts[part][f] : 0);
       ratio = hypot(ratio, error_ratio(parts[part][f], tolerance_bound(tolerances, (int)f, 0)));
     }
     *reported[part] = size;
@@ -72,4 +72,9 @@ rothe_status global_error_bars(global_error *self, error_bar **bars) {
     return ROTHE_OK;
   *bars = g_new0(error_bar, stepper_model(self->leader)->stated->observables->len + 1);
   return self->operations->bars(self->estimate, *bars);
+}
+
+void global_error_of_events(global_error *self, state *last) {
+  if (self && self->operations->event_bars && last->events)
+    self->operations->event_bars(self->estimate, last->events, &last->stats.doubt);
 }

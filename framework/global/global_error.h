@@ -28,4 +28,7 @@ double *global_error_field(global_error *self, const space *functions);
    caller frees them. */
 rothe_status global_error_bars(global_error *self, error_bar **bars);
 
+/* Gives the events of the leader's last state their errors, or the state a doubt. */
+void global_error_of_events(global_error *self, state *last);
+
 #endif

@@ -147,10 +147,10 @@ rothe_status mesh_bind_shape(const mesh *grid, const char *what, bool with_time,
   if (e->uses & USES_CALL)
     return rothe_fail(ROTHE_INVALID, "%s is differentiated, so it may not call a Lua function",
                       what);
-  if (e->uses &
-      (USES_FIELD | USES_RATE | USES_SURPLUS | USES_REGIONS | (with_time ? 0 : USES_TIME)))
+  if (e->uses & (USES_RATE | USES_SURPLUS | USES_REGIONS | USES_FUNCTIONAL | USES_DELTA |
+                 (with_time ? 0 : USES_TIME | USES_FIELD)))
     return rothe_fail(ROTHE_INVALID, "%s may hold only x, y%s", what,
-                      with_time ? ", z and t" : " and z");
+                      with_time ? ", z, t and scalars" : " and z");
   return mesh_bind(grid, e, bound);
 }
 

@@ -34,6 +34,7 @@ static void clear_curving(void *data) {
 }
 
 static void clear_bending(void *data) {
+  g_free(((bending *)data)->scalars);
   formula_free(((bending *)data)->values);
   formula_free(((bending *)data)->with_gradients);
 }
@@ -124,8 +125,10 @@ static mesh *bent_layer(const mesh *unbent, const bending *bend, double time) {
 const mesh *mesh_bent(const mesh *unbent, const expr *const images[3], double time) {
   INVARIANT(!unbent->bend);
   bending *bend = g_atomic_rc_box_new(bending);
-  *bend = (bending){
-      {images[0], images[1], images[2]}, formula_new(3, images), formula_with_gradients(3, images)};
+  *bend = (bending){{images[0], images[1], images[2]},
+                    formula_new(3, images),
+                    formula_with_gradients(3, images),
+                    NULL};
   return bent_layer(unbent, bend, time);
 }
 
@@ -140,10 +143,14 @@ const mesh *mesh_shaped_like(const mesh *straight, const mesh *model) {
   return layer;
 }
 
-bool mesh_moves(const mesh *grid) {
+static unsigned bend_uses(const mesh *grid) {
   const expr *const *images = grid->bend ? grid->bend->images : NULL;
-  return images && (images[0]->uses | images[1]->uses | images[2]->uses) & USES_TIME;
+  return images ? images[0]->uses | images[1]->uses | images[2]->uses : 0;
 }
+
+bool mesh_moves(const mesh *grid) { return bend_uses(grid) & (USES_TIME | USES_FIELD); }
+
+bool mesh_follows_scalars(const mesh *grid) { return bend_uses(grid) & USES_FIELD; }
 
 const mesh *mesh_at(const mesh *grid, double time) {
   if (!mesh_moves(grid) || time == grid->time)
@@ -151,6 +158,30 @@ const mesh *mesh_at(const mesh *grid, double time) {
   mesh *layer = bent_layer(grid->under, g_atomic_rc_box_acquire((bending *)grid->bend), time);
   layer->start = grid->start ? mesh_at(grid->start, time) : NULL;
   return layer;
+}
+
+static const mesh *placed_by(const mesh *grid, double time, const GQuark *names,
+                             const double *values) {
+  size_t count = 0;
+  while (names[count])
+    count++;
+  bending *bend = g_atomic_rc_box_dup(sizeof *bend, (bending *)grid->bend);
+  bend->values = formula_with_scalars(bend->values, names, values);
+  bend->with_gradients = formula_with_scalars(bend->with_gradients, names, values);
+  bend->scalars = g_memdup2(names, (count + 1) * sizeof *names);
+  mesh *layer = bent_layer(grid->under, bend, time);
+  layer->start = grid->start ? placed_by(grid->start, time, names, values) : NULL;
+  return layer;
+}
+
+const mesh *mesh_with_scalars(const mesh *grid, const GQuark *names, const double *values) {
+  return placed_by(grid, grid->time, names, values);
+}
+
+const mesh *mesh_in_state(const mesh *grid, double time, const double *scalars) {
+  return scalars && mesh_follows_scalars(grid) && grid->bend->scalars
+             ? placed_by(grid, time, grid->bend->scalars, scalars)
+             : mesh_at(grid, time);
 }
 
 static const expr *unbend_node(const expr *node, const void *bend) {

@@ -38,6 +38,7 @@ struct curving {
 struct bending {
   const expr *images[3]; /* the true position, from the time and the position beneath */
   formula *values, *with_gradients;
+  GQuark *scalars; /* null, or the names of the problem's scalars, which end with 0 */
 };
 
 /* Each of these returns a new reference. This one takes over the curves. */
@@ -49,6 +50,11 @@ const mesh *mesh_shaped_like(const mesh *straight, const mesh *model);
 /* The mesh at another time; itself unless it moves. */
 const mesh *mesh_at(const mesh *grid, double time);
 
+/* A starting mesh whose bend holds scalars, for a problem with these names and initial values. */
+const mesh *mesh_with_scalars(const mesh *grid, const GQuark *names, const double *values);
+/* mesh_at for these values of the scalars too, unless they are null. */
+const mesh *mesh_in_state(const mesh *grid, double time, const double *scalars);
+
 void mesh_clear_layer(mesh *layer);
 
 static inline const mesh *mesh_straight(const mesh *grid) {
@@ -58,6 +64,7 @@ static inline const mesh *mesh_straight(const mesh *grid) {
 static inline const mesh *mesh_unbent(const mesh *grid) { return grid->bend ? grid->under : grid; }
 
 bool mesh_moves(const mesh *grid);
+bool mesh_follows_scalars(const mesh *grid);
 
 /* An expression of the true position as one of the position in mesh_unbent. */
 const expr *mesh_unbend(const mesh *grid, const expr *e);

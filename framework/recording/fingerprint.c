@@ -3,6 +3,10 @@
 #include "recording/fingerprint.h"
 
 #include "expr/calculus.h"
+#include "expr/datum.h"
+#include "expr/delta.h"
+#include "expr/functional.h"
+#include "fem/scalars.h"
 #include "mesh/layers.h"
 #include <math.h>
 #include <string.h>
@@ -53,6 +57,12 @@ static digest own_digest(const expr *node, GArray *figures) {
   const digest hash =
       mix(mix_number((digest){node->op, figures}, 16 * v.kind + v.slot),
           figures && isfinite(node->value) ? &(double){0} : &node->value, sizeof node->value);
+  if (node->op == OP_DATUM) {
+    const datum *data = node->payload;
+    return mix(mix_number(hash, data->source->digest), data->orders, sizeof data->orders);
+  }
+  if (is_functional(node->op) && node->payload)
+    return mix_text(hash, node->payload);
   if (node->op == OP_TABLE || node->op == OP_SLOPE) {
     const expr_table *table = node->payload;
     return mix_reals(mix_reals(hash, table->xs, table->count), table->ys, table->count);
@@ -118,6 +128,25 @@ static digest mix_equation(digest hash, const equation *eq) {
   return hash;
 }
 
+static digest mix_scalars(digest hash, const problem *stated) {
+  for (int k = 0; k < (int)stated->scalars->len; k++) {
+    const scalar_equation *eq = problem_scalar(stated, k);
+    const expr *const terms[] = {eq->capacity, eq->source, eq->initial, eq->functional};
+    hash = mix_text(hash, eq->name);
+    for (size_t i = 0; i < G_N_ELEMENTS(terms); i++)
+      hash = mix_expression(hash, terms[i]);
+  }
+  for (int k = 0; k < (int)stated->events->len; k++) {
+    const event *happening = problem_event(stated, k);
+    hash = mix_expression(mix_number(hash, happening->stops), happening->when);
+    for (guint i = 0; i < happening->assignments->len; i++) {
+      const assignment *set = &g_array_index(happening->assignments, assignment, i);
+      hash = mix_expression(mix_text(hash, set->name), set->value);
+    }
+  }
+  return stated->steady ? mix_text(hash, "steady") : hash;
+}
+
 static digest mix_mesh(digest hash, const mesh *grid) {
   const rothe_mesh *view = &grid->view;
   hash = mix_reals(hash, view->coordinates, 3 * (size_t)view->vertex_count);
@@ -153,6 +182,7 @@ static char *digest_problem(const problem *stated, GArray *figures) {
   hash = mix_shape(hash, stated->grid);
   for (guint f = 0; f < stated->equations->len; f++)
     hash = mix_equation(hash, &g_array_index(stated->equations, equation, f));
+  hash = mix_scalars(hash, stated);
   for (guint k = 0; k < stated->periodic->len; k++)
     hash = mix_text(hash, stated->periodic->pdata[k]);
   return g_strdup_printf("%016" G_GINT64_MODIFIER "x", hash.value);

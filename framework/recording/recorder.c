@@ -150,7 +150,8 @@ static rothe_status write_frame(recorder *self, double time, const rothe_vector 
   g_autoptr(space) functions = (space *)frame_space(self);
   g_autofree double *error = global_error_field(self->error, functions);
   g_autofree double *whole = subdomain_whole_copy(stepper_subdomain(self->steps), u->entries);
-  g_autoptr(space) placed = (space *)space_at(functions, time);
+  g_autoptr(space) placed =
+      (space *)space_in_state(functions, time, u->entries + u->count - self->setup->weak->scalars);
   const rothe_frame frame = {.size = sizeof frame,
                              .index = self->progress.frames++,
                              .time = time,
@@ -192,8 +193,8 @@ static rothe_status observe(const stepper *steps, double *values) {
   return state_observe(part, values);
 }
 
-rothe_status recorder_step(recorder *self, const rothe_step *step, double space_error,
-                           double estimated_error, bool last) {
+rothe_status recorder_row(recorder *self, const rothe_step *step, double space_error,
+                          double estimated_error) {
   if (!self)
     return ROTHE_OK;
   const statistics stats = stepper_statistics(self->steps);
@@ -212,8 +213,13 @@ rothe_status recorder_step(recorder *self, const rothe_step *step, double space_
                                .space_error = space_error * step->space_share,
                                .estimated_error = estimated_error,
                                .observables = observed};
-  ROTHE_TRY(team_agree(tell_record(self, &record)));
-  return write_if_due(self, last && self->times->len == 0);
+  return team_agree(tell_record(self, &record));
+}
+
+rothe_status recorder_step(recorder *self, const rothe_step *step, double space_error,
+                           double estimated_error, bool last) {
+  ROTHE_TRY(recorder_row(self, step, space_error, estimated_error));
+  return self ? write_if_due(self, last && self->times->len == 0) : ROTHE_OK;
 }
 
 void recorder_serialize(recorder *self, archive *store) {

@@ -32,4 +32,8 @@ void recorder_note_doubt(recorder *self, const char *doubt);
 /* Ends the files of a run that ended with `status`; returns that, or else its own failure. */
 rothe_status recorder_finish(recorder *self, rothe_status status);
 
+/* The row of recorder_step alone, with no frame. */
+rothe_status recorder_row(recorder *self, const rothe_step *step, double space_error,
+                          double estimated_error);
+
 #endif

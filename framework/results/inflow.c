@@ -43,16 +43,19 @@ static rothe_status open_system(inflow_gauge *self, const state *solution) {
   self->host->traits = solution->weak->traits;
   self->rate = vector_new(0);
   self->kernels = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)kernel_free);
-  tolerance_init(&self->tolerances, view->fields, 0, 1, false); /* a rate's solve asks for none */
+  tolerance_init(&self->tolerances, model_norm_count(solution->weak), 0, 1,
+                 false); /* a rate's solve asks for none */
+  ROTHE_TRY(system_core_init(&self->core, self->host, solution->weak,
+                             view->enriched_functions > view->functions, &self->tolerances,
+                             &self->counts));
   system_stack_init(&self->stack, &self->core, NULL, NULL);
-  return system_core_init(&self->core, self->host, solution->weak,
-                          view->enriched_functions > view->functions, &self->tolerances,
-                          &self->counts);
+  return ROTHE_OK;
 }
 
 static rothe_status find_rate(inflow_gauge *self, const state *solution) {
   const unsigned rate_needs_matrices = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
-  const rothe_vector u = {solution->coefficients, space_enriched_unknowns(solution->functions)};
+  const rothe_vector u = {solution->coefficients,
+                          model_vector_size(solution->weak, solution->functions)};
   if (!self->values)
     ROTHE_TRY(open_system(self, solution));
   discretization *discrete = self->core.discrete;

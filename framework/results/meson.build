@@ -1,5 +1,6 @@
 framework_sources += files(
   'extremes.c',
+  'frozen.c',
   'inflow.c',
   'meter.c',
   'state.c',

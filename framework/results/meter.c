@@ -6,6 +6,7 @@
 #include "expr/scalar.h"
 #include "fem/placement.h"
 #include "fem/pullback.h"
+#include "fem/scalars.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include "results/inflow.h"
@@ -213,8 +214,7 @@ static rothe_status read_inflow(meter *self, const state *solution, const expr *
   return ROTHE_OK;
 }
 
-/* Replaces the functionals in e by their values. */
-static rothe_status resolve(meter *self, const state *solution, const expr *e, const expr **plain) {
+rothe_status meter_resolve(meter *self, const state *solution, const expr *e, const expr **plain) {
   *plain = e;
   if (!(e->uses & USES_FUNCTIONAL))
     return ROTHE_OK;
@@ -226,7 +226,7 @@ static rothe_status resolve(meter *self, const state *solution, const expr *e, c
   }
   g_autofree const expr **operands = g_new(const expr *, e->count);
   for (int i = 0; i < e->count; i++)
-    ROTHE_TRY(resolve(self, solution, e->operands[i], &operands[i]));
+    ROTHE_TRY(meter_resolve(self, solution, e->operands[i], &operands[i]));
   *plain = expr_build(e->op, e->count, operands, e->payload);
   return ROTHE_OK;
 }
@@ -236,7 +236,7 @@ static rothe_status read_functional(meter *self, const state *solution, const ex
   if (node->op == OP_INFLOW)
     return read_inflow(self, solution, node, value);
   const expr *operand = NULL;
-  ROTHE_TRY(resolve(self, solution, node->operands[0], &operand));
+  ROTHE_TRY(meter_resolve(self, solution, node->operands[0], &operand));
   instrument *tool = instrument_for(self, node, operand);
   if (node->op == OP_AT) {
     double point[3];
@@ -249,6 +249,14 @@ static rothe_status read_functional(meter *self, const state *solution, const ex
   return ROTHE_OK;
 }
 
+/* The time, or a scalar. */
+static double variable_in(const state *solution, variable v) {
+  const kernel_input input = input_of(solution, solution->time);
+  return v.kind == VAR_TIME
+             ? solution->time
+             : input_scalar(&input, v.kind, field_index(solution->weak->names, v.index), v.slot);
+}
+
 /* By plain numbers, since every expression that is built stays for good. `known` has the nodes that
    have been evaluated, so that one which is shared costs nothing more. */
 static rothe_status evaluate(meter *self, const state *solution, const expr *e, GHashTable *known,
@@ -257,7 +265,7 @@ static rothe_status evaluate(meter *self, const state *solution, const expr *e, 
   double operands[EXPR_MAX_OPERANDS] = {0};
   const expr_callback *callback = e->payload;
   if (held || e->count == 0) {
-    *value = held ? *held : e->op == OP_CONSTANT ? e->value : solution->time;
+    *value = held ? *held : e->op == OP_CONSTANT ? e->value : variable_in(solution, e->variable);
     return ROTHE_OK;
   }
   for (int i = 0; !is_functional(e->op) && i < e->count; i++)
@@ -273,10 +281,18 @@ static rothe_status evaluate(meter *self, const state *solution, const expr *e, 
 }
 
 rothe_status meter_read(meter *self, const state *solution, const expr *e, double *value) {
-  if (has_position(e))
+  if (has_position(e) && has_position(problem_hide_scalars(solution->weak->stated, e)))
     return rothe_fail(ROTHE_INVALID, "the expression depends on the position, so it needs a point");
   g_autoptr(GHashTable) known = g_hash_table_new_full(NULL, NULL, NULL, g_free);
   return evaluate(self, solution, e, known, value);
+}
+
+rothe_status meter_read_all(meter *self, const state *solution, const GPtrArray *expressions,
+                            double *values) {
+  g_autoptr(GHashTable) known = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+  for (guint k = 0; k < expressions->len; k++)
+    ROTHE_TRY(evaluate(self, solution, expressions->pdata[k], known, &values[k]));
+  return ROTHE_OK;
 }
 
 rothe_status meter_observe(meter *self, const state *solution, double *values) {
@@ -318,7 +334,7 @@ rothe_status state_value(const state *solution, const expr *e, const double poin
   double reference[3];
   int cell = 0;
   ROTHE_TRY(problem_check_functionals(solution->weak->stated, e));
-  ROTHE_TRY(resolve(own, solution, e, &operand));
+  ROTHE_TRY(meter_resolve(own, solution, e, &operand));
   ROTHE_TRY(locate_point(solution->functions->view.mesh, point, &cell, reference));
   tool.operand = operand;
   const rothe_status status = read_point(&tool, solution, point, value);

@@ -21,6 +21,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(meter, meter_free)
    A point value is NaN while a domain that moves is elsewhere. */
 rothe_status meter_read(meter *self, const state *solution, const expr *e, double *value);
 
+/* The same for several, whose common parts are read once. */
+rothe_status meter_read_all(meter *self, const state *solution, const GPtrArray *expressions,
+                            double *values);
+
+/* Replaces the functionals in any e by their values. */
+rothe_status meter_resolve(meter *self, const state *solution, const expr *e, const expr **plain);
+
 /* The same for each of the problem's observables. */
 rothe_status meter_observe(meter *self, const state *solution, double *values);
 bool meter_needs_whole(const problem *stated);

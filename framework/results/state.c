@@ -5,11 +5,23 @@
 #include <math.h>
 #include <string.h>
 
+statistics statistics_unknown(void) {
+  return (statistics){.imbalance = NAN,
+                      .estimated_error = NAN,
+                      .estimated_time_error = NAN,
+                      .estimated_space_error = NAN};
+}
+
 state *state_new(const model *weak, const space *functions, double time, double *coefficients,
                  const statistics *stats) {
   state *solution = g_new(state, 1);
-  *solution = (state){
-      model_ref(weak), space_at(functions, time), time, time, coefficients, *stats, NULL, NULL};
+  *solution = (state){.weak = model_ref(weak),
+                      .functions = space_in_state(
+                          functions, time, coefficients + space_enriched_unknowns(functions)),
+                      .time = time,
+                      .data_time = time,
+                      .coefficients = coefficients,
+                      .stats = *stats};
   return solution;
 }
 
@@ -21,6 +33,7 @@ void state_free(state *solution) {
   model_unref(solution->weak);
   space_unref(solution->functions);
   g_free(solution->coefficients);
+  g_clear_pointer(&solution->events, g_array_unref);
   g_free(solution);
 }
 

@@ -17,6 +17,12 @@ typedef struct statistics {
   const char *doubt; /* null, or why the error bars cannot be trusted; interned */
 } statistics;
 
+/* An event that has happened. */
+typedef struct occurrence {
+  double time, error; /* the bar is NaN without an estimate */
+  int event;          /* among the problem's */
+} occurrence;
+
 typedef struct state {
   const model *weak;
   const space *functions;
@@ -27,7 +33,11 @@ typedef struct state {
   /* For each observable, or null. */
   double *bars;
   extremes *reached;
+  GArray *events; /* of occurrence, or null */
 } state;
+
+/* With no counts, and NaN for the estimates. */
+statistics statistics_unknown(void);
 
 /* Takes over the coefficients. */
 state *state_new(const model *weak, const space *functions, double time, double *coefficients,

@@ -1,5 +1,6 @@
 /* A problem is built piece by piece. Its handle owns it from the start. */
 #include "fem/domains.h"
+#include "fem/scalars.h"
 #include "mesh/layers.h"
 #include "script/bindings.h"
 
@@ -115,7 +116,8 @@ static int add_observable(lua_State *lua) {
 
 static int check(lua_State *lua) {
   problem *stated = check_handle(lua, 1, PROBLEM_TYPE);
-  const rothe_status divided = problem_divide(stated);
+  const rothe_status lowered = problem_lower(stated);
+  const rothe_status divided = lowered == ROTHE_OK ? problem_divide(stated) : lowered;
   return return_status(lua, divided == ROTHE_OK ? problem_check(stated) : divided, 1);
 }
 

@@ -17,9 +17,10 @@
 #define PROBLEM_TYPE "rothe.problem"
 #define STATE_TYPE "rothe.state"
 
-extern const luaL_Reg expression_bindings[], mesh_bindings[], problem_bindings[], solve_bindings[],
-    plugin_bindings[], input_bindings[], process_bindings[], program_bindings[], file_bindings[],
-    check_bindings[], rank_bindings[], table_bindings[], folder_bindings[], survey_bindings[];
+extern const luaL_Reg expression_bindings[], data_bindings[], scalar_bindings[], mesh_bindings[],
+    problem_bindings[], solve_bindings[], plugin_bindings[], input_bindings[], process_bindings[],
+    program_bindings[], file_bindings[], check_bindings[], rank_bindings[], table_bindings[],
+    folder_bindings[], survey_bindings[];
 
 /* Adds them to the table on the stack. Each reports a lack of memory like any other failure. */
 void add_bindings(lua_State *lua, const luaL_Reg *bindings);

@@ -141,6 +141,8 @@ int luaopen_rothe_core(lua_State *lua) {
                                  {0}};
   const luaL_Reg *const groups[] = {own,
                                     expression_bindings,
+                                    data_bindings,
+                                    scalar_bindings,
                                     mesh_bindings,
                                     problem_bindings,
                                     solve_bindings,

@@ -1,4 +1,5 @@
 framework_sources += files(
+  'bind_data.c',
   'bind_expression.c',
   'bind_files.c',
   'bind_folders.c',
@@ -9,6 +10,7 @@ framework_sources += files(
   'bind_process.c',
   'bind_program.c',
   'bind_ranks.c',
+  'bind_scalars.c',
   'bind_solve.c',
   'bind_survey.c',
   'bind_table.c',

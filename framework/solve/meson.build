@@ -1,4 +1,5 @@
 framework_sources += files(
+  'continuation.c',
   'run.c',
   'solve.c',
   'time_loop.c',

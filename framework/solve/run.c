@@ -1,11 +1,17 @@
 #include "solve/run.h"
 
 #include "adaptation/remesh.h"
+#include "recording/snapshot.h"
+#include "solve/continuation.h"
 #include "starting/start.h"
+#include "stepping/events.h"
 #include <math.h>
 
 /* Stops and breakpoints closer together than this many breakpoint_slack are one. */
 static const double least_gap = 100;
+
+/* The way to a steady state has no end, but the segment needs a finite one. */
+static const double endless = 1e200;
 
 static rothe_status follow_mesh(void *data, carried what) {
   run *self = data;
@@ -41,6 +47,7 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   self->walls = wall_watch_new(self->steps);
   self->observed = watch_new(self->steps);
   self->checks = witnesses_new(self->steps);
+  self->steadying = continuation_new(self->steps);
   self->times = schedule_find(setup->weak, setup->chosen.step == 0);
   if (self->times.incomplete)
     host_notice(setup->host, "the data switch too often to find every time; max_step keeps a step "
@@ -61,6 +68,7 @@ void run_clear(run *self) {
   global_error_free(self->error);
   adaptation_free(self->meshes);
   witnesses_free(self->checks);
+  continuation_free(self->steadying);
   watch_free(self->observed);
   sign_check_free(self->signs);
   wall_watch_free(self->walls);
@@ -82,30 +90,38 @@ double run_next_stop(const run *self) {
 }
 
 static void begin_segment(run *self) {
-  const double gap = least_gap * breakpoint_slack(self->steps), end = self->setup.weak->stated->end;
+  const double gap = least_gap * breakpoint_slack(self->steps),
+               end = self->steadying ? endless : self->setup.weak->stated->end;
   const double breakpoint =
       first_time_after(self->times.breakpoints, stepper_time(self->steps) + gap);
   stepper_begin_segment(self->steps, breakpoint < end - gap ? breakpoint : end);
 }
 
-rothe_status run_announce_start(run *self, bool rough) {
+/* The runs that follow start anew at their own events. */
+static rothe_status announce(run *self, bool rough, bool to_followers) {
   witnesses_begin(self->checks);
   ROTHE_TRY(watch_begin(self->observed));
-  return global_error_begin(self->error, rough);
+  return to_followers ? global_error_begin(self->error, rough) : ROTHE_OK;
 }
 
-static rothe_status start_segment(run *self) {
-  const start_request request = {.steps = self->steps,
-                                 .meshes = self->setup.adapts ? self->meshes : NULL,
-                                 .next_frame =
-                                     recorder_next_time(self->files, stepper_time(self->steps))};
+rothe_status run_announce_start(run *self, bool rough) { return announce(self, rough, true); }
+
+static rothe_status start_segment(run *self, bool known_rough, bool at_event) {
+  start_request request = {.steps = self->steps,
+                           .meshes = self->setup.adapts ? self->meshes : NULL,
+                           .next_frame =
+                               recorder_next_time(self->files, stepper_time(self->steps))};
   bool rough = false;
   ROTHE_TRY(start_survey(request, &rough));
   if (stepper_at_start(self->steps))
     ROTHE_TRY(sign_check_start(self->signs));
+  rough |= known_rough;
+  if (self->steadying) /* the initial layer is not wanted for its own sake */
+    request.meshes = NULL;
   ROTHE_TRY(start_finish(request, rough));
   step_control_restart(self->lengths);
-  return run_announce_start(self, rough);
+  step_control_limit(self->lengths, events_longest_first_step(stepper_events(self->steps)));
+  return announce(self, rough, !at_event);
 }
 
 static rothe_status save_plan(void *data, archive *store) {
@@ -121,15 +137,19 @@ rothe_status run_start(run *self) {
     ROTHE_TRY(checkpoint_save(self->saving, save_plan, self));
   }
   ROTHE_TRY(remesh_start(self->steps));
+  continuation_loosen(self->steadying);
   begin_segment(self);
   if (self->setup.adapts)
     ROTHE_TRY(adaptation_uncover(self->meshes, run_next_stop(self)));
-  return start_segment(self);
+  return start_segment(self, false, false);
 }
 
-rothe_status run_restart(run *self) {
+rothe_status run_restart(run *self, bool rough) {
+  const bool at_event = stepper_time(self->steps) < stepper_now(self->steps)->within.end;
   begin_segment(self);
-  return start_segment(self);
+  discretization_settle_scalars(stepper_discretization(self->steps), stepper_time(self->steps),
+                                stepper_solution(self->steps)->entries);
+  return start_segment(self, rough, at_event);
 }
 
 /* Each part has keys of its own, so that later versions can add values and still read this one. */
@@ -143,6 +163,7 @@ static rothe_status serialize_parts(run *self, archive *store) {
   ROTHE_TRY(archive_status(store));
   watch_serialize(self->observed, store);
   witnesses_serialize(self->checks, store);
+  continuation_serialize(self->steadying, store);
   ROTHE_TRY(global_error_serialize(self->error, store));
   return archive_status(store);
 }
@@ -154,6 +175,7 @@ rothe_status run_resume(run *self, archive *store) {
 
 static rothe_status save_all(void *data, archive *store) {
   ROTHE_TRY(save_plan(data, store));
+  ROTHE_TRY(snapshot_write(((run *)data)->steps, store));
   return serialize_parts(data, store);
 }
 
@@ -167,5 +189,6 @@ state *run_state(const run *self) {
   now->stats.observed_order = control_plan(self->control)->observed_order;
   now->stats.seconds = control_seconds(self->control);
   now->reached = watch_extremes(self->observed);
+  now->events = events_so_far(stepper_events(self->steps));
   return now;
 }

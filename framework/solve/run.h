@@ -14,6 +14,8 @@
 #include "stepping/step_control.h"
 #include "stepping/walls.h"
 
+typedef struct continuation continuation;
+
 typedef struct run {
   const solve_hooks *hooks;
   global_control *control; /* the solve's, which has planned this run */
@@ -26,10 +28,11 @@ typedef struct run {
   wall_watch *walls;
   watch *observed;
   witnesses *checks;
-  adaptation *meshes;   /* null without an estimator of the local error */
-  global_error *error;  /* null if the global error is not estimated */
-  recorder *files;      /* null without output */
-  checkpointer *saving; /* likewise */
+  continuation *steadying; /* null unless the problem is steady */
+  adaptation *meshes;      /* null without an estimator of the local error */
+  global_error *error;     /* null if the global error is not estimated */
+  recorder *files;         /* null without output */
+  checkpointer *saving;    /* likewise */
 } run;
 
 /* Opens the plugins and builds the parts. The run must stay where it is, and be cleared even if
@@ -43,8 +46,8 @@ rothe_status run_start(run *self);
 /* Puts the run into the saved state, or starts it if the checkpoint is from before its first step.
  */
 rothe_status run_resume(run *self, archive *store);
-/* Starts anew at a breakpoint. */
-rothe_status run_restart(run *self);
+/* Starts anew at a breakpoint, or after an event. `rough` says that the data are known to be. */
+rothe_status run_restart(run *self, bool rough);
 
 /* Tells the parts that follow the stepper that it has the first solution of a segment. */
 rothe_status run_announce_start(run *self, bool rough);

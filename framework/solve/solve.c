@@ -27,7 +27,7 @@ static rothe_status go_through(run *self, const request *job) {
   ROTHE_TRY(job->resumed ? run_resume(self, job->resumed) : run_start(self));
   const stepper_clock *now = stepper_now(self->steps);
   if (now->time == now->within.end && now->time < job->stated->end)
-    ROTHE_TRY(run_restart(self)); /* a run that had ended is taken further */
+    ROTHE_TRY(run_restart(self, false)); /* a run that had ended is taken further */
   return run_to_end(self);
 }
 

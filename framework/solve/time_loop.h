@@ -7,4 +7,7 @@
 /* Takes a run that has started or resumed to its end, or to where on_step stops it. */
 rothe_status run_to_end(run *self);
 
+/* Between two attempts: saves the run if that is due, and fails if the user has interrupted it. */
+rothe_status run_pause(run *self);
+
 #endif

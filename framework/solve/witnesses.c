@@ -103,7 +103,8 @@ rothe_status witnesses_widen_bars(const witnesses *self, state *solution) {
 }
 
 void witnesses_testify(witnesses *self, statistics *stats, const char **complaint) {
-  g_autofree char *imbalance = balance_close(self->amounts, stats);
+  g_autofree char *imbalance =
+      self->weak->stated->steady ? NULL : balance_close(self->amounts, stats);
   *complaint = imbalance ? g_intern_string(imbalance) : unsure_capacity(self->weak);
   if (self->fickle)
     stats->doubt =

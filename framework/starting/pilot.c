@@ -92,7 +92,7 @@ rothe_status pilot_advance(stepper *steps, double length) {
 /* The norms of the fields after a pilot, or false if it has blown up, as it does when a fast
    reaction is missing from the first J. Then the last step makes nearly all of some field. */
 static bool pilot_norms(stepper *steps, double length, double *norms) {
-  const int fields = stepper_model(steps)->fields;
+  const int fields = stepper_tolerance(steps)->fields;
   rothe_vector *end = stepper_candidate(steps), *last_start = stepper_scratch(steps, 1);
   g_autofree double *before = g_new(double, fields);
   rothe_copy(end, stepper_solution(steps));
@@ -112,7 +112,7 @@ static bool pilot_norms(stepper *steps, double length, double *norms) {
 void pilot_find_scales(stepper *steps, double length) {
   if (!tolerance_lacks_scale(stepper_tolerance(steps)))
     return;
-  g_autofree double *norms = g_new(double, stepper_model(steps)->fields);
+  g_autofree double *norms = g_new(double, stepper_tolerance(steps)->fields);
   for (int round = 0; round <= MAX_SHORTENINGS; round++, length /= 10)
     if (pilot_norms(steps, length, norms)) {
       tolerance_note_pilot(stepper_tolerance(steps), norms);

@@ -92,6 +92,27 @@ static void end_layer(stepper *steps, double length, bool for_cost) {
         "the boundary values jump in time; the tolerance holds again shortly after each jump");
 }
 
+/* Data with very many jumps, such as an image, have made the mesh large already. If resolving the
+   usual layer would multiply that, the layer is ten times as long, as far as the frames allow. */
+static rothe_status first_layer(start_request request, long cheap, double *length) {
+  stepper *steps = request.steps;
+  const rothe_space *view = &stepper_space(steps)->view;
+  const stepper_clock *now = stepper_now(steps);
+  double error = 0;
+  *length = longest_layer(request);
+  if (unknowns(steps) <= cheap)
+    return ROTHE_OK;
+  ROTHE_TRY(initial_project(steps, stepper_candidate(steps)));
+  if (pilot_advance(steps, *length) != ROTHE_OK)
+    return ROTHE_OK;
+  ROTHE_TRY(adaptation_estimate(request.meshes, stepper_candidate(steps), *length, 1, &error));
+  if ((double)unknowns(steps) * pow(error, view->mesh->dimension / (view->degree + 1.0)) >
+      KINK_UNKNOWNS)
+    *length = MIN(10 * *length, MIN(share_of_segment * (now->within.end - now->time),
+                                    share_of_wait * (request.next_frame - now->time)));
+  return ROTHE_OK;
+}
+
 /* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
    which the mesh mattered. */
 static rothe_status find_layer(start_request request) {
@@ -100,7 +121,9 @@ static rothe_status find_layer(start_request request) {
   const bool paid = !stepper_at_start(steps) || unknowns(steps) > KINK_UNKNOWNS;
   const long cheap = CHEAP_UNKNOWNS + (paid ? unknowns(steps) : 0);
   int decades = model_is_quasilinear(stepper_model(steps)) ? COSTLY_DECADES : LAYER_DECADES;
-  for (double length = longest_layer(request);; length /= 10) {
+  double length = 0;
+  ROTHE_TRY(first_layer(request, cheap, &length));
+  for (;; length /= 10) {
     const long meshes = stepper_statistics(steps).meshes;
     const rothe_status status = resolve_layer(request, length);
     decades -= stepper_statistics(steps).meshes > meshes;
@@ -129,7 +152,7 @@ static bool contradicts_boundary(stepper *steps) {
     return true;
   for (int f = 0; f < weak->fields; f++) {
     double size = 0, miss = 0;
-    for (int at = f; at < solution->count; at += weak->fields)
+    for (int at = f; at < solution->count - weak->scalars; at += weak->fields)
       if (subdomain_owns(stepper_subdomain(steps), at / weak->fields)) {
         size = MAX(size, MAX(fabs(u[at]), fabs(met[at])));
         miss = MAX(miss, fabs(u[at] - met[at]));

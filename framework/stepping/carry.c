@@ -7,6 +7,7 @@
 #include "stepping/consistent.h"
 #include "stepping/settle.h"
 #include <rothe/transfer.h>
+#include <string.h>
 
 /* What makes the solution consistent again is added to every state in the history, so that their
    differences do not see it. */
@@ -24,7 +25,8 @@ static rothe_status restore_consistency(stepper *steps, const GArray *history) {
 }
 
 static void drop_surplus(const stepper *steps, rothe_vector *vector) {
-  for (int row = space_unknowns(stepper_local_space(steps)); row < vector->count; row++)
+  for (int row = space_unknowns(stepper_local_space(steps));
+       row < space_enriched_unknowns(stepper_local_space(steps)); row++)
     vector->entries[row] = 0;
 }
 
@@ -65,7 +67,10 @@ static rothe_status transfer(stepper *steps, const GPtrArray *vectors, rothe_mov
   g_autofree bool *constrained = whole_constrained(steps);
   for (int k = 0; k < move.count; k++) {
     g_clear_pointer(&((rothe_vector *)vectors->pdata[k])->entries, g_free);
-    targets[k] = g_new0(double, space_enriched_unknowns(own_part->whole));
+    targets[k] = g_new0(double, space_enriched_unknowns(own_part->whole) + own_part->scalars);
+    memcpy(targets[k] + space_enriched_unknowns(own_part->whole),
+           move.sources[k] + (size_t)move.from->enriched_dofs * move.from->fields,
+           own_part->scalars * sizeof(double));
   }
   move.to = &own_part->whole->view;
   move.targets = targets;
@@ -76,7 +81,7 @@ static rothe_status transfer(stepper *steps, const GPtrArray *vectors, rothe_mov
     rothe_vector *vector = vectors->pdata[k];
     space_clear_absent(own_part->whole, targets[k]);
     vector->entries = subdomain_restrict(own_part, targets[k]);
-    vector->count = space_enriched_unknowns(own_part->local);
+    vector->count = space_enriched_unknowns(own_part->local) + own_part->scalars;
   }
   return team_agree(status);
 }
@@ -134,7 +139,7 @@ rothe_status carry_to(stepper *steps, const mesh *grid, carried what) {
   }
   INVARIANT(grid->view.overlaps);
   g_autoptr(GArray) history = host_history(stepper_setup(steps)->host);
-  if (stepper_system(steps) == stepper_innermost(steps))
+  if (!stepper_system(steps)->advances_surplus)
     drop_stale_surpluses(steps);
   if (what == CARRY_SOLUTION && !stepper_now(steps)->first &&
       follows_derivatives(stepper_model(steps)->stated)) {

@@ -1,6 +1,7 @@
 #include "stepping/configuration.h"
 
 #include "base/failure.h"
+#include "fem/scalar_model.h"
 #include "host/registry.h"
 #include "mesh/edit.h"
 #include "ranks/team.h"
@@ -155,6 +156,23 @@ static rothe_status check_next_degree(const configuration *self) {
   return ROTHE_OK;
 }
 
+static rothe_status check_scalars_fit(const configuration *self) {
+  const rothe_estimator *estimator = self->plugins[ROTHE_ESTIMATOR].descriptor;
+  const problem *stated = self->weak->stated;
+  if (estimator && estimator->transport &&
+      (self->weak->scalars > 0 || stated->events->len > 0 || stated->steady))
+    return fail_at(estimator->plugin.name,
+                   "the estimator %s transports the error of fields in time, and cannot serve "
+                   "scalars, functionals in equations, events or steady states; estimators that "
+                   "fit: hierarchical, deviation, recovery",
+                   estimator->plugin.name);
+  if (self->chosen.lumping && scalar_model_couples_rates(self->weak))
+    return fail_at("lumping",
+                   "lumping cannot serve a scalar whose rate is coupled to a field, as by an "
+                   "inflow where a value is given or by a domain that moves; set lumping = false");
+  return ROTHE_OK;
+}
+
 rothe_status configuration_open(configuration *self, configuration_request request) {
   *self = (configuration){.host = host_new(request.values)};
   self->host->audience = request.audience;
@@ -170,6 +188,7 @@ rothe_status configuration_open(configuration *self, configuration_request reque
   build_model(self, request, grid, 0);
   ROTHE_TRY(choose_plugins(self, request));
   ROTHE_TRY(open_plugins(self, request.is_led));
+  ROTHE_TRY(check_scalars_fit(self));
   return check_next_degree(self);
 }
 

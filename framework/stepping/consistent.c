@@ -1,5 +1,6 @@
 #include "stepping/consistent.h"
 
+#include "fem/scalar_model.h"
 #include <math.h>
 
 enum { MAX_NEWTON_STEPS = 50 }; /* a poor guess may halve its distance in each */
@@ -56,7 +57,7 @@ rothe_status project_consistent(stepper *steps, rothe_vector *u, const rothe_vec
 
 rothe_status make_consistent(stepper *steps, rothe_vector *u) {
   discretization_impose(stepper_discretization(steps), stepper_time(steps), u->entries);
-  return stepper_setup(steps)->host->traits & ROTHE_SINGULAR_MASS
-             ? project_consistent(steps, u, NULL)
-             : ROTHE_OK;
+  discretization_settle_scalars(stepper_discretization(steps), stepper_time(steps), u->entries);
+  return scalar_model_needs_projection(stepper_model(steps)) ? project_consistent(steps, u, NULL)
+                                                             : ROTHE_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "expr/calculus.h"
 #include "ranks/team.h"
+#include "stepping/assignments.h"
 #include "stepping/conserve.h"
 #include "stepping/consistent.h"
 #include <math.h>
@@ -16,11 +17,12 @@ rothe_status initial_interpolate(stepper *steps) {
   g_autofree const expr **values = g_new(const expr *, weak->fields);
   for (int f = 0; f < weak->fields; f++)
     values[f] = weak->equations[f].initial;
-  g_autofree double *whole = g_new(double, space_enriched_unknowns(stepper_space(steps)));
-  ROTHE_TRY(interpolate_fields(stepper_space(steps), values, stepper_time(steps), whole));
+  g_autofree double *whole = g_new0(double, model_vector_size(weak, stepper_space(steps)));
+  ROTHE_TRY(
+      interpolate_fields(weak->stated, stepper_space(steps), values, stepper_time(steps), whole));
   g_free(solution->entries);
   solution->entries = subdomain_restrict(stepper_subdomain(steps), g_steal_pointer(&whole));
-  return ROTHE_OK;
+  return assign_initial_scalars(steps);
 }
 
 static const expr *initial_defect(const expr *node, const void *data) {

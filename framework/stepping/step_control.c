@@ -100,6 +100,10 @@ void step_control_restart(step_control *self) {
     self->length = self->setup->chosen.first_step;
 }
 
+void step_control_limit(step_control *self, double longest) {
+  self->length = MIN(self->length, longest);
+}
+
 /* Spreads the time that is left evenly over the steps that it takes (Schroeder, Gerisch and Lang).
  */
 static double fit_length(const step_control *self, double remaining) {
@@ -132,7 +136,7 @@ rothe_status step_control_choose(step_control *self, double stop, rothe_step *st
 
 static bool keeps_factorization(const step_control *self, double ratio) {
   const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
-  return !(self->setup->host->traits & changing) && ratio > least_kept_ratio &&
+  return !(self->setup->weak->sparse_traits & changing) && ratio > least_kept_ratio &&
          ratio < most_kept_ratio;
 }
 

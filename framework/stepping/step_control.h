@@ -20,6 +20,9 @@ bool step_control_is_fixed(const step_control *self);
 /* The stepper has begun a segment, and knows the end of its initial layer. */
 void step_control_restart(step_control *self);
 
+/* The next attempt is no longer than this. */
+void step_control_limit(step_control *self, double longest);
+
 /* Sets `length` and `fixed` of the next attempt, and says whether it lands on `stop`. */
 rothe_status step_control_choose(step_control *self, double stop, rothe_step *step, bool *lands);
 

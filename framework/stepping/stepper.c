@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "stepping/blur.h"
+#include "stepping/events.h"
 #include "system/parts.h"
 #include "system/storage.h"
 #include <math.h>
@@ -30,6 +31,7 @@ struct stepper {
   bool overwritten; /* a shorter attempt has replaced the integrator's notes on the last one */
   rothe_vector *solution, *candidate, *scratch[SCRATCH_VECTORS];
   double *missed_storage;
+  event_watch *events;
   statistics stats;
   solver_counts counts;
 };
@@ -47,20 +49,18 @@ rothe_status stepper_new(const configuration *setup, stepper **result) {
                     .candidate = vector_new(0),
                     .scratch = {vector_new(0), vector_new(0)},
                     .missed_storage = g_new0(double, setup->weak->fields),
-                    .stats = {.imbalance = NAN,
-                              .estimated_error = NAN,
-                              .estimated_time_error = NAN,
-                              .estimated_space_error = NAN}};
-  tolerance_init(&self->tolerances, setup->weak->fields, chosen->absolute,
+                    .stats = statistics_unknown()};
+  self->events = event_watch_new(self);
+  tolerance_init(&self->tolerances, model_norm_count(setup->weak), chosen->absolute,
                  chosen->tolerance > 0 ? chosen->tolerance : chosen->relative,
                  chosen->tolerance > 0);
+  ROTHE_TRY(system_core_init(&self->core, setup->host, setup->weak,
+                             estimating && estimating->enriched, &self->tolerances, &self->counts));
   const rothe_wrapper *wrapper = estimating ? estimating->wrapper : NULL;
   system_stack_init(&self->plain, &self->core, wrapper, estimator.self);
   system_stack_init(&self->stepping, &self->core, wrapper, estimator.self);
-  self->stepping.wrapped.guards_surplus =
-      !OPERATIONS(rothe_integrator, self->integrator)->keeps_stable;
-  ROTHE_TRY(system_core_init(&self->core, setup->host, setup->weak,
-                             estimating && estimating->enriched, &self->tolerances, &self->counts));
+  self->stepping.top->guards_surplus =
+      wrapper && !OPERATIONS(rothe_integrator, self->integrator)->keeps_stable;
   self->core.discrete->clock = &self->now.time;
   return ROTHE_OK;
 }
@@ -71,6 +71,7 @@ void stepper_free(stepper *self) {
   system_core_clear(&self->core);
   tolerance_clear(&self->tolerances);
   g_free(self->missed_storage);
+  event_watch_free(self->events);
   vector_free(self->solution);
   vector_free(self->candidate);
   for (int k = 0; k < SCRATCH_VECTORS; k++)
@@ -82,6 +83,7 @@ const configuration *stepper_setup(const stepper *self) { return self->setup; }
 const stepper_clock *stepper_now(const stepper *self) { return &self->now; }
 discretization *stepper_discretization(const stepper *self) { return self->core.discrete; }
 tolerance *stepper_tolerance(const stepper *self) { return self->core.tolerances; }
+event_watch *stepper_events(const stepper *self) { return self->events; }
 rothe_system *stepper_system(stepper *self) { return self->plain.top; }
 rothe_system *stepper_innermost(stepper *self) { return &self->plain.innermost; }
 rothe_vector *stepper_solution(const stepper *self) { return self->solution; }
@@ -124,7 +126,7 @@ void stepper_set_mesh(stepper *self, const mesh *grid) {
       (space *)space_with_domains(grid, self->setup->weak->where, self->setup->weak->fields,
                                   self->setup->chosen.degree, estimator && estimator->enriched);
   discretization_set_space(self->core.discrete, functions);
-  const int size = space_enriched_unknowns(stepper_local_space(self));
+  const int size = model_vector_size(self->setup->weak, stepper_local_space(self));
   host_resize_vectors(self->setup->host, size);
   vector_reset(self->solution, size);
   vector_reset(self->candidate, size);
@@ -171,7 +173,8 @@ static rothe_status integrate(stepper *self, rothe_step *step) {
 
 rothe_status stepper_attempt(stepper *self, rothe_step *step) {
   INVARIANT(step->length > 0);
-  INVARIANT(self->solution->count == space_enriched_unknowns(stepper_local_space(self)));
+  INVARIANT(self->solution->count ==
+            model_vector_size(self->setup->weak, stepper_local_space(self)));
   *step = (rothe_step){.size = sizeof *step,
                        .time = self->now.time,
                        .length = step->length,
@@ -227,6 +230,7 @@ rothe_status stepper_accept(stepper *self, rothe_step *step, double time) {
   if (integrator->accept)
     ROTHE_TRY(integrator->accept(self->integrator.self, self->stepping.top, step));
   rothe_swap(self->solution, self->candidate);
+  discretization_note_scalars(self->core.discrete, self->solution->entries);
   self->now.time = time;
   self->now.last_length = self->stats.step = step->length;
   self->now.first = self->new_mesh = false;
@@ -272,11 +276,12 @@ rothe_status stepper_observe(const stepper *self, meter *reader, double *values)
 static void serialize_vector(const void *data, archive *store, const char *key, double *entries) {
   const subdomain *own_part = data;
   g_autofree double *whole = subdomain_whole_copy(own_part, entries);
-  archive_doubles(store, key, whole, space_enriched_unknowns(own_part->whole));
+  archive_doubles(store, key, whole, space_enriched_unknowns(own_part->whole) + own_part->scalars);
   if (!archive_is_reading(store))
     return;
   whole = subdomain_restrict(own_part, whole);
-  memcpy(entries, whole, space_enriched_unknowns(own_part->local) * sizeof *entries);
+  memcpy(entries, whole,
+         (space_enriched_unknowns(own_part->local) + own_part->scalars) * sizeof *entries);
 }
 
 static void serialize_clock(stepper *self, archive *store) {
@@ -342,6 +347,8 @@ rothe_status stepper_serialize(stepper *self, archive *store) {
   if (archive_is_reading(store))
     update_blur(self);
   serialize_vector(stepper_subdomain(self), store, "solution", self->solution->entries);
+  discretization_note_scalars(self->core.discrete, self->solution->entries);
+  event_watch_serialize(self->events, store);
   host_serialize(self->setup->host, store, serialize_vector, stepper_subdomain(self));
   ROTHE_TRY(serialize_linearization(self, self->core.discrete, store));
   return serialize_parts(self, store);

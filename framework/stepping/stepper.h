@@ -9,6 +9,7 @@
 #include <rothe/integrator.h>
 
 typedef struct stepper stepper;
+typedef struct event_watch event_watch;
 
 /* The time between two breakpoints, in which the data are smooth. */
 typedef struct segment {
@@ -40,6 +41,8 @@ statistics stepper_statistics(const stepper *self);
 
 discretization *stepper_discretization(const stepper *self);
 tolerance *stepper_tolerance(const stepper *self);
+/* See events.h. */
+event_watch *stepper_events(const stepper *self);
 /* The system that the integrator advances, and the one without the estimator's wrapper. */
 rothe_system *stepper_system(stepper *self);
 rothe_system *stepper_innermost(stepper *self);

@@ -1,4 +1,5 @@
 framework_sources += files(
+  'bordered.c',
   'newton.c',
   'parts.c',
   'sampling.c',

@@ -66,6 +66,8 @@ static void clear_algebraic_rows(const rothe_system *system, rothe_vector *out) 
     for (int row = f; expr_is(discrete->weak->equations[f].capacity, 0) && row < out->count;
          row += fields)
       out->entries[row] = 0;
+  for (int k = 0, row = out->count - discrete->weak->scalars; row < out->count; k++, row++)
+    out->entries[row] = discrete->weak->rows[k].algebraic ? 0 : out->entries[row];
   subdomain_update(discrete->own_part, out->entries);
 }
 
@@ -101,16 +103,17 @@ rothe_status rothe_split(rothe_system *system, rothe_system **implicit_part,
     return rothe_fail(ROTHE_FAILED, "a part of the system cannot be split again");
   ROTHE_TRY(parts_prepare(system->core));
   system_parts *parts = system->core->parts;
+  const rothe_system *wrapped = system->operations == &bordered_operations ? system->inner : system;
   for (int part = 0; part < PART_COUNT; part++) {
     system_stack_init(&parts->stacks[part], &parts->cores[part],
-                      system->inner ? system->operations : NULL, system->self);
+                      wrapped->inner ? wrapped->operations : NULL, wrapped->self);
     system_stack_set_factor(&parts->stacks[part], system->factor);
     shifted_next_attempt(parts->cores[part].solver);
   }
   /* A wrapper advances its unknowns with the frozen J, which nobody else would renew in this part.
    */
   discretization *explicit_terms = parts->cores[1].discrete;
-  if (system->inner && explicit_terms->weak->traits & (ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR))
+  if (wrapped->inner && explicit_terms->weak->traits & (ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR))
     explicit_terms->linearized = false;
   parts->explicit_part = (rothe_system){.operations = &explicit_operations,
                                         .inner = parts->stacks[1].top,

@@ -349,7 +349,8 @@ rothe_status shifted_solve(shifted_solver *self, const double alpha[2], const do
     memcpy(x[part], self->x + part * n, n * sizeof(double));
     for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
       x[part][*row] = b[part][*row];
-    memset(x[part] + n, 0, sizeof(double) * (blocks->enriched_unknowns - n));
+    memset(x[part] + n, 0,
+           sizeof(double) * (blocks->enriched_unknowns + self->discrete->weak->scalars - n));
   }
   return expect_finite(self->x, (size_t)parts * n, "the solution of a linear system");
 }

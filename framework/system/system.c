@@ -19,7 +19,8 @@ rothe_status system_core_init(system_core *core, plugin_host *host, const model 
   tolerances->host = host;
   *core = (system_core){.discrete = discretization_new(weak, enriched),
                         .tolerances = tolerances,
-                        .per_field = g_new0(double, 2 * (size_t)weak->fields),
+                        .eliminated = weak->scalars > 0 ? elimination_new(weak->scalars) : NULL,
+                        .per_field = g_new0(double, 2 * (size_t)model_norm_count(weak)),
                         .work = vector_new(0),
                         .host = host,
                         .counts = counts,
@@ -31,6 +32,7 @@ void system_core_clear(system_core *core) {
   parts_free(core->parts);
   term_sampler_free(core->sampler);
   shifted_free(core->solver);
+  elimination_free(core->eliminated);
   discretization_free(core->discrete);
   g_free(core->per_field);
   vector_free(core->work);
@@ -79,6 +81,8 @@ static void apply(const discretization *discrete, const double *values, const ro
                  out->entries);
   else
     rothe_add(out, NAN, x, 0, x);
+  if (discrete->linearized)
+    clear_entries(out->entries + blocks->enriched_unknowns, discrete->weak->scalars);
   subdomain_update(discrete->own_part, out->entries);
 }
 
@@ -113,10 +117,18 @@ void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapp
   stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost,
                                   core,    .factor = 1,  .advances_surplus = true};
   stack->top = wrapper ? &stack->wrapped : &stack->innermost;
+  stack->bordered = (rothe_system){.operations = &bordered_operations,
+                                   .self = core->eliminated,
+                                   .inner = stack->top,
+                                   .core = core,
+                                   .factor = 1,
+                                   .advances_surplus = wrapper};
+  if (core->eliminated)
+    stack->top = &stack->bordered;
 }
 
 void system_stack_set_factor(system_stack *stack, double factor) {
-  stack->innermost.factor = stack->wrapped.factor = factor;
+  stack->innermost.factor = stack->wrapped.factor = stack->bordered.factor = factor;
 }
 
 static rothe_system *having(rothe_system *system, size_t operation_offset) {
@@ -238,6 +250,10 @@ double rothe_error_norm(rothe_system *system, const rothe_vector *error, const r
   system_core *core = system->core;
   double *errors = core->per_field, *norms = errors + core->tolerances->fields;
   discretization_norms(core->discrete, error->entries, ROTHE_SOLUTION, errors);
+  const model *weak = core->discrete->weak;
+  for (int f = weak->fields; f < core->tolerances->fields;
+       f++) /* no short step would reduce these */
+    errors[f] = weak->rows[f - weak->fields].multiplier ? 0 : errors[f];
   if (system->guards_surplus && !core->parts && !shifted_attempt_is_implicit(core->solver))
     add_surplus_norms(core->discrete, error, errors);
   if (core->tolerances->relative == 0)

@@ -2,6 +2,7 @@
 #ifndef SYSTEM_SYSTEM_H
 #define SYSTEM_SYSTEM_H
 
+#include "system/bordered.h"
 #include "system/shifted.h"
 #include "system/tolerance.h"
 
@@ -9,6 +10,7 @@
 typedef struct system_core {
   discretization *discrete;
   shifted_solver *solver;
+  elimination *eliminated; /* null without scalars */
   tolerance *tolerances;
   double *per_field;  /* scratch, twice the number of fields */
   rothe_vector *work; /* scratch for rothe_rate */
@@ -39,9 +41,10 @@ rothe_status system_core_init(system_core *core, plugin_host *host, const model 
                               bool enriched, tolerance *tolerances, solver_counts *counts);
 void system_core_clear(system_core *core);
 
-/* The innermost system, in an estimator's wrapper if there is one. It must stay where it is. */
+/* The innermost system, in an estimator's wrapper and the border of the scalars if there are such.
+ * It must stay where it is. */
 typedef struct system_stack {
-  rothe_system innermost, wrapped;
+  rothe_system innermost, wrapped, bordered;
   rothe_system *top;
 } system_stack;
 

@@ -31,6 +31,9 @@ double rothe_dot(const rothe_system *system, const rothe_vector *x, const rothe_
            unit / unit;
   }
   team_sum(1, &sum);
+  for (int f = fields, row = space_enriched_unknowns(own_part->local);
+       f < system->core->tolerances->fields; f++, row++)
+    sum += x->entries[row] / unit_of(system, f) * y->entries[row] / unit_of(system, f);
   return sum;
 }
 
@@ -56,6 +59,9 @@ void rothe_random(const rothe_system *system, unsigned seed, rothe_vector *out) 
         out->entries[row] = unit * scatter((guint64)seed << 32 | number);
     }
   }
+  for (int f = view->fields; f < system->core->tolerances->fields; f++)
+    out->entries[space_enriched_unknowns(discrete->functions) + f - view->fields] =
+        unit_of(system, f) * scatter(~((guint64)seed << 32 | (guint64)f));
   subdomain_update(discrete->own_part, out->entries);
 }
 

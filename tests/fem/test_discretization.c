@@ -159,7 +159,8 @@ static double tau_square(const run *self, const expr *minus, double tau, int fir
   g_autofree double *cellwise = g_new0(double, self->setup.weak->grid->view.cell_count);
   form_cellwise(integral,
                 &(kernel_input){stepper_space(self->steps), stepper_time(self->steps),
-                                stepper_solution(self->steps)->entries, NULL, first, last},
+                                stepper_solution(self->steps)->entries, NULL, first, last, NULL,
+                                NULL},
                 cellwise);
   double sum = 0;
   for (int cell = 0; cell < self->setup.weak->grid->view.cell_count; cell++)

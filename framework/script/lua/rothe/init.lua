@@ -62,6 +62,7 @@ end
 
 publish(rothe.mesh, "mesh constructor", require "rothe.mesh")
 publish(rothe, "name in rothe", require("rothe.expression").functions)
+publish(rothe, "name in rothe", require "rothe.data")
 publish(rothe, "name in rothe", require "rothe.functionals")
 
 ---@class rothe

@@ -3,6 +3,7 @@ local core = require "rothe.core"
 local errors = require "rothe.errors"
 local expression = require "rothe.expression"
 local place = require "rothe.place"
+local scalars = require "rothe.scalars"
 
 ---@class rothe.Equation
 ---@field capacity rothe.Value?
@@ -26,7 +27,9 @@ local place = require "rothe.place"
 
 ---@class rothe.Problem
 ---@field mesh rothe.Mesh
----@field time number[]
+---@field time number[]|"steady"
+---@field scalars table<string, rothe.Scalar>?
+---@field events rothe.Event[]?
 ---@field equations table<string, rothe.Equation>
 ---@field method rothe.Method?
 ---@field name string?
@@ -43,6 +46,8 @@ local problem_keys = {
   "mesh",
   "time",
   "equations",
+  "scalars",
+  "events",
   "method",
   "coordinates",
   "periodic",
@@ -231,7 +236,8 @@ function problem.compile(stated)
   errors.expect_keys(stated, "problem", problem_keys)
   local time, equations, origin = stated.time, stated.equations, origins[stated]
   errors.expect(getmetatable(stated.mesh) == core.Mesh, "mesh", "made by rothe.mesh", stated.mesh)
-  errors.expect(errors.is_list(time, errors.is_finite, 2), "time", "{start, end}", time)
+  if time == "steady" then time = { 0, 1 } end
+  errors.expect(errors.is_list(time, errors.is_finite, 2), "time", '{start, end} or "steady"', time)
   errors.expect(type(equations) == "table", "equations", "a table of equations by field", equations)
   errors.expect(
     stated.method == nil or type(stated.method) == "table",
@@ -254,6 +260,7 @@ function problem.compile(stated)
   for _, field in ipairs(errors.sorted_keys(equations)) do
     add_equation(handle, field, equations[field], stated.mesh.dimension)
   end
+  scalars.add(handle, stated)
   add_lists(handle, stated)
   return (errors.check(core.problem_check(handle)))
 end

@@ -25,7 +25,8 @@ local place = require "rothe.place"
 ---@field most_time number
 
 ---@class rothe.State
----@field time number
+---@field time number  math.huge in a steady state
+---@field events { time: number, name: string, error: number? }[]
 ---@field dimension integer
 ---@field stats rothe.Stats
 local State = {}
@@ -65,6 +66,13 @@ function State:integral(e, where)
   where = place.of_integral(where, "the region or boundary", meshes[self])
   local integral = errors.check(core.integral(expression.checked(e, "the expression"), where))
   return (errors.check(core.state_read(handle, integral)))
+end
+
+---e in this state as an expression of position, for the data of another problem.
+---@param e rothe.Value
+---@return rothe.Value
+function State:frozen(e)
+  return (errors.check(core.state_frozen(handle_of(self), expression.checked(e, "the expression"))))
 end
 
 ---The L2 norm.
@@ -121,6 +129,9 @@ return function(handle, mesh)
   local time, dimension, stats = core.state_facts(handle)
   local self = { time = time, dimension = dimension, stats = with_lazy_error(stats, handle) }
   handles[self], meshes[self] = handle, mesh
+  local steady
+  self.events, steady = core.state_events(handle)
+  if steady then self.time = math.huge end
   -- Lua cannot see the memory behind a handle, and would let it pile up.
   if collectgarbage "isrunning" then collectgarbage("step", stats.dofs // 8) end
   return setmetatable(self, state_type)

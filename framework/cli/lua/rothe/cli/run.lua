@@ -7,14 +7,22 @@ local script = require "rothe.cli.script"
 local solve = require "rothe.solve"
 local trace = require "rothe.cli.trace"
 
+local function print_events(events)
+  local last = events[#events]
+  if not last then return end
+  local bar = last.error and (" ± %.2g"):format(last.error) or ""
+  local count = #events > 1 and (", the last of %d events"):format(#events) or ""
+  print(("%s at t = %.9g%s%s"):format(last.name, last.time, bar, count))
+end
+
 local function print_summary(state, quiet)
   local stats = state.stats
   if not quiet then
     local line =
-      "t = %g after %d steps (%d rejected) in %.2f s; %d unknowns of degree %d (at most %d)"
+      "%s after %d steps (%d rejected) in %.2f s; %d unknowns of degree %d (at most %d)"
     print(
       line:format(
-        state.time,
+        state.time == math.huge and "steady state" or ("t = %g"):format(state.time),
         stats.steps,
         stats.rejected,
         stats.seconds,
@@ -24,6 +32,7 @@ local function print_summary(state, quiet)
       )
     )
   end
+  if not quiet then print_events(state.events) end
   if stats.estimated_error then
     local line = "estimated L2 error = %.3e (time %.1e, space %.1e)%s"
     local runs = stats.runs > 1 and (", in run %d"):format(stats.runs) or ""
@@ -53,6 +62,7 @@ local function print_json(state)
   local result = { stats = {} }
   if state then
     result = { time = state.time, stats = state.stats, observed = state:observed() }
+    result.events = state.events[1] and state.events
     result.observed_errors = state.stats.estimated_error and state:observed_errors()
   end
   io.stdout:write(require("rothe.cli.json").encode(result), "\n")

@@ -1,0 +1,5 @@
+framework_sources += files(
+  'frozen_field.c',
+  'grid.c',
+  'noise.c',
+)
