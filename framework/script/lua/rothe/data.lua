@@ -11,6 +11,7 @@ local new_state = require "rothe.state"
 ---@field values table|string  nested lists, or the path of a CSV, .npy or PNG file
 ---@field interpolation ("linear"|"nearest")?
 
+---@class rothe
 local data = {}
 
 local axis_names = { "x", "y", "z" }

@@ -8,6 +8,7 @@ local slips = require "rothe.slips"
 ---@class rothe.Expression
 ---@alias rothe.Value number|rothe.Expression
 
+---@class rothe
 local expression = {}
 
 ---@param value any
