@@ -51,7 +51,8 @@ static const expr *pole_of(const expr *node) {
 }
 
 static bool is_sharp(operation op) {
-  return (op >= OP_MIN && op <= OP_LESS_EQUAL) || op == OP_ABS || op == OP_TABLE || op == OP_SLOPE;
+  return op == OP_MIN || op == OP_MAX || op == OP_LESS || op == OP_LESS_EQUAL || op == OP_ABS ||
+         op == OP_TABLE || op == OP_SLOPE;
 }
 
 static bool is_steep(operation op) {

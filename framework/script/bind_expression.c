@@ -33,13 +33,26 @@ static int push_built(lua_State *lua, operation op, int first, const void *paylo
 
 /* operation(name, operands...) */
 static int build(lua_State *lua) {
-  static const char *const names[] = {
-      "add",    "subtract", "multiply", "divide", "power", "min",  "max",    "lt",    "le",
-      "negate", "square",   "exp",      "log",    "sqrt",  "abs",  "sin",    "cos",   "tan",
-      "sinh",   "cosh",     "tanh",     "atan",   "erf",   "erfc", "finite", "where", NULL};
-  const operation op = OP_ADD + luaL_checkoption(lua, 1, NULL, names);
-  lua_settop(lua, op == OP_WHERE ? 4 : op < OP_NEGATE ? 3 : 2);
-  return push_built(lua, op, 2, NULL);
+  static const struct {
+    const char *name;
+    operation op;
+    int operands;
+  } known[] = {{"add", OP_ADD, 2},       {"subtract", OP_SUBTRACT, 2}, {"multiply", OP_MULTIPLY, 2},
+               {"divide", OP_DIVIDE, 2}, {"power", OP_POWER, 2},       {"min", OP_MIN, 2},
+               {"max", OP_MAX, 2},       {"lt", OP_LESS, 2},           {"le", OP_LESS_EQUAL, 2},
+               {"negate", OP_NEGATE, 1}, {"square", OP_SQUARE, 1},     {"exp", OP_EXP, 1},
+               {"log", OP_LOG, 1},       {"sqrt", OP_SQRT, 1},         {"abs", OP_ABS, 1},
+               {"sin", OP_SIN, 1},       {"cos", OP_COS, 1},           {"tan", OP_TAN, 1},
+               {"sinh", OP_SINH, 1},     {"cosh", OP_COSH, 1},         {"tanh", OP_TANH, 1},
+               {"atan", OP_ATAN, 1},     {"erf", OP_ERF, 1},           {"erfc", OP_ERFC, 1},
+               {"finite", OP_FINITE, 1}, {"where", OP_WHERE, 3}};
+  const char *name = luaL_checkstring(lua, 1);
+  for (size_t k = 0; k < G_N_ELEMENTS(known); k++)
+    if (g_str_equal(name, known[k].name)) {
+      lua_settop(lua, 1 + known[k].operands);
+      return push_built(lua, known[k].op, 2, NULL);
+    }
+  return luaL_argerror(lua, 1, "no such operation");
 }
 
 /* coordinate(0, 1, 2 or 3): x, y, z or t. */

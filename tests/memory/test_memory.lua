@@ -15,8 +15,8 @@ local function script(text)
   return check.write(path, 'local rothe = require "rothe"\n' .. text) .. " "
 end
 
-local function expect_lack(megabytes, arguments, what, variables)
-  local status, _, messages = limited(megabytes, arguments, variables)
+local function expect_lack(megabytes, arguments, what)
+  local status, _, messages = limited(megabytes, arguments)
   check.equal(status, 1, messages)
   check.contains(messages, "out of memory for " .. what, ("a limit of %d MB"):format(megabytes))
   return messages
@@ -26,7 +26,7 @@ check.test("the inlet says what it was building, and how much it needed", functi
   local needed = "another %d+ MB"
   assert(expect_lack(25, problem "inlet", "a mesh"):find(needed))
   assert(expect_lack(300, problem "inlet", "the mass matrix"):find(needed))
-  assert(expect_lack(900, problem "inlet", "", "OMP_NUM_THREADS=2"):find(needed))
+  assert(expect_lack(900, problem "inlet", ""):find(needed))
 end)
 
 check.test("no limit ends it in another way, with any number of threads", function()
@@ -36,7 +36,7 @@ check.test("no limit ends it in another way, with any number of threads", functi
 end)
 
 check.test("threads that have no room for their stacks are not started", function()
-  local arguments = problem "inlet" .. "--param cells=8 --set step=1 --threads 64"
+  local arguments = problem "inlet" .. "--param cells=8 --set degree=1 --set step=3 --threads 64"
   check.equal(limited(150, arguments), 0)
   check.equal(limited(400, arguments .. " --threads 2", "OMP_STACKSIZE=1g"), 0)
 end)
