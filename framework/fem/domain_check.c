@@ -1,6 +1,8 @@
 /* Refuses what a problem with regions and interfaces cannot mean. */
 #include "base/failure.h"
 #include "expr/calculus.h"
+#include "expr/delta.h"
+#include "expr/functional.h"
 #include "fem/face_terms.h"
 #include "fem/placement.h"
 #include "fem/scalars.h"
@@ -189,11 +191,55 @@ static rothe_status complete(const problem *stated G_GNUC_UNUSED, const expr **t
   return ROTHE_OK;
 }
 
+/* A point source that stands still must lie where its field lives. */
+static rothe_status check_deltas(const problem *stated, const domains *where, const mesh *grid,
+                                 int field) {
+  const equation *eq = &g_array_index(stated->equations, equation, field);
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &eq->source);
+  for (guint n = 0; n < nodes->len; n++) {
+    const expr *node = nodes->pdata[n];
+    double point[3];
+    bool fixed = node->op == OP_DELTA;
+    if (fixed && where->on_boundary[field])
+      return fail_at("delta", "%s lives on a boundary, where rothe.delta cannot be a source",
+                     eq->name);
+    for (int axis = 0; fixed && axis < 3; axis++) {
+      fixed = delta_point(node, axis)->op == OP_CONSTANT;
+      point[axis] = delta_point(node, axis)->value;
+    }
+    const expr *own = expr_variable(VAR_FIELD, where->names[field], 0);
+    if (fixed && eq->regions->len > 0 && eq->interfaces->len == 0 &&
+        placement_check(stated, where, grid, expr_at(own, point)) != ROTHE_OK)
+      return fail_at("delta", "the point source at (%g, %g, %g) lies where %s does not live",
+                     point[0], point[1], point[2], eq->name);
+  }
+  return ROTHE_OK;
+}
+
+/* A point value in an equation is read in one cell. */
+static rothe_status check_one_cell(const domains *where, const expr *node) {
+  const expr *e =
+      node->operands[0]->op == OP_SIDE ? node->operands[0]->operands[0] : node->operands[0];
+  for (int k = 0; k < where->cell_parts + where->face_parts; k++) {
+    const viewpoint from =
+        k < where->cell_parts ? in_cells(k) : on_faces(where, k - where->cell_parts);
+    const expr *resolved = NULL;
+    if (from.cell_part >= 0 && !(e->uses & USES_SIDE) &&
+        sides_resolve(where, from, e, &resolved) == ROTHE_OK && !reads_beyond(resolved))
+      return ROTHE_OK;
+  }
+  return fail_at("at",
+                 "a rothe.at in an equation holds fields from both sides of its point; give each "
+                 "field a rothe.at of its own");
+}
+
 static rothe_status check_scalars_and_events(const problem *stated, const domains *where,
                                              const mesh *grid) {
   for (int k = 0; k < (int)stated->scalars->len; k++) {
     const scalar_equation *eq = problem_scalar(stated, k);
     ROTHE_TRY(placement_check(stated, where, grid, eq->functional ? eq->functional : eq->initial));
+    if (eq->functional && eq->functional->op == OP_AT)
+      ROTHE_TRY(check_one_cell(where, eq->functional));
   }
   for (int k = 0; k < (int)stated->events->len; k++)
     ROTHE_TRY(placement_check(stated, where, grid, problem_event(stated, k)->when));
@@ -211,6 +257,7 @@ rothe_status problem_divide(problem *stated) {
   for (int f = 0; f < where->fields; f++) {
     ROTHE_TRY(for_each_term(stated, &equations[f], check_names));
     ROTHE_TRY(check_field(stated, where, f));
+    ROTHE_TRY(check_deltas(stated, where, grid, f));
   }
   for (guint k = 0; k < stated->observables->len; k++)
     ROTHE_TRY(placement_check(stated, where, grid,

@@ -91,6 +91,8 @@ static const expr *cell_terms(const model *weak, int field, variable_kind operan
   const expr *zero = expr_constant(0), *flow[3] = {zero, zero, zero}, *sum = zero;
   const expr *source = expr_subtract(eq->source, rate_term(weak, field, false));
   source = operand == VAR_FIELD ? source : zero;
+  if (source->uses & USES_DELTA && !lives_on_boundary(weak->where, field))
+    source = masked_by_field(weak->where, field, source); /* a point may leave the region */
   for (int a = 0; a < dimension; a++) {
     const expr *velocity =
         choice == EXPLICIT_TERMS ? eq->velocity[a] : relative_velocity(weak->grid, eq, a);

@@ -57,6 +57,24 @@ static const expr *factor_of(const expr *terms, const expr *delta) {
   return axis < 0 ? factor : expr_scale(-1, expr_derive(factor, varying, seed_along, &axis));
 }
 
+static const expr *keep_tests_of(const expr *node, const void *name) {
+  const bool other = node->op == OP_VARIABLE && node->variable.kind == VAR_TEST &&
+                     node->variable.index != *(const GQuark *)name;
+  return other ? expr_constant(0) : node;
+}
+
+/* On the edge of a region each field may need another cell, so masked terms are taken apart. */
+static void add_terms(point_integral *self, const expr *factor, const expr *const point[3]) {
+  const bool masked = factor->uses & 1U << VAR_CELL_PART;
+  for (int f = 0; self->names[f] && (masked || f == 0); f++) {
+    const expr *own = masked ? expr_rewrite(factor, keep_tests_of, &self->names[f]) : factor;
+    if (masked && !(own->uses & USES_TEST))
+      continue;
+    const point_term added = {.factor = own, .position = scalar_program_new(self->names, 3, point)};
+    g_array_append_val(self->terms, added);
+  }
+}
+
 point_integral *point_integral_new(const GQuark *names, const expr **terms) {
   if (!((*terms)->uses & USES_DELTA))
     return NULL;
@@ -69,9 +87,7 @@ point_integral *point_integral_new(const GQuark *names, const expr **terms) {
       continue;
     for (int axis = 0; axis < 3; axis++)
       point[axis] = delta_point(node, axis);
-    const point_term added = {.factor = factor_of(*terms, node),
-                              .position = scalar_program_new(names, 3, point)};
-    g_array_append_val(self->terms, added);
+    add_terms(self, factor_of(*terms, node), point);
   }
   *terms = deltas_dropped(*terms);
   return self;

@@ -88,13 +88,17 @@ static const expr *point_value(const model *weak, const expr *node) {
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   g_autofree bool *allowed = g_new(bool, parts->len);
   for (int part = 0; part < (int)parts->len; part++) {
+    const expr *plain = expr_rewrite(e, without_sides, NULL);
+    const bool resolves = /* by_region may keep a field from a part where it does not live */
+        weak->where && sides_resolve(weak->where, in_cells(part), plain, &plain) == ROTHE_OK;
     allowed[part] = true;
     for (guint n = 0; n < nodes->len; n++) {
       const expr *inner = nodes->pdata[n];
       const int f = is_value_of_field(inner, NULL) && !is_scalar_variable(inner, weak)
                         ? field_index(weak->names, inner->variable.index)
                         : -1;
-      allowed[part] &= f < 0 || lives_on_boundary(weak->where, f) || lives_in(weak->where, part, f);
+      allowed[part] &=
+          resolves || f < 0 || lives_on_boundary(weak->where, f) || lives_in(weak->where, part, f);
       allowed[part] &= inner->op != OP_SIDE || part_has_name(parts->pdata[part], inner->payload);
     }
   }

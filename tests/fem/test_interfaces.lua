@@ -169,6 +169,13 @@ check.test("a contact resistance in a sphere adds to that of the shells", functi
   check.near(state:value(side(u, "b"), { 0.5 }), 1 / (2 + 2 + 1), 1e-5)
 end)
 
+check.test("an equation may hold the jump at a point", function()
+  local problem = release(halves(meshes.triangles), { flux = 0 })
+  problem.equations.u.initial = by_region { a = 3, b = 1 }
+  problem.scalars = { v = { source = rothe.at(x * (side(u, "a") - side(u, "b")), { 0.5, 0.3 }) } }
+  check.near(solve(problem):value(v), 0.05, 1e-8)
+end)
+
 check.test("multigrid gains across an interface too", function()
   local function iterations(law, preconditioner)
     local problem = release(halves(rothe.mesh.rectangle { cells = 40 }), law)

@@ -142,6 +142,28 @@ check.test("named faces inside carry a field, an interface and a condition", fun
   check.near(state:value(rothe.inflow(u, "core")), -4 * math.pi, 1e-2)
 end)
 
+check.test("a point source feeds a field only where that lives", function()
+  local function problem(place)
+    local source = rothe.delta { place }
+    return {
+      mesh = halves(meshes[1]),
+      time = { 0, 0.1 },
+      equations = {
+        u = { region = "a", diffusion = 1, source = source },
+        v = { region = "b", diffusion = 1, source = source },
+      },
+    }
+  end
+  local on_edge = solve(problem(0.5), { tolerance = 1e-2 })
+  check.near(on_edge:integral(u), 0.1, 1e-9)
+  check.near(on_edge:integral(v), 0.1, 1e-9)
+  check.at_most(on_edge.stats.imbalance, 1e-9)
+  check.fails(function() solve(problem(0.7)) end, "(0.7, 0, 0) lies where u does not live")
+  local apart = problem(0.5)
+  apart.scalars = { s = { source = rothe.at(u - v, { 0.5 }) } }
+  check.fails(function() solve(apart) end, "a rothe.at of its own")
+end)
+
 check.test("a field that is used where it does not live is refused", function()
   local function stated(equations, more)
     local problem = more or {}
