@@ -1,13 +1,18 @@
 #include "fem/contact_integral.h"
 
+#include "cut/separation.h"
 #include "expr/calculus.h"
 #include "fem/copies.h"
 #include "fem/pullback.h"
 #include "fem/quadrature.h"
+#include "fem/rough_datum.h"
 #include "fem/sides.h"
 #include <string.h>
 
 enum { OWN, BEYOND };
+
+/* Of the integrals of rough data. Each side finds them for itself, so they agree only to this. */
+static const double data_accuracy = 1e-10;
 
 /* How two cells meet: in which of their sides, and which corner beyond each own corner is. */
 typedef struct meeting {
@@ -20,6 +25,8 @@ typedef struct contact_group {
   rothe_quadrature rule; /* beyond */
   kernel *kernels[2];
   int given_count; /* outputs of the kernel beyond */
+  datum_plan plan;
+  GPtrArray *data; /* the rough ones; their values take the place of the first outputs */
   GArray *terms;
   int on_side[2][ROTHE_MAX_FUNCTIONS], on_side_count[2]; /* the functions that do not vanish */
   GArray *cells[2];
@@ -46,6 +53,7 @@ static void group_free(void *data) {
     g_array_unref(group->cells[side]);
   }
   g_free((void *)group->rule.points);
+  g_ptr_array_unref(group->data);
   g_array_unref(group->terms);
   g_free(group->given);
   g_ptr_array_unref(group->lists);
@@ -134,22 +142,60 @@ static rothe_quadrature rule_beyond(const element *basis, const meeting *how,
   return (rothe_quadrature){own->count, (const double(*)[3])points, own->weights};
 }
 
+/* Takes the rough data out of each factor of the test and trial functions; see cut_integral.h. */
+static const expr *separated(const expr *e, GPtrArray *data) {
+  if (!(e->uses & (USES_TEST | USES_TRIAL)))
+    return separate_rough_data(e, false, data);
+  g_autoptr(GPtrArray) functions = expr_variables(e, e->uses & USES_TEST ? VAR_TEST : VAR_TRIAL);
+  const expr *sum = expr_constant(0);
+  for (guint k = 0; k < functions->len; k++)
+    sum = expr_add(sum, expr_multiply(functions->pdata[k],
+                                      separated(expr_partial(e, functions->pdata[k]), data)));
+  return sum;
+}
+
+static void release_datum(void *self) { datum_free(self); }
+
+/* Sets the group's data and its plan, and returns the integrand that goes with them. Data that
+   cannot be told from the fields get the plain rule. */
+static const expr *plan_data(const contact_integral *self, const space *functions,
+                             contact_group *group) {
+  g_autoptr(GPtrArray) data = g_ptr_array_new();
+  const expr *e = functions->basis->dimension > 1 ? separated(self->e, data) : self->e;
+  const int moments = MIN(2 * functions->basis->degree, MAX_GAUSS_POINTS - 1);
+  bool usable = data->len > 0;
+  for (guint k = 0; k < data->len; k++)
+    usable &= !(((const expr *)data->pdata[k])->uses &
+                (USES_FIELD | USES_RATE | USES_SURPLUS | USES_NORMAL));
+  group->plan = (datum_plan){{.accuracy = data_accuracy},
+                             group->how.sides[OWN],
+                             self->degree,
+                             moments,
+                             usable ? MAX(self->degree, 2 * moments) : self->degree};
+  group->data = g_ptr_array_new_with_free_func(release_datum);
+  for (guint k = 0; usable && k < data->len; k++)
+    g_ptr_array_add(group->data, datum_new(self->fields, functions, data->pdata[k], &group->plan));
+  return usable ? e : self->e;
+}
+
 static contact_group *group_new(const contact_integral *self, const space *functions,
                                 const meeting *how) {
   const mesh *grid = functions->grid;
   const element *basis = functions->basis;
+  contact_group *group = g_new(contact_group, 1);
+  *group = (contact_group){.how = *how, .lists = g_ptr_array_new()};
+  const expr *e = plan_data(self, functions, group);
   const rothe_quadrature *rule =
-      side_rule(basis->shape, basis->dimension, self->degree, how->sides[OWN]);
+      side_rule(basis->shape, basis->dimension, group->plan.rule_degree, how->sides[OWN]);
   g_autoptr(GPtrArray) given = g_ptr_array_new();
   g_autoptr(GPtrArray) factors = g_ptr_array_new();
-  const expr *e = expr_rewrite(self->e, hand_over, &(handover){self, grid, given});
+  for (guint k = 0; k < group->data->len; k++)
+    g_ptr_array_add(given, (void *)expr_constant(0));
+  e = expr_rewrite(e, hand_over, &(handover){self, grid, given});
   e = expr_multiply(measure_ratio(grid, how->sides[OWN]), pull_back_side(grid, e, how->sides[OWN]));
-  contact_group *group = g_new(contact_group, 1);
-  *group = (contact_group){.how = *how,
-                           .rule = rule_beyond(basis, how, rule),
-                           .given_count = (int)given->len,
-                           .terms = split_terms(self->names, e),
-                           .lists = g_ptr_array_new()};
+  group->rule = rule_beyond(basis, how, rule);
+  group->given_count = (int)given->len;
+  group->terms = split_terms(self->names, e);
   for (guint k = 0; k < group->terms->len; k++) {
     const expr *factor = g_array_index(group->terms, term, k).factor;
     g_ptr_array_add(factors,
@@ -232,6 +278,17 @@ static void keep_given(const kernel *evaluate, const batch *cells, void *data) {
             output.data[point * output.step + lane];
   }
   now->done += cells->count;
+}
+
+static void give_data(const contact_group *group, const kernel_input *input) {
+  const GArray *cells = group->cells[OWN];
+  for (guint k = 0; cells->len > 0 && k < group->data->len; k++) {
+    datum_survey(group->data->pdata[k], input, cells);
+    for (guint face = 0; face < cells->len; face++)
+      memcpy(group->lists->pdata[face * group->given_count + k],
+             datum_values(group->data->pdata[k], input, g_array_index(cells, int, face)),
+             group->rule.count * sizeof(double));
+  }
 }
 
 /* The test or the trial functions of a term on one face. */
@@ -318,6 +375,7 @@ void contact_integral_add(contact_integral *self, const kernel_input *input, ass
     if (group->given_count > 0)
       kernel_visit(group->kernels[BEYOND], input, count, (const int *)group->cells[BEYOND]->data,
                    keep_given, &now);
+    give_data(group, input);
     now.done = 0;
     kernel_visit_given(
         group->kernels[OWN], input, count, (const int *)group->cells[OWN]->data,

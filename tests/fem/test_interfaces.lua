@@ -169,6 +169,20 @@ check.test("a contact resistance in a sphere adds to that of the shells", functi
   check.near(state:value(side(u, "b"), { 0.5 }), 1 / (2 + 2 + 1), 1e-5)
 end)
 
+check.test("a contact spot has its exact area on any mesh", function()
+  local spots = {
+    triangles = { lt(y, 0.37), 0.37 },
+    tetrahedra = { lt((y - 0.4) ^ 2 + (z - 0.55) ^ 2, 0.09), 0.09 * pi },
+  }
+  for cells, spot in pairs(spots) do
+    local problem = release(halves(meshes[cells]), { conductance = spot[1] })
+    problem.equations.u.diffusion, problem.equations.u.initial = 1e6, by_region { a = 1, b = 0 }
+    local state = solve(problem, { tolerance = 1e-7, degree = 2, adapt = false })
+    check.near(state:integral(u, "b"), (1 - math.exp(-3 * spot[2] * 0.05)) / 3, 1e-7, cells)
+    check.near(state:integral(by_region { a = 2, b = 1 } * u), 1, 1e-8, cells)
+  end
+end)
+
 check.test("an equation may hold the jump at a point", function()
   local problem = release(halves(meshes.triangles), { flux = 0 })
   problem.equations.u.initial = by_region { a = 3, b = 1 }
