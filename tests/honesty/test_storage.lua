@@ -88,9 +88,9 @@ check.test("a capacity that holds another field keeps its meaning", function()
     mesh = rothe.mesh.interval { cells = 2 },
     time = { 0, 1 },
     equations = { u = { capacity = 1 + u + v, source = 1 + 2 * t }, v = { source = 1 } },
-    method = { tolerance = 1e-7 },
+    method = { tolerance = 1e-6, control = "global" },
   })
-  check.near(state:value(u, 0.3), 1, 1e-5)
+  check.near(state:value(u, 0.3), 1, 1e-6)
 end)
 
 check.test("a peak that cannot be integrated is in doubt", function()
