@@ -6,7 +6,7 @@ c_tests = {}      # name: {'sources', 'uses'}; linked with the framework's inter
 fixtures = []     # targets that tests need
 
 foreach folder : ['core', 'fem', 'cli', 'integrators', 'peer', 'bdf', 'variational', 'bornemann',
-                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'experiments', 'ranks',
+                  'solvers', 'adaptivity', 'outputs', 'input', 'check', 'sdk', 'honesty', 'experiments', 'ranks',
                   'memory', 'models', 'runs', 'tables', 'shapes', 'structure']
   subdir(folder)
 endforeach

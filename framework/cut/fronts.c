@@ -59,7 +59,23 @@ static bool is_steep(operation op) {
   return is_exponential(op) || op == OP_ATAN || op == OP_ERF || op == OP_ERFC;
 }
 
+/* The integrand of a primitive, in its operand. */
+static const expr *integrand_of(const expr *node) {
+  return expr_replace(((const expr_primitive *)node->payload)->integrand,
+                      expr_variable(VAR_POSITION, 0, 0), node->operands[0]);
+}
+
+static bool holds_front(const expr *e, bool follows_fields) {
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
+  for (guint n = 0; n < nodes->len; n++)
+    if (makes_front(nodes->pdata[n], follows_fields))
+      return true;
+  return false;
+}
+
 bool makes_front(const expr *node, bool follows_fields) {
+  if (node->op == OP_PRIMITIVE)
+    return follows_fields && holds_front(integrand_of(node), true);
   return is_sharp(node->op) || is_steep(node->op) ? varies(node, follows_fields)
                                                   : pole_of(node) != NULL;
 }
@@ -284,7 +300,9 @@ static void visit(search *self, const expr *node) {
   const bool constant = own && (node->op == OP_LESS || node->op == OP_LESS_EQUAL);
   for (int i = 0; !constant && i < node->count; i++)
     visit(self, node->operands[i]);
-  if (own && is_sharp(node->op))
+  if (own && node->op == OP_PRIMITIVE)
+    visit(self, integrand_of(node));
+  else if (own && is_sharp(node->op))
     add_sharp(self, node);
   else if (own && node->op == OP_ATAN)
     add_arc_tangent(self, node->operands[0]);

@@ -11,9 +11,13 @@
 #include <math.h>
 #include <string.h>
 
+/* On an interval a melting front costs only a root. Following it makes the stored amount smooth in
+   the unknowns, which saves most of the steps. Along a curve it would cost far more. */
 static form *compile(const discretization *self, integrand terms) {
-  return form_resolving(form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
-                        (resolution){.accuracy = self->weak->options.data_accuracy});
+  const bool follows = self->weak->grid->view.dimension == 1 && model_has_storage(self->weak);
+  return form_resolving(
+      form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
+      (resolution){.accuracy = self->weak->options.data_accuracy, .follows_fields = follows});
 }
 
 static form *compile_for_border(const void *self, integrand terms) { return compile(self, terms); }
@@ -30,15 +34,15 @@ static bool moves_a_jump(const model *weak, const expr *e) {
   return has_moving_jump(e, mesh_moves(weak->grid));
 }
 
-static bool has_curved_data(const model *weak, const expr *e) {
-  return polynomial_degree(e, 1, 0, 0) > (int)weak->stated->coordinates + 1;
+static bool has_rough_data(const model *weak, const expr *e) {
+  return e->uses & USES_JUMP || polynomial_degree(e, 1, 0, 0) > (int)weak->stated->coordinates + 1;
 }
 
 /* Exact for the mass matrix of the enriched space, with the radius in the volume element. A
    reference run has the next degree but no surplus, so it would get the rule of the run it checks.
  */
 static int rule_degree(const model *weak, bool enriched) {
-  const bool finer = weak->options.is_reference && any_term(weak, weak->residual, has_curved_data);
+  const bool finer = weak->options.is_reference && any_term(weak, weak->residual, has_rough_data);
   return 2 * (weak->options.degree + enriched + finer) + (int)weak->stated->coordinates;
 }
 

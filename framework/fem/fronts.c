@@ -52,10 +52,10 @@ static const expr *widened(const model *weak, int field, const expr *diffusion) 
    jump, so smooth solutions keep their order. */
 static const expr *shock_viscosity(const model *weak, int field) {
   const equation *eq = &weak->equations[field];
-  const expr *u = model_symbol(weak, VAR_FIELD, field, 0), *bending = expr_constant(0);
+  const expr *u = model_symbol(weak, VAR_FIELD, field, 0), *steepening = expr_constant(0);
   for (int a = 0; a < weak->grid->view.dimension; a++) {
     const expr *speed = expr_add(eq->velocity[a], expr_partial(eq->flux[a], u));
-    bending = expr_add(bending, expr_unary(OP_ABS, expr_partial(speed, u)));
+    steepening = expr_add(steepening, expr_unary(OP_ABS, expr_partial(speed, u)));
   }
   const expr *width = model_scale(weak, field, offsetof(field_scale, jump_width));
   const expr *smooth = expr_divide(model_scale(weak, field, offsetof(field_scale, size)),
@@ -64,8 +64,8 @@ static const expr *shock_viscosity(const model *weak, int field) {
       expr_binary(OP_MAX, expr_subtract(steepness(weak, field), expr_unary(OP_FINITE, smooth)),
                   expr_constant(0));
   const expr *node = expr_scale(1.0 / weak->options.degree, expr_variable(VAR_DIAMETER, 0, 0));
-  return expr_multiply(expr_multiply(expr_unary(OP_SQUARE, node), expr_unary(OP_FINITE, bending)),
-                       excess);
+  return expr_multiply(
+      expr_multiply(expr_unary(OP_SQUARE, node), expr_unary(OP_FINITE, steepening)), excess);
 }
 
 void capture_shocks(const model *weak, int field, equation *chosen) {

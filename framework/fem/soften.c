@@ -130,9 +130,9 @@ static bool is_logical(const expr *e) {
 
 /* A branch may be there to guard against what is not finite, even on the ramp. */
 static const expr *soft_where(const expr *node, const expr *const *images) {
-  const expr *condition = node->operands[0], *a = images[1], *b = images[2];
-  if (images[0] == condition || !is_logical(condition))
-    return expr_where(condition, a, b);
+  const expr *test = node->operands[0], *a = images[1], *b = images[2];
+  if (images[0] == test || !is_logical(test))
+    return expr_where(test, a, b);
   const expr *share = expr_unary(OP_ABS, images[0]), *one = constant(1);
   const expr *blend = expr_add(expr_multiply(share, expr_unary(OP_FINITE, a)),
                                expr_multiply(expr_subtract(one, share), expr_unary(OP_FINITE, b)));

@@ -36,17 +36,19 @@ const expr *storage_amount(const equation *eq, const expr *field) {
   return eq->capacity->uses & (USES_FIELD | USES_TIME) ? NULL : expr_multiply(eq->capacity, field);
 }
 
-bool storage_is_unsure(const equation *eq, const expr *field) {
-  g_autoptr(GPtrArray) nodes = expr_nodes(eq->storage || eq->stored ? 0 : 1, &eq->capacity);
-  for (guint n = 0; n < nodes->len; n++) {
-    const expr *node = nodes->pdata[n];
-    const bool steep = node->op == OP_EXP || node->op == OP_TANH || node->op == OP_COSH;
-    if ((steep || node->uses & (USES_JUMP | USES_KINK)) && node->op != OP_WHERE &&
-        node->count > 0 && expr_holds(node->operands[0], field) &&
-        !(node->operands[0]->uses & (USES_JUMP | USES_KINK)))
-      return true;
-  }
+bool may_peak_in(const expr *capacity, const expr *field) {
+  static const operation sharp[] = {OP_LESS, OP_LESS_EQUAL, OP_TABLE, OP_SLOPE, OP_CALL, OP_MIN,
+                                    OP_MAX,  OP_ABS,        OP_EXP,   OP_TANH,  OP_COSH};
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &capacity);
+  for (guint n = 0; n < nodes->len; n++)
+    for (size_t k = 0; k < G_N_ELEMENTS(sharp); k++)
+      if (((const expr *)nodes->pdata[n])->op == sharp[k] && expr_holds(nodes->pdata[n], field))
+        return true;
   return false;
+}
+
+bool storage_is_unsure(const equation *eq, const expr *field) {
+  return !eq->storage && !eq->stored && may_peak_in(eq->capacity, field);
 }
 
 static const expr *move_back(const expr *node, const void *share) {

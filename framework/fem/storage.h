@@ -16,6 +16,9 @@ const expr *storage_rate_term(const equation *eq, const expr *field, bool less_s
 /* The density whose integral the equation conserves, or null if there is none. */
 const expr *storage_amount(const equation *eq, const expr *field);
 
+/* Whether a capacity switches on the field, or is steep in it. */
+bool may_peak_in(const expr *capacity, const expr *field);
+
 /* Whether the capacity may have a peak in u, and no `stored` has been found for it. */
 bool storage_is_unsure(const equation *eq, const expr *field);
 

@@ -71,10 +71,23 @@ static bool has_constant_gain(const model *weak, int field) {
          !scalar_model_couples_rates(weak);
 }
 
+/* Only data and switches can hide from the equations' rule, so other terms are not sampled. */
+static const expr *worth_sampling(const model *weak, const expr *terms) {
+  const expr *constant = expr_constant(0), *sampled = terms;
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *test = model_symbol(weak, VAR_TEST, f, 0);
+    if (!has_constant_gain(weak, f))
+      continue;
+    constant = expr_add(constant, expr_multiply(expr_partial(sampled, test), test));
+    sampled = expr_replace(sampled, test, expr_constant(0));
+  }
+  return expr_add(constant, expr_terms_with(sampled, USES_POSITION | USES_JUMP));
+}
+
 balance *balance_new(stepper *steps) {
   const model *weak = stepper_model(steps);
   const int degree = stepper_discretization(steps)->rule_degree;
-  const expr *sources = without_fluxes(weak, weak->load.cells, true);
+  const expr *sources = worth_sampling(weak, without_fluxes(weak, weak->load.cells, true));
   g_autofree const expr **inflows = g_new(const expr *, weak->parts);
   for (int part = 0; part < weak->parts; part++)
     inflows[part] = without_fluxes(weak, weak->load.faces[part], false);
@@ -211,10 +224,21 @@ static double *spread_amounts(const balance *self, bool changed) {
   return totals(self, terms);
 }
 
+/* The usual case needs no more integrals. It sets a bound on the imbalance. */
+static bool is_met_to_rounding(const balance *self, statistics *stats) {
+  for (int f = 0; f < self->weak->fields; f++)
+    stats->imbalance = fmax(stats->imbalance, error_ratio(fabs(self->accounts[f].miss),
+                                                          fabs(self->accounts[f].applied)));
+  return stats->imbalance <= rounding;
+}
+
 /* An amount that is only moved about counts as changed, or a closed system would have no measure.
  */
 char *balance_close(balance *self, statistics *stats) {
   sample_gains(self);
+  stats->imbalance = 0;
+  if (is_met_to_rounding(self, stats))
+    return NULL;
   g_autofree double *moved = spread_amounts(self, true);
   g_autofree double *whole = spread_amounts(self, false);
   const double relative =

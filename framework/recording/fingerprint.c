@@ -107,6 +107,7 @@ static digest mix_expression(digest hash, const expr *e) {
 static digest mix_equation(digest hash, const equation *eq) {
   const expr *const scalars[] = {eq->capacity, eq->source, eq->initial};
   hash = mix_text(hash, eq->name);
+  hash = eq->storage ? mix_expression(hash, eq->storage) : hash;
   for (int a = 0; a < 3; a++) {
     hash = mix_expression(mix_expression(mix_expression(hash, scalars[a]), eq->flux[a]),
                           eq->velocity[a]);

@@ -14,6 +14,7 @@ struct recorder {
   stepper *steps;
   const configuration *setup;
   global_error *error;
+  meter *reader;
   GArray *outputs; /* of rothe_instance; only rank 0 has any */
   GArray *times;   /* that the user asked for, ascending */
   GPtrArray *field_names, *observable_names;
@@ -95,6 +96,7 @@ rothe_status recorder_new(stepper *steps, global_error *error, recorder **result
   *self = (recorder){.steps = steps,
                      .setup = stepper_setup(steps),
                      .error = error,
+                     .reader = meter_new(GENEROUS_RULE),
                      .outputs = g_array_new(FALSE, FALSE, sizeof(rothe_instance)),
                      .times = g_array_new(FALSE, FALSE, sizeof(double)),
                      .field_names = g_ptr_array_new(),
@@ -108,6 +110,7 @@ rothe_status recorder_new(stepper *steps, global_error *error, recorder **result
 void recorder_free(recorder *self) {
   if (!self)
     return;
+  meter_free(self->reader);
   g_array_unref(self->outputs);
   g_array_unref(self->times);
   g_ptr_array_unref(self->field_names);
@@ -185,14 +188,6 @@ static rothe_status write_if_due(recorder *self, bool forced) {
              : ROTHE_OK;
 }
 
-static rothe_status observe(const stepper *steps, double *values) {
-  const rothe_vector *u = stepper_solution(steps);
-  g_autoptr(state) part =
-      state_new(stepper_model(steps), stepper_local_space(steps), stepper_time(steps),
-                g_memdup2(u->entries, u->count * sizeof(double)), &(statistics){0});
-  return state_observe(part, values);
-}
-
 rothe_status recorder_row(recorder *self, const rothe_step *step, double space_error,
                           double estimated_error) {
   if (!self)
@@ -200,7 +195,7 @@ rothe_status recorder_row(recorder *self, const rothe_step *step, double space_e
   const statistics stats = stepper_statistics(self->steps);
   g_autofree double *observed = g_new(double, self->report.observables);
   if (self->report.observables > 0)
-    ROTHE_TRY(observe(self->steps, observed));
+    ROTHE_TRY(stepper_observe(self->steps, self->reader, observed));
   const rothe_record record = {.size = sizeof record,
                                .step = (int)stats.steps,
                                .time = stepper_time(self->steps),
@@ -264,6 +259,8 @@ rothe_status recorder_interpolate(recorder *self, const rothe_step *step) {
   }
   return ROTHE_OK;
 }
+
+void recorder_note_doubt(recorder *self, const char *doubt) { self->report.doubt = doubt; }
 
 rothe_status recorder_finish(recorder *self, rothe_status status) {
   g_autofree char *failure = status == ROTHE_OK ? NULL : g_strdup(rothe_last_error());

@@ -67,6 +67,8 @@ static rothe_status run_once(request *job, run_outcome *result) {
         explain_failure(self.steps, stepper_time(self.steps), "cannot go on", rothe_last_error());
   if (status == ROTHE_OK)
     status = take_outcome(&self, job, result);
+  if (status == ROTHE_OK && self.files)
+    recorder_note_doubt(self.files, result->solution->stats.doubt);
   status = recorder_finish(self.files, status);
   run_clear(&self);
   g_clear_pointer(&job->resumed, archive_free);

@@ -202,6 +202,7 @@ rothe_status run_to_end(run *self) {
     ROTHE_TRY(accept(self, &current));
     stop = events_stopped(events);
     ROTHE_TRY(report(self, &current, &stop));
+    witnesses_check_calls(self->checks);
     if (!stop && now->time < end)
       ROTHE_TRY(prepare_next_step(self, &current));
   }

@@ -55,8 +55,9 @@ void witnesses_begin(witnesses *self) { balance_begin(self->amounts); }
 
 void witnesses_remesh(witnesses *self) { balance_remesh(self->amounts); }
 
-void witnesses_step(witnesses *self, bool special) {
-  balance_step(self->amounts, special);
+void witnesses_step(witnesses *self, bool special) { balance_step(self->amounts, special); }
+
+void witnesses_check_calls(witnesses *self) {
   for (guint k = 0; k < self->callbacks->len && !self->fickle; k++) {
     const expr_callback *callback = self->callbacks->pdata[k];
     self->fickle = team_any(!callback->repeats(callback->data));

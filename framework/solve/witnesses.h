@@ -11,11 +11,13 @@ witnesses *witnesses_new(stepper *steps);
 void witnesses_free(witnesses *self);
 void witnesses_serialize(witnesses *self, archive *store);
 
-/* As in global/balance.h. Call witnesses_step after on_step, which may change what a function
- * gives. */
+/* As in global/balance.h. */
 void witnesses_begin(witnesses *self);
 void witnesses_step(witnesses *self, bool special);
 void witnesses_remesh(witnesses *self);
+
+/* After on_step, which may have changed what a function of rothe.call gives. */
+void witnesses_check_calls(witnesses *self);
 
 /* At the end of the run: completes the statistics. `complaint` becomes null, or an interned
    sentence that the user must see even if the error is not estimated. */

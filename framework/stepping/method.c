@@ -1,6 +1,8 @@
 #include "stepping/method.h"
 
 #include "base/failure.h"
+#include "expr/calculus.h"
+#include "fem/storage.h"
 #include "host/kinds.h"
 #include "host/registry.h"
 #include "mesh/layers.h"
@@ -119,9 +121,26 @@ static unsigned refused_traits(const settings *values) {
 
 static bool has_varying_capacity(const problem *stated) {
   unsigned uses = 0;
-  for (guint f = 0; f < stated->equations->len; f++)
-    uses |= g_array_index(stated->equations, equation, f).capacity->uses;
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = &g_array_index(stated->equations, equation, f);
+    uses |= (eq->storage ? expr_in_time(eq->storage) : eq->capacity)->uses;
+  }
   return uses & (USES_TIME | USES_FIELD) || mesh_moves(stated->grid);
+}
+
+static bool has_phase_change(const problem *stated) {
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = &g_array_index(stated->equations, equation, f);
+    const expr *field = expr_variable(VAR_FIELD, g_quark_from_string(eq->name), 0);
+    if (may_peak_in(eq->storage ? expr_partial(eq->storage, field) : eq->capacity, field))
+      return true;
+  }
+  return false;
+}
+
+static bool may_raise_degree(const settings *values) {
+  return g_strcmp0(settings_get(values, "lumping"), "true") != 0 &&
+         !(refused_traits(values) & ROTHE_HIGH_DEGREE);
 }
 
 /* One linearisation a step cannot find the narrow ramp of a switch or a root; Newton's method can.
@@ -131,6 +150,9 @@ static bool has_varying_capacity(const problem *stated) {
 void method_suit_problem(const problem *stated, int revision, settings *values) {
   if (revision < 2)
     return;
+  if (stated->grid->view.dimension > 1 && has_phase_change(stated) && may_raise_degree(values))
+    set_default(values, "degree",
+                "2"); /* more gains nothing at a kink, and has more points to melt */
   const bool transport = has_pure_transport(stated), waves = has_waves(stated);
   const bool ramps = can_rest_on_ramp(stated);
   if (!transport && !waves && ramps)

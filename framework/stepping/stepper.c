@@ -152,12 +152,20 @@ void stepper_set_layer_end(stepper *self, double time) {
   self->now.within.layer_end = time;
 }
 
-/* A diffusion that depends on the fields need not damp the errors of an initial layer. */
+/* A diffusion that depends on the fields need not damp the errors of an initial layer. A capacity
+   that does is harmless, as long as the steps conserve the stored amount. */
+static bool damps_errors(const model *weak) {
+  bool damps = model_differences_storage(weak);
+  for (int f = 0; f < weak->fields; f++)
+    damps &= !(weak->equations[f].diffusion[0][0]->uses & USES_FIELD) &&
+             !(weak->equations[f].flux[0]->uses & USES_GRADIENT);
+  return damps || !model_is_quasilinear(weak);
+}
+
 static double layer_relaxation(const stepper *self, double end) {
   const segment *within = &self->now.within;
   const double depth = (within->layer_end - within->start) / (end - within->start);
-  return CLAMP(pow(depth, layer_damping), 1,
-               model_is_quasilinear(self->setup->weak) ? 1 : most_relaxation);
+  return CLAMP(pow(depth, layer_damping), 1, damps_errors(self->setup->weak) ? most_relaxation : 1);
 }
 
 static rothe_status integrate(stepper *self, rothe_step *step) {

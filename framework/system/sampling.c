@@ -151,7 +151,8 @@ static void store(const kernel *self, const batch *cells, void *data) {
 }
 
 static void sample_all(sweep *job, kernel *values) {
-  kernel_sweep(values, &job->input, (consumer){store, job, values->table.points, false});
+  kernel_sweep(values, &job->input,
+               (consumer){.take = store, .data = job, .cost = values->table.points});
 }
 
 /* Faces of one part that are the same side of their cells share a kernel. */

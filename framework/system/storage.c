@@ -53,7 +53,9 @@ double rothe_virtual_work(const rothe_system *system, const rothe_vector *x,
   return sum;
 }
 
-/* The missing amount is a source, whose effect one implicit Euler step gives. */
+/* The missing amount is a source, whose effect one implicit Euler step gives. Inside a peak of the
+   capacity that effect waits until the peak has been left, so the amount itself must meet the
+   tolerance too. */
 static rothe_status weigh_defect(rothe_system *system, rothe_step *step, rothe_vector *change,
                                  rothe_vector *defect) {
   discretization *discrete = system->core->discrete;
@@ -62,7 +64,11 @@ static rothe_status weigh_defect(rothe_system *system, rothe_step *step, rothe_v
   if (!rothe_is_linearized(system))
     ROTHE_TRY(rothe_linearize(system, step->time, step->start, NULL));
   ROTHE_TRY(rothe_solve(system, 1 / step->length, defect, change));
-  const double error = rothe_error_norm(system, change, step->end) / step->length;
+  const double effect = rothe_error_norm(system, change, step->end) / step->length;
+  ROTHE_TRY(rothe_stored(system, end, step->end, change));
+  const double share = sqrt(error_ratio(rothe_virtual_work(system, defect, defect),
+                                        rothe_virtual_work(system, change, change)));
+  const double error = fmax(effect, share / rothe_relative_tolerance(system));
   step->error = fmax(step->error, error);
   step->next_length = error > 1 ? 0 : step->next_length;
   return ROTHE_OK;

@@ -74,10 +74,16 @@ check.test("a follower that fails costs the bar, and not the answer", function()
   check.equal(next(state:observed_errors()), nil)
 end)
 
-check.test("a wave that no degree resolves is in doubt", function()
-  local problem = cooling { adapt = false, degree = 4, control = "estimate" }
-  problem.equations.u = { initial = rothe.sin(61 * x), diffusion = 1e-6 }
-  check.contains(rothe.solve(problem).stats.doubt, "no convergence")
+check.test("a wave that no degree resolves is in doubt, or within its bar", function()
+  local doubts = 0
+  for k = 40, 130, 10 do
+    local problem, wave = cooling { adapt = false, degree = 4, control = "estimate" }, rothe.sin(k * x)
+    problem.equations.u = { initial = wave, exact = wave }
+    local stats = rothe.solve(problem).stats
+    doubts = doubts + (stats.doubt and stats.doubt:find "no convergence" and 1 or 0)
+    if not stats.doubt then check.at_most(stats.error, 2 * stats.estimated_error, k) end
+  end
+  check.at_least(doubts, 1)
 end)
 
 check.test("a function that remembers is in doubt, and one that does not is not", function()

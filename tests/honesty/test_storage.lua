@@ -56,9 +56,11 @@ local function melting_lump(method)
   })
 end
 
-for _, integrator in ipairs { "bdf", "radau", "dg" } do
+-- Stepping over the peak gives 4. Inside it, an error of u is 200 times as much heat, unless the
+-- integrator differences the amount.
+for integrator, slack in pairs { bdf = 2e-4, radau = 250 * 2e-4, dg = 250 * 2e-4 } do
   check.test(integrator .. " does not step over a peak of the capacity", function()
-    check.near(melting_lump({ integrator = integrator }):value(u, 0.5), 2, 2e-3)
+    check.near(melting_lump({ integrator = integrator }):value(u, 0.5), 2, slack)
   end)
 end
 

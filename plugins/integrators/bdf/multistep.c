@@ -165,10 +165,7 @@ static rothe_status estimate_stored(multistep *self, rothe_system *system, doubl
   rothe_add(solver->residual, solver->held.alpha, solver->stored, -solver->held.alpha,
             self->stored.guess);
   ROTHE_TRY(rothe_solve(system, solver->held.alpha, solver->residual, solver->update));
-  const double error =
-      fmax(step->error, factor * rothe_error_norm(system, solver->update, step->end));
-  self->chooser.inflation = step->error > 0 ? error / step->error : 1;
-  step->error = error;
+  step->error = fmax(step->error, factor * rothe_error_norm(system, solver->update, step->end));
   return ROTHE_OK;
 }
 
@@ -245,7 +242,14 @@ static void plan_chosen_step(multistep *self, rothe_system *system, const polyno
     selection_note_wave(&self->chooser, frequency);
   if (corrector_is_watching(&self->solver))
     corrector_watch(&self->solver, system, &self->equation, step->end, self->error, step->error);
+  polynomial amounts = *states;
+  for (int j = 0; step->differenced && j < amounts.count; j++)
+    amounts.value[j] = j == 0 ? self->solver.stored : self->stored.past[j - 1];
+  self->chooser.stored.amounts = step->differenced ? &amounts : NULL;
+  self->chooser.stored.alpha = self->solver.held.alpha;
+  self->chooser.stored.error = self->solver.update;
   selection_accept(&self->chooser, system, states, step);
+  self->chooser.stored.amounts = NULL;
 }
 
 static void plan_given_step(multistep *self, rothe_system *system, const rothe_step *step) {

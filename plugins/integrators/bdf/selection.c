@@ -18,7 +18,6 @@ typedef struct choice {
 
 void selection_create(selection *self, rothe_context *context, int max_order, double change_cost) {
   self->max_order = max_order;
-  self->inflation = 1;
   self->change_cost = change_cost;
   self->difference = rothe_work_vector(context);
   rothe_history_scalars(context, &self->held, sizeof self->held);
@@ -42,7 +41,15 @@ static double error_of(selection *self, rothe_system *system, const polynomial *
                        const rothe_step *step, int order) {
   const polynomial head = polynomial_head(states, order + 2);
   polynomial_difference(&head, step->length, self->difference);
-  return self->inflation * rothe_error_norm(system, self->difference, step->end) / (order + 1);
+  double error = rothe_error_norm(system, self->difference, step->end);
+  if (self->stored.amounts) {
+    const polynomial amounts = polynomial_head(self->stored.amounts, order + 2);
+    polynomial_difference(&amounts, step->length, self->difference);
+    if (rothe_solve(system, self->stored.alpha, self->difference, self->stored.error) == ROTHE_OK)
+      error =
+          fmax(error, self->stored.alpha * rothe_error_norm(system, self->stored.error, step->end));
+  }
+  return error / (order + 1);
 }
 
 static double ceiling_now(const ceiling *limit) {

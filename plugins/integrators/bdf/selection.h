@@ -21,7 +21,13 @@ typedef struct selection {
 
   double change_cost; /* of a new step or order, in steps */
   rothe_vector *difference;
-  double inflation; /* of the last error over what the differences of the states show; at least 1 */
+  /* Set before selection_accept if there are stored amounts: those of its states, the factorised
+     alpha, and a vector to spare. */
+  struct {
+    const polynomial *amounts;
+    double alpha;
+    rothe_vector *error;
+  } stored;
 
   struct {
     int order;
