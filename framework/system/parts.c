@@ -29,10 +29,17 @@ static rothe_status create_part(system_core *whole, int part) {
   return status;
 }
 
+static void parts_free(system_parts *parts) {
+  for (int part = 0; part < PART_COUNT; part++)
+    system_core_clear(&parts->cores[part]);
+  g_free(parts);
+}
+
 rothe_status parts_prepare(system_core *whole) {
   const bool missing = !whole->parts;
   if (missing)
     whole->parts = g_new0(system_parts, 1);
+  whole->free_parts = parts_free;
   for (int part = 0; missing && part < PART_COUNT; part++)
     ROTHE_TRY(create_part(whole, part));
   const space *functions = whole->discrete->own_part->whole;
@@ -43,12 +50,6 @@ rothe_status parts_prepare(system_core *whole) {
     memcpy(discrete->window, whole->discrete->window, sizeof discrete->window);
   }
   return ROTHE_OK;
-}
-
-void parts_free(system_parts *parts) {
-  for (int part = 0; parts && part < PART_COUNT; part++)
-    system_core_clear(&parts->cores[part]);
-  g_free(parts);
 }
 
 discretization *part_discretization(const system_core *whole, int part) {

@@ -9,7 +9,6 @@ enum { PART_COUNT = 2 };
 
 /* Makes the parts of a core if it has none, and moves them to its space and its segment of time. */
 rothe_status parts_prepare(system_core *whole);
-void parts_free(struct system_parts *parts);
 
 /* The core must have parts. */
 discretization *part_discretization(const system_core *whole, int part);

@@ -1,6 +1,7 @@
 #include "system/shifted.h"
 
 #include "algebra/simd.h"
+#include "base/memory.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <rothe/solver.h>
@@ -154,6 +155,7 @@ VECTORIZED static void fill_rows(void *data, int first, int last, int thread G_G
 }
 
 static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2], bool complex) {
+  BUILDING("the matrix of a time step");
   const discretization *discrete = self->discrete;
   const rothe_blocks *blocks = &discrete->blocks;
   const int entries = blocks->row_start[blocks->unknowns];

@@ -2,7 +2,6 @@
 
 #include "algebra/sparse.h"
 #include "ranks/team.h"
-#include "system/parts.h"
 #include "system/sampling.h"
 #include <math.h>
 #include <string.h>
@@ -29,7 +28,8 @@ rothe_status system_core_init(system_core *core, plugin_host *host, const model 
 }
 
 void system_core_clear(system_core *core) {
-  parts_free(core->parts);
+  if (core->parts)
+    core->free_parts(core->parts);
   term_sampler_free(core->sampler);
   shifted_free(core->solver);
   elimination_free(core->eliminated);

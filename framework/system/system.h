@@ -17,6 +17,7 @@ typedef struct system_core {
 
   /* Made when a plugin first asks for them, from the rest. */
   struct system_parts *parts;
+  void (*free_parts)(struct system_parts *parts); /* set with them; see parts.h */
   struct term_sampler *sampler;
   plugin_host *host;
   solver_counts *counts;

@@ -75,7 +75,7 @@ static void test_parallel_region(void) {
   }
 }
 
-/* It takes 13 GB and a minute, so it runs only with `-m slow`. */
+/* It takes 13 GB and three minutes, so it runs only with `-m slow`. */
 static void test_huge_checkpoint(void) {
   const size_t bytes = ((size_t)4 << 30) + 8;
   g_autofree char *block = g_malloc0(bytes);

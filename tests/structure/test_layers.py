@@ -1,9 +1,10 @@
-"""Folders include each other one way only."""
+"""Folders include each other one way only, and so do the files of the solve code."""
 import collections
 import graphlib
 import os
 import pathlib
 import re
+import subprocess
 
 import tap
 
@@ -48,6 +49,57 @@ def test_no_folders_include_each_other(_):
 def test_plugins_and_the_sdk_include_nothing_of_the_host(_):
     for file, used in included_files(tap.SOURCE).items():
         assert file.parts[0] == "framework" or all(other.parts[0] != "framework" for other in used), file
+
+
+def symbol_uses(sources):
+    """Maps each source to those that define a symbol which its object needs."""
+    objects = pathlib.Path(os.environ["ROTHE_BUILD"]) / "framework/libframework.a.p"
+    defined_in, needed = {}, collections.defaultdict(set)
+    for source in sources:
+        listing = subprocess.run(["nm", "--extern-only", objects / ("_".join(source.parts[1:]) + ".o")],
+                                 check=True, capture_output=True, text=True).stdout
+        for *_, kind, name in map(str.split, listing.splitlines()):
+            if kind == "U":
+                needed[source].add(name)
+            else:
+                defined_in[name] = source
+    return {source: {defined_in[name] for name in names if name in defined_in} for source, names in needed.items()}
+
+
+def solve_code():
+    """What the files of the folders between host and script use of each other."""
+    order = re.findall(r"'([\w/]+)'", re.search(r"foreach folder : \[(.*?)\]",
+                                               (tap.SOURCE / "framework/meson.build").read_text(), re.DOTALL)[1])
+    folders = set(order[order.index("host") + 1:order.index("script")])
+    assert "solve" in folders
+    uses = {file: used for file, used in included_files(tap.SOURCE).items()
+            if file.parts[0] == "framework" and file.parts[1] in folders}
+    by_symbols = symbol_uses([file for file in uses if file.suffix == ".c"])
+    assert any(by_symbols.values())
+    return {file: used | by_symbols.get(file, set()) for file, used in uses.items()}
+
+
+def unit_of(file):
+    return file.with_suffix("")
+
+
+# Uses that close a ring, and are still to be removed. Nothing may be added.
+BACKWARD_USES = {("run", "continuation"), ("time_loop", "continuation"), ("stepper", "events"),
+                 ("system", "bordered"), ("system", "sampling")}
+
+
+def test_the_solve_code_has_no_further_ring_of_files(_):
+    uses = {file: {other for other in used if (file.stem, other.stem) not in BACKWARD_USES}
+            for file, used in solve_code().items()}
+    ring = cycle_among(uses, unit_of)
+    assert not ring, ring
+
+
+def test_a_ring_through_a_header_is_found(_):
+    one, two = pathlib.Path("a/one"), pathlib.Path("a/two")
+    uses = {one.with_suffix(".c"): {one.with_suffix(".h"), two.with_suffix(".c")}}
+    assert not cycle_among(uses, unit_of)
+    assert len(cycle_among({**uses, two.with_suffix(".h"): {one.with_suffix(".h")}}, unit_of)) == 2
 
 
 def test_a_cycle_through_a_nested_folder_is_found(root):
