@@ -1,5 +1,6 @@
 framework_sources += files(
   'bordered.c',
+  'layers.c',
   'newton.c',
   'parts.c',
   'sampling.c',

@@ -1,5 +1,6 @@
 #include "system/parts.h"
 
+#include "system/bordered.h"
 #include <string.h>
 
 /* A wrapper serves the whole and its parts, and tells their matrices apart by their versions. No

@@ -2,7 +2,6 @@
 
 #include "algebra/sparse.h"
 #include "ranks/team.h"
-#include "system/sampling.h"
 #include <math.h>
 #include <string.h>
 
@@ -12,31 +11,6 @@ static const double solver_share = 1e-3;
 
 /* What integrators are told of a field that is smaller than its absolute tolerance. */
 static const double loosest_relative_tolerance = 0.1;
-
-rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,
-                              bool enriched, tolerance *tolerances, solver_counts *counts) {
-  tolerances->host = host;
-  *core = (system_core){.discrete = discretization_new(weak, enriched),
-                        .tolerances = tolerances,
-                        .eliminated = weak->scalars > 0 ? elimination_new(weak->scalars) : NULL,
-                        .per_field = g_new0(double, 2 * (size_t)model_norm_count(weak)),
-                        .work = vector_new(0),
-                        .host = host,
-                        .counts = counts,
-                        .enriched = enriched};
-  return shifted_new(host, core->discrete, counts, &core->solver);
-}
-
-void system_core_clear(system_core *core) {
-  if (core->parts)
-    core->free_parts(core->parts);
-  term_sampler_free(core->sampler);
-  shifted_free(core->solver);
-  elimination_free(core->eliminated);
-  discretization_free(core->discrete);
-  g_free(core->per_field);
-  vector_free(core->work);
-}
 
 /* The innermost system is its own `self`. */
 static system_core *core_of(void *self) { return ((rothe_system *)self)->core; }
@@ -108,28 +82,9 @@ static rothe_status core_solve(void *self, rothe_system *inner G_GNUC_UNUSED, co
                        (double *[]){x[0]->entries, entries_or_null(x[1])});
 }
 
-void system_stack_init(system_stack *stack, system_core *core, const rothe_wrapper *wrapper,
-                       void *wrapper_self) {
-  static const rothe_wrapper operations = {sizeof operations, core_residual,   core_time_derivative,
-                                           core_linearize,    core_apply_mass, core_apply_jacobian,
-                                           core_solve};
-  stack->innermost = (rothe_system){&operations, &stack->innermost, NULL, core, .factor = 1};
-  stack->wrapped = (rothe_system){wrapper, wrapper_self, &stack->innermost,
-                                  core,    .factor = 1,  .advances_surplus = true};
-  stack->top = wrapper ? &stack->wrapped : &stack->innermost;
-  stack->bordered = (rothe_system){.operations = &bordered_operations,
-                                   .self = core->eliminated,
-                                   .inner = stack->top,
-                                   .core = core,
-                                   .factor = 1,
-                                   .advances_surplus = wrapper};
-  if (core->eliminated)
-    stack->top = &stack->bordered;
-}
-
-void system_stack_set_factor(system_stack *stack, double factor) {
-  stack->innermost.factor = stack->wrapped.factor = stack->bordered.factor = factor;
-}
+const rothe_wrapper innermost_operations = {
+    sizeof(rothe_wrapper), core_residual, core_time_derivative, core_linearize, core_apply_mass,
+    core_apply_jacobian,   core_solve};
 
 static rothe_system *having(rothe_system *system, size_t operation_offset) {
   for (;; system = system->inner) {

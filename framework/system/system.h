@@ -2,15 +2,15 @@
 #ifndef SYSTEM_SYSTEM_H
 #define SYSTEM_SYSTEM_H
 
-#include "system/bordered.h"
 #include "system/shifted.h"
 #include "system/tolerance.h"
+#include <rothe/estimator.h>
 
 /* What all systems on one space share. */
 typedef struct system_core {
   discretization *discrete;
   shifted_solver *solver;
-  elimination *eliminated; /* null without scalars */
+  struct elimination *eliminated; /* null without scalars */
   tolerance *tolerances;
   double *per_field;  /* scratch, twice the number of fields */
   rothe_vector *work; /* scratch for rothe_rate */
@@ -37,6 +37,8 @@ struct rothe_system {
   bool advances_surplus; /* it holds a wrapper; otherwise the rows of the surplus mean nothing */
   bool guards_surplus;   /* see `keeps_stable` in integrator.h */
 };
+
+extern const rothe_wrapper innermost_operations;
 
 rothe_status system_core_init(system_core *core, plugin_host *host, const model *weak,
                               bool enriched, tolerance *tolerances, solver_counts *counts);

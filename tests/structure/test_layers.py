@@ -84,8 +84,7 @@ def unit_of(file):
 
 
 # Uses that close a ring, and are still to be removed. Nothing may be added.
-BACKWARD_USES = {("run", "continuation"), ("time_loop", "continuation"), ("stepper", "events"),
-                 ("system", "bordered"), ("system", "sampling")}
+BACKWARD_USES = {("run", "continuation"), ("time_loop", "continuation"), ("stepper", "events")}
 
 
 def test_the_solve_code_has_no_further_ring_of_files(_):
