@@ -251,7 +251,8 @@ static rothe_status choose_holder(const domains *where, const mesh *grid, GArray
     if (*apart != *e)
       return ROTHE_OK;
   }
-  (void)sides_resolve(where, g_array_index(holders, holder, 0).from, *e, e);
+  if (holders->len > 0) /* for its message */
+    (void)sides_resolve(where, g_array_index(holders, holder, 0).from, *e, e);
   return refuse_point(point, rothe_last_error());
 }
 

@@ -153,14 +153,13 @@ void ties_set_space(ties *self, const subdomain *own_part) {
   self->unknowns = space_unknowns(own_part->local);
 }
 
-#define FOR_TIES(each, self)                                                                       \
-  for (const tie *each = (const tie *)(self)->list->data;                                          \
-       (each) != NULL && (each) < (const tie *)(self)->list->data + (self)->list->len; (each)++)
+static const tie *tie_at(const ties *self, guint k) { return &g_array_index(self->list, tie, k); }
 
 void ties_in_load(const ties *self, double *out) {
   if (!self)
     return;
-  FOR_TIES(each, self) {
+  for (guint k = 0; k < self->list->len; k++) {
+    const tie *each = tie_at(self, k);
     if (each->balance_to >= 0)
       out[each->balance_to] += out[each->row];
     out[each->row] = 0;
@@ -173,7 +172,8 @@ void ties_in_derivative(ties *self, form *laws, const kernel_input *input, doubl
   ties_in_load(self, out);
   ties_clear_rows(self, self->vector);
   form_vector(laws, input, self->vector);
-  FOR_TIES(each, self) {
+  for (guint k = 0; k < self->list->len; k++) {
+    const tie *each = tie_at(self, k);
     if (each->law_to >= 0)
       out[each->law_to] += self->vector[each->row];
   }
@@ -189,7 +189,8 @@ void ties_in_residual(ties *self, const kernel_input *input, double *out) {
   if (!self)
     return;
   ties_in_derivative(self, self->laws, input, out);
-  FOR_TIES(each, self) {
+  for (guint k = 0; k < self->list->len; k++) {
+    const tie *each = tie_at(self, k);
     if (each->equal_to >= 0 && each->row < self->unknowns)
       out[each->row] = input->fields[each->equal_to] - input->fields[each->row];
   }
@@ -198,7 +199,8 @@ void ties_in_residual(ties *self, const kernel_input *input, double *out) {
 void ties_clear_rows(const ties *self, double *out) {
   if (!self)
     return;
-  FOR_TIES(each, self) { out[each->row] = 0; }
+  for (guint k = 0; k < self->list->len; k++)
+    out[tie_at(self, k)->row] = 0;
 }
 
 /* The rows of two copies have the same columns. Of a diagonal block bb, only the entry of the row's
@@ -215,7 +217,8 @@ static void add_row(const pattern *shape, const double *from, int row, double *t
 void ties_in_mass(ties *self, const pattern *shape, double *values) {
   if (!self)
     return;
-  FOR_TIES(each, self) {
+  for (guint k = 0; k < self->list->len; k++) {
+    const tie *each = tie_at(self, k);
     if (each->balance_to >= 0)
       add_row(shape, values, each->row, values, each->balance_to);
     pattern_clear_row(shape, each->row, values);
@@ -228,9 +231,11 @@ void ties_in_jacobian(ties *self, const kernel_input *input, const pattern *shap
   ties_in_mass(self, shape, values);
   if (!self->matrix)
     self->matrix = g_new0(double, shape->value_count);
-  FOR_TIES(each, self) { pattern_clear_row(shape, each->row, self->matrix); }
+  for (guint k = 0; k < self->list->len; k++)
+    pattern_clear_row(shape, tie_at(self, k)->row, self->matrix);
   form_matrix(self->jacobian, input, shape, self->matrix);
-  FOR_TIES(each, self) {
+  for (guint k = 0; k < self->list->len; k++) {
+    const tie *each = tie_at(self, k);
     if (each->law_to >= 0)
       add_row(shape, self->matrix, each->row, values, each->law_to);
     if (each->equal_to >= 0)

@@ -82,7 +82,8 @@ rothe_status hierarchy_prepare(hierarchy *self, const rothe_matrix *matrix) {
   self->matrix = matrix;
   self->entry_size = fields * fields * (matrix->symmetric ? 1 : 2);
   self->states = states;
-  g_autoptr(GHashTable) copies = self->copies = g_hash_table_new(NULL, NULL);
+  g_autoptr(GHashTable) copies = g_hash_table_new(NULL, NULL);
+  self->copies = copies;
   if (self->jumps)
     find_copies(self);
   copy_finest_rows(self);
