@@ -48,6 +48,7 @@ struct adaptation {
   const configuration *setup;
   mesh_observer observer;
   growth *magnified;
+  trial_degrees *trials;
   anchor_set *anchors;
   double reduction;   /* see rothe_marking */
   double share_scale; /* the mesh's tolerance over that of the steps */
@@ -97,6 +98,7 @@ adaptation *adaptation_new(stepper *steps, double space_factor, mesh_observer ob
       .steps = steps,
       .setup = setup,
       .observer = observer,
+      .trials = trial_degrees_new(steps),
       .magnified = chosen->adapt && chosen->weigh_growth ? growth_new(setup->weak) : NULL,
       .anchors = anchors_new(steps, space_factor),
       /* The squared error goes like h^(2 degree + 2), and a halving takes 2^(-1/dimension) of h. */
@@ -113,6 +115,7 @@ void adaptation_free(adaptation *self) {
   if (!self)
     return;
   growth_free(self->magnified);
+  trial_degrees_free(self->trials);
   anchors_free(self->anchors);
   g_array_unref(self->indicators);
   g_array_unref(self->earlier);
@@ -143,7 +146,8 @@ static double sum_of(const double *values, int count) {
 static rothe_status indicate(adaptation *self, const rothe_vector *end, double length,
                              GArray *indicators) {
   return find_indicators(
-      self->steps, (indicator_request){end, length, self->share, self->magnified}, indicators);
+      self->steps, (indicator_request){end, length, self->share, self->magnified, self->trials},
+      indicators);
 }
 
 rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, double length,

@@ -19,6 +19,8 @@ static rothe_status find_squares(stepper *steps, indicator_request request, doub
                                  .squares = *squares};
   ROTHE_TRY(team_agree(OPERATIONS(rothe_estimator, estimator)
                            ->estimate(estimator.self, stepper_innermost(steps), &wanted)));
+  if (request.trials)
+    ROTHE_TRY(trial_degrees_raise(request.trials, request.end, request.length, *squares));
   if (request.magnified)
     growth_weigh(request.magnified, steps, request.end, *squares);
   *squares = subdomain_gather_cells(stepper_subdomain(steps), *squares);

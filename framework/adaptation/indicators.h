@@ -4,12 +4,14 @@
 #define ADAPTATION_INDICATORS_H
 
 #include "adaptation/growth.h"
+#include "adaptation/trial_degrees.h"
 
 typedef struct indicator_request {
   const rothe_vector *end; /* reached from the stepper's solution by a step of `length`, or 0 */
   double length;
-  double share;      /* of the steps' tolerance that the mesh may use */
-  growth *magnified; /* or null */
+  double share;          /* of the steps' tolerance that the mesh may use */
+  growth *magnified;     /* or null */
+  trial_degrees *trials; /* or null */
 } indicator_request;
 
 /* Asks the estimator, and gives `indicators` one double for each cell of the whole mesh. */

@@ -7,4 +7,5 @@ framework_sources += files(
   'jumps.c',
   'parity.c',
   'remesh.c',
+  'trial_degrees.c',
 )

@@ -7,11 +7,3 @@ framework_sources += files(
   'quadric.c',
   'separation.c',
 )
-
-# What joins these to the forms.
-framework_sources += files(
-  '../fem/cell_patch.c',
-  '../fem/cut_integral.c',
-  '../fem/projector.c',
-  '../fem/rough_datum.c',
-)

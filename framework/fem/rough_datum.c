@@ -10,9 +10,9 @@
 #include <math.h>
 #include <string.h>
 
-/* Fronts of the fields may run through every cell, as in the integral of abs(u - exact). Beyond so
-   many cells they share the effort. */
-static const double cells_with_full_effort = 16;
+/* Fronts of the fields may run through every cell, as in the integral of abs(u - exact). Their
+   points are costly too, so all cut cells share the effort of so many. */
+static const double cells_with_full_effort = 1;
 
 /* The foot of a peak needs fewer digits of its own than the top, but at most two fewer. */
 static const double least_weight = 0.01;

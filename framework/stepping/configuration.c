@@ -3,8 +3,8 @@
 #include "base/failure.h"
 #include "fem/scalar_model.h"
 #include "host/registry.h"
-#include "mesh/edit.h"
 #include "ranks/team.h"
+#include "stepping/starting_mesh.h"
 #include <rothe/estimator.h>
 
 /* The kinds of which a run has one plugin, which the user may name. */
@@ -18,21 +18,6 @@ static const rothe_kind method_kinds[] = {ROTHE_INTEGRATOR, ROTHE_CONTROLLER,   
 
 static const char *chosen_name(const configuration *self, rothe_kind kind) {
   return settings_get(self->host->values, kind_names[kind]);
-}
-
-static rothe_status prepare_mesh(configuration *self, const problem *stated, const mesh **result) {
-  const rothe_mesh *view = &stated->grid->view;
-  g_autoptr(mesh) grid = NULL;
-  if (view->shape == ROTHE_TENSOR && self->chosen.adapt) {
-    const bool solid = view->dimension == 3;
-    host_notice(self->host,
-                "the %s are split into %s so that the mesh can adapt; adapt = false keeps them",
-                solid ? "hexahedra" : "quadrilaterals", solid ? "tetrahedra" : "triangles");
-    ROTHE_TRY(mesh_split(stated->grid, (const mesh **)&grid));
-  } else {
-    grid = (mesh *)mesh_ref(stated->grid);
-  }
-  return problem_mesh(stated, grid, result);
 }
 
 static bool needs_linear_elements(const configuration *self) {
@@ -180,7 +165,7 @@ rothe_status configuration_open(configuration *self, configuration_request reque
   self->adapts = self->chosen.adapt && !request.keeps_mesh;
   g_autoptr(mesh) grid = request.grid ? (mesh *)mesh_ref(request.grid) : NULL;
   if (!grid)
-    ROTHE_TRY(prepare_mesh(self, request.stated, (const mesh **)&grid));
+    ROTHE_TRY(starting_mesh(request.stated, &self->chosen, self->host, (const mesh **)&grid));
   if (request.degree > 0)
     self->chosen.degree = request.degree;
   else

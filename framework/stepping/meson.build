@@ -1,4 +1,5 @@
 framework_sources += files(
+  'anisotropy.c',
   'assignments.c',
   'blur.c',
   'carry.c',
@@ -14,6 +15,7 @@ framework_sources += files(
   'schedule.c',
   'settle.c',
   'signs.c',
+  'starting_mesh.c',
   'steady.c',
   'step_control.c',
   'stepper.c',

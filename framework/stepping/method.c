@@ -23,6 +23,8 @@ const rothe_option method_options[] = {
     {"control", ROTHE_CHOICE, AT(control), "local", "which error meets the tolerance",
      .choices = "local estimate global"},
     {"adapt", ROTHE_BOOLEAN, AT(adapt), "true", .help = "adapt the mesh"},
+    {"fit", ROTHE_BOOLEAN, AT(fit), "true",
+     .help = "suit the starting mesh to the jumps of the data and to the units of the axes"},
     {"adapt_every", ROTHE_INTEGER, AT(adapt_every), "1",
      "steps from one estimate of the error in space to the next, for very short steps", .least = 1,
      .most = 1e6},
@@ -148,6 +150,8 @@ static bool may_raise_degree(const settings *values) {
    dG is stable, and takes the mass matrix of SUPG however it varies. It needs complex solves, which
    only the direct solvers of one rank are good at. */
 void method_suit_problem(const problem *stated, int revision, settings *values) {
+  if (revision < 2)
+    set_default(values, "fit", "false");
   if (revision < 2)
     return;
   if (stated->grid->view.dimension > 1 && has_phase_change(stated) && may_raise_degree(values))

@@ -13,7 +13,7 @@ typedef struct method {
   int degree;
   double tolerance, absolute, relative;
   int control; /* an error_control */
-  bool adapt, lumping, weigh_growth;
+  bool adapt, fit, lumping, weigh_growth;
   int stabilization; /* 1 for SUPG */
   double supg_delta;
   double step, first_step, max_step;

@@ -1,0 +1,76 @@
+#include "stepping/starting_mesh.h"
+
+#include "cut/fitting.h"
+#include "fem/domains.h"
+#include "mesh/edit.h"
+#include "mesh/sketch.h"
+#include "stepping/anisotropy.h"
+
+/* The terms whose jumps the mesh should follow. A face on a jump of the diffusion or the flux gives
+   back the order of the elements. The others cost less of it, and only a vertex is worth that. */
+static GPtrArray *terms_to_fit(const problem *stated) {
+  GPtrArray *terms = g_ptr_array_new();
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = &g_array_index(stated->equations, equation, f);
+    for (int k = 0; k < 12; k++)
+      g_ptr_array_add(terms, (void *)(k < 9 ? eq->diffusion[k / 3][k % 3] : eq->flux[k % 3]));
+    const expr *const others[] = {eq->capacity, eq->source, eq->velocity[0]};
+    for (size_t k = 0; stated->grid->view.dimension == 1 && k < G_N_ELEMENTS(others); k++)
+      g_ptr_array_add(terms, (void *)others[k]);
+  }
+  for (guint k = 0; k < terms->len; k++) /* problem_check has seen the binding succeed */
+    (void)problem_bind(stated, terms->pdata[k], (const expr **)&terms->pdata[k]);
+  return terms;
+}
+
+static void replace(const mesh **grid, const mesh *next) {
+  mesh_unref(*grid);
+  *grid = next;
+}
+
+static rothe_status split_tensor_cells(plugin_host *host, const mesh **grid) {
+  const bool solid = (*grid)->view.dimension == 3;
+  const mesh *split = NULL;
+  host_notice(host, "the %s are split into %s so that the mesh can adapt; adapt = false keeps them",
+              solid ? "hexahedra" : "quadrilaterals", solid ? "tetrahedra" : "triangles");
+  ROTHE_TRY(mesh_split(*grid, &split));
+  replace(grid, split);
+  return ROTHE_OK;
+}
+
+/* A jump that meets two periodic sides in different places leaves them without a match. */
+static rothe_status fit_and_join(const problem *stated, bool fits, const mesh **grid) {
+  g_autoptr(GPtrArray) terms = fits ? terms_to_fit(stated) : g_ptr_array_new();
+  g_autoptr(mesh) fitted = (mesh *)mesh_fitted(*grid, terms);
+  const mesh *joined = NULL;
+  if (fitted == *grid || problem_mesh(stated, fitted, &joined) != ROTHE_OK)
+    ROTHE_TRY(problem_mesh(stated, *grid, &joined));
+  replace(grid, joined);
+  return ROTHE_OK;
+}
+
+/* Leaves a mesh that nobody else refers to. */
+static rothe_status suit_axes(const double units[3], const mesh **grid) {
+  const mesh *suited = NULL;
+  g_autoptr(sketch) draft = mesh_is_default(*grid) ? NULL : sketch_of(*grid);
+  ROTHE_TRY(draft ? sketch_finish(draft, &suited) : mesh_default_in_units(*grid, units, &suited));
+  replace(grid, suited);
+  return ROTHE_OK;
+}
+
+rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_host *host,
+                           const mesh **result) {
+  g_autoptr(mesh) own = (mesh *)mesh_ref(stated->grid);
+  const mesh **grid = (const mesh **)&own;
+  double units[3] = {1, 1, 1};
+  const bool scaled = chosen->fit && !own->under && find_axis_units(stated, units);
+  if (scaled)
+    ROTHE_TRY(suit_axes(units, grid));
+  if (own->view.shape == ROTHE_TENSOR && chosen->adapt)
+    ROTHE_TRY(split_tensor_cells(host, grid));
+  ROTHE_TRY(fit_and_join(stated, chosen->fit && chosen->adapt, grid));
+  for (int axis = 0; scaled && axis < 3; axis++)
+    own->view.units[axis] = units[axis];
+  *result = g_steal_pointer(&own);
+  return ROTHE_OK;
+}
