@@ -237,15 +237,17 @@ static rothe_status choose_holder(const domains *where, const mesh *grid, GArray
   }
   *chosen = NULL;
   *apart = (*e)->uses & USES_SIDE ? wrapped(*e, false, point) : NULL;
-  for (guint k = 0; !*apart && !*chosen && k < holders->len; k++) {
+  if (*apart)
+    return ROTHE_OK;
+  for (guint k = 0; k < holders->len; k++) {
     const holder *tried = &g_array_index(holders, holder, k);
     const expr *resolved = *e;
     if ((!where || sides_resolve(where, tried->from, *e, &resolved) == ROTHE_OK) &&
-        !reads_beyond(resolved))
+        !reads_beyond(resolved)) {
       *chosen = tried;
+      return ROTHE_OK;
+    }
   }
-  if (*chosen || *apart)
-    return ROTHE_OK;
   if ((*e)->count > 0 && !sided && holders->len > 1) {
     *apart = wrapped(*e, true, point);
     if (*apart != *e)
