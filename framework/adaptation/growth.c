@@ -32,7 +32,7 @@ growth *growth_new(const model *weak) {
     ones[f] = expr_constant(1);
   }
   const integrand tested = model_tested(weak, rates);
-  if (expr_is(tested.cells, 0) || weak->stated->steady)
+  if (expr_is(tested.cells, 0))
     return NULL;
   growth *self = g_new(growth, 1);
   self->rates = form_resolving(form_new(weak->names, weak->grid, tested, RULE_DEGREE),
@@ -52,7 +52,8 @@ void growth_free(growth *self) {
 void growth_weigh(growth *self, const stepper *steps, const rothe_vector *u, double *squares) {
   const int fields = stepper_model(steps)->fields,
             count = stepper_local_space(steps)->view.mesh->cell_count * fields;
-  const double remaining = stepper_model(steps)->stated->end - stepper_time(steps);
+  const problem *stated = stepper_model(steps)->stated;
+  const double remaining = stated->steady ? G_MAXFLOAT : stated->end - stepper_time(steps);
   const kernel_input input =
       solution_input(stepper_local_space(steps), stepper_time(steps), u->entries, NULL);
   g_autofree double *rates = g_new0(double, 2 * (size_t)count);

@@ -4,6 +4,7 @@
 #include "expr/affine.h"
 #include "expr/calculus.h"
 #include "expr/functional.h"
+#include "fem/domains.h"
 #include "fem/face_terms.h"
 #include "fem/scalar_check.h"
 #include "mesh/layers.h"
@@ -127,6 +128,30 @@ static const expr *lower_node(const expr *node, const void *data) {
   return variable_of(&added);
 }
 
+/* Where fields live in regions or jump, each may need another cell at the point. So it gets a point
+   value of its own. */
+static const expr *spread_point(const problem *stated, const expr *e, const double point[3]) {
+  if (e->op == OP_VARIABLE && e->variable.kind == VAR_POSITION)
+    return expr_constant(point[e->variable.index]);
+  if (is_functional(e->op) ||
+      !(has_position(problem_hide_scalars(stated, e)) || e->uses & USES_SIDE))
+    return e;
+  if (e->count == 0 || e->op == OP_SIDE || e->op == OP_REGIONS)
+    return expr_at(e, point);
+  g_autofree const expr **operands = g_new(const expr *, e->count);
+  for (int i = 0; i < e->count; i++)
+    operands[i] = spread_point(stated, e->operands[i], point);
+  return expr_build(e->op, e->count, operands, e->payload);
+}
+
+static const expr *spread_points(const expr *node, const void *stated) {
+  double point[3];
+  if (node->op != OP_AT || !(problem_is_divided(stated) || node->operands[0]->uses & USES_SIDE))
+    return node;
+  functional_point(node, point);
+  return spread_point(stated, node->operands[0], point);
+}
+
 typedef enum term_use {
   COEFFICIENT,
   FLOW,        /* it may hold rates */
@@ -148,7 +173,7 @@ static rothe_status lower(problem *stated, const char *owner, const char *key, t
   const lowering job = {stated, use != COEFFICIENT &&
                                     expr_dependence(*e, holds_rate, stated) != NOT_AFFINE};
   if ((*e)->uses & USES_FUNCTIONAL)
-    *e = expr_rewrite(*e, lower_node, &job);
+    *e = expr_rewrite(expr_rewrite(*e, spread_points, stated), lower_node, &job);
   return ROTHE_OK;
 }
 

@@ -33,6 +33,11 @@ rothe_status control_new(const problem *stated, settings *values, global_control
   method chosen;
   ROTHE_TRY(choose_way(values, &way));
   ROTHE_TRY(method_read(values, &chosen));
+  if (way == &by_transport &&
+      (stated->scalars->len > 0 || stated->events->len > 0 || stated->steady))
+    return fail_at("estimator", "this estimator transports the error of fields in time, and cannot "
+                                "serve scalars, functionals in equations, events or steady states; "
+                                "estimators that fit: hierarchical, deviation, recovery");
   g_autoptr(GArray) goals = NULL;
   ROTHE_TRY(goals_read(values, stated, &goals));
   if (goals->len > 0 && !way->estimate->bars)

@@ -183,16 +183,36 @@ static rothe_status catch_up(follower *self, double goal, double length, bool fi
   return ROTHE_OK;
 }
 
+/* From its own solution, unless the leader has taken a shortcut or that fails. */
+static rothe_status settle(follower *self) {
+  share_tolerance(self, starting_factor);
+  const rothe_status status = stepper_time(self->steps) == stepper_time(self->leader)
+                                  ? steady_settle(self->steps)
+                                  : ROTHE_RETRY;
+  if (status != ROTHE_RETRY)
+    return status;
+  ROTHE_TRY(follower_rejoin(self, self->leader));
+  return steady_settle(self->steps);
+}
+
 /* The tolerance is the local error that the shorter steps will have. If an event has stopped the
    leader, the follower goes on for a while in search of its own end. */
 rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
   if (isinf(step->length)) {
-    share_tolerance(self, starting_factor);
-    return steady_settle(self->steps);
+    return settle(self);
+  }
+  if (self->setup.weak->stated->steady && !steady_depends_on_way(self->steps)) {
+    stepper_jump_to(self->steps, stepper_time(self->leader));
+    return ROTHE_OK;
   }
   share_tolerance(self, pow(parts, -MAX(step->error_order, 2)));
   const event_watch *led = stepper_events(self->leader);
-  ROTHE_TRY(catch_up(self, stepper_time(self->leader), step->length / parts, step->fixed));
+  const rothe_status status =
+      catch_up(self, stepper_time(self->leader), step->length / parts, step->fixed);
+  if (status == ROTHE_RETRY &&
+      self->setup.weak->stated->steady) /* only the end of the way counts */
+    return follower_rejoin(self, self->leader);
+  ROTHE_TRY(status);
   if (!events_stopped(led))
     return ROTHE_OK;
   const double length = events_planned_length(led), end = stepper_now(self->steps)->within.end;

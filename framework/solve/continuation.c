@@ -4,6 +4,8 @@
 #include "solve/continuation.h"
 
 #include "solve/time_loop.h"
+#include "stepping/consistent.h"
+#include "stepping/initial.h"
 #include "stepping/steady.h"
 #include <float.h>
 #include <math.h>
@@ -30,6 +32,10 @@ static const double least_scale = 1e-6;
 /* Rounding changes a conserved amount by this share in the longest time that is tried. */
 static const double most_drift = 1e-2, longest_time = 1e50;
 
+/* If the steps collapse to this share of the longest, a shortcut is tried. It counts if the
+   solution has not moved away from its end by more than the second factor. */
+static const double collapse = 1e-2, most_retreat = 1.5;
+
 struct continuation {
   stepper *steps;
   double factor; /* that the run was to have */
@@ -40,6 +46,8 @@ struct continuation {
     long nearest_step;
     long unknowns; /* of the first mesh */
     bool arrived;
+    double longest; /* of the steps */
+    bool tried_shortcut;
   } way;
 };
 
@@ -141,26 +149,75 @@ static rothe_status look_ahead(run *whole, bool *near) {
   return ROTHE_OK;
 }
 
-/* The mesh follows one step behind. */
+static double distance_between(stepper *steps, const rothe_vector *a, const rothe_vector *b) {
+  rothe_add(stepper_scratch(steps, 0), 1, a, -1, b);
+  return rothe_error_norm(stepper_system(steps), stepper_scratch(steps, 0), b);
+}
+
+/* An error of the loose tolerance can itself blow up, as a concentration just below zero does under
+   a fast reaction of second order. Newton's method from the initial data passes over that. The
+   clock is put forward, so that the runs which follow start from its result. */
+static rothe_status try_shortcut(run *whole, bool *found) {
+  stepper *steps = whole->steps;
+  rothe_vector *u = stepper_solution(steps), *now = vector_new(u->count),
+               *first = vector_new(u->count);
+  whole->steadying->way.tried_shortcut = true;
+  rothe_copy(now, u);
+  rothe_status status = initial_interpolate(steps);
+  status = status == ROTHE_OK ? make_consistent(steps, u) : status;
+  rothe_copy(first, u);
+  status = status == ROTHE_OK ? steady_settle(steps) : status;
+  *found = status == ROTHE_OK &&
+           distance_between(steps, now, u) < most_retreat * distance_between(steps, first, u);
+  TRACE(&whole->setup.host->audience, "shortcut", FIGURE("time", stepper_time(steps)),
+        WORDS("reason", *found ? "it leads to a steady state" : "it is of no use"));
+  if (*found)
+    stepper_jump_to(steps, 2 * stepper_time(steps));
+  else
+    rothe_copy(u, now);
+  discretization_note_scalars(stepper_discretization(steps), u->entries);
+  vector_free(now);
+  vector_free(first);
+  return status == ROTHE_RETRY ? ROTHE_OK : status;
+}
+
+static bool is_cheap(const continuation *self) {
+  return stepper_statistics(self->steps).dofs < CHEAP_UNKNOWNS + 2 * self->way.unknowns;
+}
+
+/* `error` is that in space, or NaN if it has not been estimated. */
+static rothe_status find_resolved_step(run *whole, rothe_step *step, double *error) {
+  for (int round = 0;; round++) {
+    ROTHE_TRY(find_step(whole, step));
+    *error = NAN;
+    if (whole->setup.adapts && steady_depends_on_way(whole->steps) &&
+        step->time + step->length >= stepper_now(whole->steps)->within.layer_end)
+      ROTHE_TRY(
+          adaptation_estimate(whole->meshes, step->end, step->length, step->space_share, error));
+    if (!(*error > 1) || !is_cheap(whole->steadying) || round == MAX_ROUNDS)
+      return ROTHE_OK;
+    ROTHE_TRY(adaptation_refine(whole->meshes, CARRY_SOLUTION));
+  }
+}
+
 static rothe_status take_step(run *whole, bool *near) {
   continuation *self = whole->steadying;
   rothe_step step = {0};
-  double error = 0;
+  double error = NAN;
   continuation_loosen(self);
-  ROTHE_TRY(find_step(whole, &step));
-  if (whole->setup.adapts)
-    ROTHE_TRY(adaptation_estimate(whole->meshes, step.end, step.length, step.space_share, &error));
+  ROTHE_TRY(find_resolved_step(whole, &step, &error));
   ROTHE_TRY(stepper_accept(self->steps, &step, step.time + step.length));
   step_control_accept(whole->lengths, &step);
   rescale(self, least_scale);
   ROTHE_TRY(global_error_step(whole->error, &step));
   ROTHE_TRY(sign_check_step(whole->signs));
   ROTHE_TRY(step_control_check_progress(whole->lengths, &step, false));
+  self->way.longest = MAX(self->way.longest, step.length);
+  if (step.length < collapse * self->way.longest && !self->way.tried_shortcut)
+    return try_shortcut(whole, near);
   ROTHE_TRY(look_ahead(whole, near));
-  const bool cheap = stepper_statistics(self->steps).dofs < CHEAP_UNKNOWNS + 2 * self->way.unknowns;
   continuation_loosen(self);
-  return whole->setup.adapts && (cheap || error <= 1) ? adaptation_advance(whole->meshes)
-                                                      : ROTHE_OK;
+  return error <= 1 ? adaptation_advance(whole->meshes) : ROTHE_OK;
 }
 
 /* Gives ROTHE_RETRY if the solution must go on in time. A step of infinite length tells the runs

@@ -5,6 +5,7 @@
 #include "solve/continuation.h"
 #include "starting/start.h"
 #include "stepping/events.h"
+#include "stepping/steady.h"
 #include <math.h>
 
 /* Stops and breakpoints closer together than this many breakpoint_slack are one. */
@@ -116,7 +117,7 @@ static rothe_status start_segment(run *self, bool known_rough, bool at_event) {
   if (stepper_at_start(self->steps))
     ROTHE_TRY(sign_check_start(self->signs));
   rough |= known_rough;
-  if (self->steadying) /* the initial layer is not wanted for its own sake */
+  if (self->steadying && !steady_depends_on_way(self->steps))
     request.meshes = NULL;
   ROTHE_TRY(start_finish(request, rough));
   step_control_restart(self->lengths);
@@ -189,6 +190,8 @@ state *run_state(const run *self) {
   now->stats.observed_order = control_plan(self->control)->observed_order;
   now->stats.seconds = control_seconds(self->control);
   now->reached = watch_extremes(self->observed);
+  if (self->steadying) /* its last meshes take no step */
+    now->stats.max_dofs = MAX(now->stats.max_dofs, now->stats.dofs);
   now->events = events_so_far(stepper_events(self->steps));
   return now;
 }

@@ -142,15 +142,6 @@ static rothe_status check_next_degree(const configuration *self) {
 }
 
 static rothe_status check_scalars_fit(const configuration *self) {
-  const rothe_estimator *estimator = self->plugins[ROTHE_ESTIMATOR].descriptor;
-  const problem *stated = self->weak->stated;
-  if (estimator && estimator->transport &&
-      (self->weak->scalars > 0 || stated->events->len > 0 || stated->steady))
-    return fail_at(estimator->plugin.name,
-                   "the estimator %s transports the error of fields in time, and cannot serve "
-                   "scalars, functionals in equations, events or steady states; estimators that "
-                   "fit: hierarchical, deviation, recovery",
-                   estimator->plugin.name);
   if (self->chosen.lumping && scalar_model_couples_rates(self->weak))
     return fail_at("lumping",
                    "lumping cannot serve a scalar whose rate is coupled to a field, as by an "

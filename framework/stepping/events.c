@@ -27,8 +27,8 @@ static const double least_slacks = 10;
    from the nearer end to the root there. Peaks within `margin` of an end have been seen already. */
 static const double near_miss = 0.25, margin = 0.05;
 
-/* A change of mesh may move a comparison by so many tolerances. */
-static const double jolt_tolerances = 10;
+/* The error in space may move a comparison by so many tolerances. */
+static const double jolt_tolerances = 3;
 
 /* Events chatter if CHATTER_EVENTS of them take less than the first share of the time span, so that
    the run would have a million. They accumulate if one recurs twice within the second. */
@@ -53,7 +53,7 @@ struct event_watch {
   int *first; /* event e has the comparisons first[e] .. first[e + 1] */
 
   /* The times of those that are not known are NaN. SETTLED is what the conditions are taken to be:
-     the reading at the start of the step, except where a change of mesh has moved that. */
+     the reading at the start of the step, except where is_jolted holds. */
   reading readings[READINGS];
   unsigned long space; /* the serial of the one that START was read on */
   double planned_length;
@@ -343,23 +343,31 @@ rothe_status events_preview(event_watch *self, const rothe_step *step, rothe_vec
   return assignments_apply(self->steps, self->gauge, due, time, false, out);
 }
 
-/* Just after an event its comparison is about zero, and a change of mesh may push it back. The
-   condition still counts as true while the comparison is returning from there. */
+/* Just after an event its comparison is about zero, and if it reads a field, the error in space may
+   push it back. The condition still counts as true while it stays that near, unless another event
+   comes. Beside a threshold of zero nothing says what is near, so then the comparison must be on
+   its way back. */
 static bool is_jolted(const event_watch *self, int e) {
-  const double noise = jolt_tolerances * rothe_relative_tolerance(stepper_system(self->steps));
+  const double noise = jolt_tolerances * rothe_relative_tolerance(stepper_system(self->steps)) /
+                       MIN(stepper_factor(self->steps), 1);
+  if (!holds(self, SETTLED, e) || holds(self, END, e) ||
+      !(problem_event(self->stated, e)->when->uses & USES_FUNCTIONAL))
+    return false;
   bool jolted = false;
-  for (int k = self->first[e]; holds(self, SETTLED, e) && k < self->first[e + 1]; k++) {
-    const double *sides = sides_of(self, START, k), start = gap(self, START, k);
-    const double size = MAX(fabs(sides[0]), fabs(sides[1]));
-    jolted |= start * gap(self, SETTLED, k) < 0 && fabs(gap(self, END, k)) < fabs(start) &&
-              (fabs(start) < noise * size || sides[0] == 0 || sides[1] == 0);
+  for (int k = self->first[e]; k < self->first[e + 1]; k++) {
+    const double *sides = sides_of(self, START, k),
+                 near = noise * MIN(fabs(sides[0]), fabs(sides[1]));
+    const double settled = gap(self, SETTLED, k), start = gap(self, START, k),
+                 end = gap(self, END, k);
+    jolted |= settled * end < 0 && (near > 0 ? fabs(settled - end) < near
+                                             : settled * start < 0 && fabs(end) < fabs(start));
   }
-  return jolted && !holds(self, END, e);
+  return jolted;
 }
 
-static void settle(event_watch *self, bool after_step) {
+static void settle(event_watch *self, bool quiet) {
   for (int e = 0; e < self->events; e++) {
-    if (after_step && is_jolted(self, e))
+    if (quiet && is_jolted(self, e))
       continue;
     self->readings[SETTLED].values[e] = self->readings[END].values[e];
     memcpy((double *)sides_of(self, SETTLED, self->first[e]), sides_of(self, END, self->first[e]),
@@ -416,8 +424,9 @@ rothe_status events_happen(event_watch *self, event_outcome *outcome) {
     ROTHE_TRY(read_beyond(self, u, time));
   for (bool after_step = true;; after_step = false) {
     g_autoptr(GArray) due = due_assignments(self);
+    const bool quiet = after_step && !any_triggered(self, END);
     ROTHE_TRY(log_triggered(self));
-    settle(self, after_step);
+    settle(self, quiet);
     if (due->len == 0)
       break;
     outcome->changed = true;

@@ -12,6 +12,12 @@ typedef struct relaxation {
   double slowest, fastest;
 } relaxation;
 
+/* A linear problem has one steady state for its conserved amounts. The way there only shows whether
+   that is stable, and needs neither a mesh nor an estimate. */
+static inline bool steady_depends_on_way(const stepper *steps) {
+  return stepper_model(steps)->traits & ROTHE_NONLINEAR;
+}
+
 relaxation steady_relaxation(const stepper *steps);
 double steady_horizon(stepper *steps);
 

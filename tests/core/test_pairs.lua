@@ -28,6 +28,43 @@ end
 
 local plane, line, tolerance, folder = spreading(2), spreading(1), 1e-3, check.folder()
 
+-- A mode decays across a contact, led by a scalar, until an event stops it at t = log(1 / 0.9).
+local u, s = rothe.fields("u", "s")
+local jump = rothe.by_region { a = 0, b = -math.sin(0.5) }
+local function model(shape)
+  return rothe.problem {
+    mesh = rothe.mesh[shape]({ cells = 2 }):region("b", 1):region("a", rothe.lt(x, 0.5)),
+    time = { 0, 1 },
+    equations = {
+      u = {
+        diffusion = 1,
+        source = -jump * s,
+        initial = rothe.cos(x) + jump,
+        interface = { { "a", "b", conductance = 1 } },
+        boundary = { right = { inflow = -math.sin(1) * s } },
+      },
+    },
+    scalars = { s = { initial = 1, source = -s } },
+    events = { { when = rothe.lt(rothe.at(u, { 0, shape == "rectangle" and 0.5 or nil }), 0.9), stop = true } },
+  }
+end
+
+-- Returns whether it was served.
+local function try_model(shape, method)
+  local stepped = false
+  method.on_step = function() stepped = true end
+  local ran, state = pcall(rothe.solve, model(shape), method)
+  if ran then
+    check.near(state.time, math.log(1 / 0.9), 5 * tolerance, "the event's time")
+  else
+    check.equal(stepped, false, state)
+    check.contains(state, "that fit: ")
+  end
+  return ran
+end
+
+local served = {}
+
 -- The only pairs that cannot work.
 local impossible = {
   ["cgp + cholmod"] = "complex shifts",
@@ -49,6 +86,8 @@ local function try_pair(first, second)
     return check.fails(function() rothe.solve(problem, method) end, reason, "that fit: ")
   end
   check.at_most(rothe.solve(problem, method).stats.error, 3 * tolerance)
+  local shape = ((first.refuses or "") .. (second.refuses or "")):find "1D" and "rectangle" or "interval"
+  if try_model(shape, method) then served[first.name], served[second.name] = true, true end
 end
 
 local plugins = rothe.plugins()
@@ -68,6 +107,14 @@ for i, first in ipairs(plugins) do
     end
   )
 end
+
+check.test("only a few plugins refuse an interface, a scalar and an event", function()
+  local refusing = {}
+  for _, plugin in ipairs(plugins) do
+    refusing[#refusing + 1] = not served[plugin.name] and plugin.name or nil
+  end
+  check.equal(table.concat(refusing, " "), "recovery residual richardson lawson")
+end)
 
 check.test("a plugin that does not fit the problem is refused with those that do", function()
   check.fails(

@@ -160,6 +160,23 @@ check.test("a scalar may start from the initial fields, and a field from a scala
   check.near(state:value(s), 8, 1e-9)
 end)
 
+check.test("a point value may hold both sides of an interface, and fields of two regions", function()
+  local state = solve {
+    mesh = rothe.mesh.interval({}):region("b", 1):region("a", rothe.lt(x, 0.5)),
+    time = { 0, 1 },
+    equations = {
+      u = {
+        diffusion = 1,
+        initial = rothe.by_region { a = 3, b = 1 },
+        interface = { { "a", "b", ratio = 3 } },
+      },
+      v = { region = "b", initial = x },
+    },
+    scalars = { s = { source = rothe.at(x * rothe.side(u, "a") - rothe.side(u, "b") * v, 0.5) } },
+  }
+  check.near(state:value(s), 1, 1e-9)
+end)
+
 check.test("a front that melts a slab moves as in Neumann's solution, in 1D and 2D", function()
   local lambda = root(function(a) return a * math.exp(a * a) * rothe.erf(a) - pi ^ -0.5 end, 0.1, 2)
   for dimension, tolerance in ipairs { 1e-6, 1e-3 } do

@@ -54,6 +54,23 @@ check.test("a slow process is waited for behind a fast one", function()
   check.near(state:value(u, { 0.5 }), 2, 1e-4)
 end)
 
+check.test("an undershoot that blows up on the way does not end the search", function()
+  local boundary = { left = { value = 1 }, right = { inflow = -1e6 * u ^ 2 } }
+  local state = steady(
+    { u = { diffusion = 1, boundary = boundary } },
+    { control = "estimate" },
+    { mesh = rothe.mesh.rectangle { x = { 0, 9 } }, probes = { surface = { u, { 9, 0.4 } } } }
+  )
+  check.equal(state.stats.doubt, nil)
+  check.near(state:observed().surface, (math.sqrt(1 + 36e6) - 1) / 18e6, 1e-7)
+end)
+
+check.test("a front is followed across a long domain", function()
+  local equation = { diffusion = 1, source = u * (1 - u), initial = rothe.lt(x, 5) }
+  local state = steady({ u = equation }, {}, { mesh = rothe.mesh.interval { x = { 0, 200 } } })
+  check.near(state:integral(u), 200, 1e-3)
+end)
+
 check.test("scalars and inflows settle too", function()
   local state = steady(
     { u = { diffusion = 1, boundary = { left = { value = s }, right = { value = 0 } } } },

@@ -63,7 +63,7 @@ end
 
 -- A ratio, a field in a region, a field on a boundary and a boundary value that holds a field.
 local function divided()
-  local v, w = rothe.fields("v", "w")
+  local w = rothe.fields "w"
   local rate = 3 * u * (1 - w) - w
   return rothe.problem {
     mesh = rothe.mesh.rectangle({ cells = 4 }):region("b", 1):region("a", rothe.lt(x, 0.5) * rothe.lt(y, 0.75)),
@@ -79,6 +79,26 @@ local function divided()
       w = { region = "right", diffusion = 0.1, source = rate },
     },
     probes = { jump = { rothe.side(u, "a") - rothe.side(u, "b"), { 0.5, 0.25 } } },
+  }
+end
+
+-- A tank, an integral, a point value, a point source, and an event that sets a field.
+local function with_scalars()
+  local s = rothe.fields "s"
+  local sensor = rothe.at(u, { 0.5, 0.5 })
+  return rothe.problem {
+    mesh = rothe.mesh.rectangle { cells = 4 },
+    time = { 0, 0.1 },
+    equations = {
+      u = {
+        diffusion = 1,
+        source = y * (rothe.integral(u ^ 2) - sensor) + 0.1 * rothe.delta { 0.75, 0.5 },
+        initial = 1 - x * x,
+        boundary = { left = { value = s }, bottom = { value = s * (1 - x * x) } },
+      },
+    },
+    scalars = { s = { initial = 1, source = -rothe.inflow(u, "left") } },
+    events = { { when = rothe.lt(sensor, 0.7), set = { u = u + x * y } } },
   }
 end
 
@@ -106,6 +126,7 @@ local cases = {
   { "multigrid", pulse, { tolerance = 1e-2 }, { method = "boomeramg" } },
   { "estimate", pulse, { tolerance = 2e-2, degree = 2, control = "estimate" } },
   { "3D ilu", spot_in_3d(), { tolerance = 5e-2, integrator = "cgp" }, { method = "ilu" } },
+  { "scalars", with_scalars(), { tolerance = 2e-3, degree = 2 } },
   { "periodic", periodic(), { tolerance = 1e-2 } },
   { "curved", growing_disk(), { tolerance = 1e-3, degree = 2 } },
   { "rough", rough(), { tolerance = 1e-2 } },

@@ -19,7 +19,7 @@ for _, ranks in ipairs { 1, 2, 4 } do
       end
       check.equal(tonumber(meshes) > 1, name ~= "supg", name .. ": the mesh adapts")
     end
-    check.equal(cases, 15, "cases")
+    check.equal(cases, 16, "cases")
   end)
 end
 
