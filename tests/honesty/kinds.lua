@@ -11,20 +11,27 @@ local function decades(low, high) return low * (high / low) ^ math.random() end
 local function root_of(f, low, high)
   for _ = 1, 100 do
     local middle = (low + high) / 2
-    if f(middle) * f(low) > 0 then low = middle else high = middle end
+    if f(middle) * f(low) > 0 then
+      low = middle
+    else
+      high = middle
+    end
   end
   return low
 end
 
 local function series(term)
   local sum = 0
-  for n = 400, 0, -1 do sum = sum + term(n) end
+  for n = 400, 0, -1 do
+    sum = sum + term(n)
+  end
   return sum
 end
 
 -- X, Y, Z and T are the unit coordinates. The field is offset + amplitude times the unit one.
 local function new_scene()
-  local s = { length = decades(1e-4, 1e3), time = decades(1e-3, 1e5), capacity = decades(1e-2, 1e6) }
+  local s =
+    { length = decades(1e-4, 1e3), time = decades(1e-3, 1e5), capacity = decades(1e-2, 1e6) }
   s.amplitude = decades(1e-3, 1e3)
   s.offset = math.random() < 0.4 and s.amplitude * between(1, 30) or 0
   s.origin = math.random() < 0.5 and s.length * between(-3, 3) or 0
@@ -36,18 +43,30 @@ local function new_scene()
   function s.span(low, high) return { s.origin + low * s.length, s.origin + high * s.length } end
   function s.point(...)
     local point = { ... }
-    for axis, value in ipairs(point) do point[axis] = s.origin + value * s.length end
+    for axis, value in ipairs(point) do
+      point[axis] = s.origin + value * s.length
+    end
     return point
   end
   function s.cube(dimension, cells)
     local make = ({ rothe.mesh.interval, rothe.mesh.rectangle, rothe.mesh.box })[dimension]
     local side = s.span(0, 1)
-    return make { x = side, y = dimension > 1 and side or nil, z = dimension > 2 and side or nil, cells = cells }
+    return make {
+      x = side,
+      y = dimension > 1 and side or nil,
+      z = dimension > 2 and side or nil,
+      cells = cells,
+    }
   end
   function s.problem(mesh, times, equation)
     equation.capacity = equation.capacity or not equation.storage and s.capacity or nil
-    equation.diffusion, equation.initial = equation.diffusion or s.diffusion, equation.initial or s.offset
-    return { mesh = mesh, time = { times[1] * s.time, times[2] * s.time }, equations = { u = equation } }
+    equation.diffusion, equation.initial =
+      equation.diffusion or s.diffusion, equation.initial or s.offset
+    return {
+      mesh = mesh,
+      time = { times[1] * s.time, times[2] * s.time },
+      equations = { u = equation },
+    }
   end
   return s
 end
@@ -76,11 +95,19 @@ local kinds = {}
 function kinds.strip_heater(s)
   local a, b = random_strip(1e-4)
   local time, at = decades(0.02, 0.5), between(0, 1)
-  local stated = s.problem(s.cube(1), { 0, time }, { source = s.source * inside(s.X, a, b) / (b - a) })
+  local stated = s.problem(
+    s.cube(1),
+    { 0, time },
+    { source = s.source * inside(s.X, a, b) / (b - a) }
+  )
   stated.probes = { point = { s.U, s.point(at) } }
-  local function term(n) return strip(n, a, b) / (b - a) * built_up((n * pi) ^ 2, time) * math.cos(n * pi * at) end
+  local function term(n)
+    return strip(n, a, b) / (b - a) * built_up((n * pi) ^ 2, time) * math.cos(n * pi * at)
+  end
   local sum = 0
-  for n = 200000, 0, -1 do sum = sum + term(n) end
+  for n = 200000, 0, -1 do
+    sum = sum + term(n)
+  end
   return stated, { point = sum }
 end
 
@@ -102,7 +129,8 @@ local function round_heater(s, dimension, smooth)
     square = square + (({ s.X, s.Y, s.Z })[axis] - centre[axis]) ^ 2
   end
   local volume = (dimension == 2 and pi or 4 * pi / 3) * radius ^ dimension
-  local density = smooth and exp(-square / (2 * radius ^ 2)) / (2 * pi * radius ^ 2) ^ (dimension / 2)
+  local density = smooth
+      and exp(-square / (2 * radius ^ 2)) / (2 * pi * radius ^ 2) ^ (dimension / 2)
     or lt(square, radius ^ 2) / volume
   local stated = s.problem(s.cube(dimension), { 0, time }, { source = s.source * density })
   local per_volume = s.U / s.length ^ dimension
@@ -127,9 +155,15 @@ function kinds.moving_strip(s)
   stated.integrals = { mode = s.U * cos(pi * s.X) / s.length }
   local function edge(at, now) -- the integral of exp(pi^2 t) sin(pi (at + speed t))
     local phase = pi * (at + speed * now)
-    return math.exp(pi ^ 2 * (now - time)) * (pi * math.sin(phase) - speed * math.cos(phase)) / (pi * (pi ^ 2 + speed ^ 2))
+    return math.exp(pi ^ 2 * (now - time))
+      * (pi * math.sin(phase) - speed * math.cos(phase))
+      / (pi * (pi ^ 2 + speed ^ 2))
   end
-  return stated, { mode = (edge(a + width, time) - edge(a, time) - edge(a + width, 0) + edge(a, 0)) / (pi * width) }
+  return stated,
+    {
+      mode = (edge(a + width, time) - edge(a, time) - edge(a + width, 0) + edge(a, 0))
+        / (pi * width),
+    }
 end
 
 function kinds.patch_of_inflow(s)
@@ -148,10 +182,11 @@ function kinds.initial_jump(s)
   stated.probes = { point = { s.U, s.point(at) } }
   stated.integrals = { part = s.U * inside(s.X, from, to) / s.length }
   local function mode(n) return strip(n, a, b) * math.exp(-(n * pi) ^ 2 * time) end
-  return stated, {
-    point = series(function(n) return mode(n) * math.cos(n * pi * at) end),
-    part = series(function(n) return mode(n) * strip(n, from, to) / (n == 0 and 1 or 2) end),
-  }
+  return stated,
+    {
+      point = series(function(n) return mode(n) * math.cos(n * pi * at) end),
+      part = series(function(n) return mode(n) * strip(n, from, to) / (n == 0 and 1 or 2) end),
+    }
 end
 
 -- The steady heat through a wall with a layer that the mesh knows nothing of.
@@ -174,7 +209,11 @@ function kinds.inclusion(s)
   local within, square = lt(dx ^ 2 + dy ^ 2, radius ^ 2), rothe.max(dx ^ 2 + dy ^ 2, radius ^ 2)
   local exact = s.field(dx * (1 + (1 - contrast) / (1 + contrast) * radius ^ 2 / square))
   local stated = s.problem(s.cube(2), { 0, 1 }, {
-    capacity = 0, diffusion = s.diffusion * where(within, contrast, 1), exact = exact, boundary = { all = { value = exact } } })
+    capacity = 0,
+    diffusion = s.diffusion * where(within, contrast, 1),
+    exact = exact,
+    boundary = { all = { value = exact } },
+  })
   stated.method = { tolerance = 1e-3 }
   return stated, {}
 end
@@ -182,16 +221,23 @@ end
 -- Neumann's solution with two phases. A band of 1e-6 of the range changes it by less than that.
 local function freezing(s, as_peak)
   local latent, warm, band = decades(0.3, 10), between(0.1, 1), decades(1e-7, 1e-6)
-  local front = root_of(function(l)
-    return math.exp(-l * l) * (1 / rothe.erf(l) - warm / rothe.erfc(l)) - latent * l * math.sqrt(pi)
-  end, 1e-3, 3)
+  local front = root_of(
+    function(l)
+      return math.exp(-l * l) * (1 / rothe.erf(l) - warm / rothe.erfc(l))
+        - latent * l * math.sqrt(pi)
+    end,
+    1e-3,
+    3
+  )
   local time = decades(2e-3, 1e-2)
   local at = between(0.1, 0.9) * 2 * front * math.sqrt(time)
   local equation = { initial = s.field(warm), boundary = { left = { value = s.field(-1) } } }
   if as_peak then
     equation.capacity = s.capacity * (1 + latent / (2 * band) * lt(rothe.abs(s.U), band))
   else
-    equation.storage = s.capacity * s.amplitude * (s.U + latent * rothe.table(s.U, { -band, band }, { 0, 1 }))
+    equation.storage = s.capacity
+      * s.amplitude
+      * (s.U + latent * rothe.table(s.U, { -band, band }, { 0, 1 }))
   end
   local stated = s.problem(s.cube(1), { 0, time }, equation)
   stated.probes = { point = { s.U, s.point(at) } }
@@ -209,11 +255,17 @@ function kinds.electrode_edge(s)
   local mesh = s.cube(2, 2 * math.random(1, 4)):boundary("plate", lt(dy, 1e-9) * lt(0, dx))
   local given = { value = exact }
   local stated = s.problem(mesh, { 0, 1 }, {
-    capacity = 0, boundary = { plate = { value = s.offset }, left = given, right = given, top = given } })
+    capacity = 0,
+    boundary = { plate = { value = s.offset }, left = given, right = given, top = given },
+  })
   local px, py = between(0.1, 0.9), between(0.05, 0.9)
   stated.probes = { point = { s.U, s.point(px, py) } }
   stated.values = { current = rothe.inflow(u, "plate") / (s.diffusion * s.amplitude) }
-  return stated, { point = math.sqrt((math.sqrt((px - 0.5) ^ 2 + py ^ 2) - px + 0.5) / 2), current = -math.sqrt(0.5) }
+  return stated,
+    {
+      point = math.sqrt((math.sqrt((px - 0.5) ^ 2 + py ^ 2) - px + 0.5) / 2),
+      current = -math.sqrt(0.5),
+    }
 end
 
 -- The checkerboard of Kellogg (1975), whose solution goes like r^g.
@@ -222,8 +274,16 @@ function kinds.checkerboard(s)
   local sigma, rho, dx, dy = pi / 4 - pi / (2 * g), pi / 4, s.X - 0.5, s.Y - 0.5
   local function exact(X, Y)
     local a = rothe.atan(rothe.abs(Y) / (rothe.abs(X) + 1e-300))
-    local upper = where(lt(X, 0), cos(rho * g) * cos((sigma - a) * g), cos((pi / 2 - sigma) * g) * cos((a - pi / 2 + rho) * g))
-    local lower = where(lt(X, 0), cos(sigma * g) * cos((a - rho) * g), cos((pi / 2 - rho) * g) * cos((pi / 2 - a - sigma) * g))
+    local upper = where(
+      lt(X, 0),
+      cos(rho * g) * cos((sigma - a) * g),
+      cos((pi / 2 - sigma) * g) * cos((a - pi / 2 + rho) * g)
+    )
+    local lower = where(
+      lt(X, 0),
+      cos(sigma * g) * cos((a - rho) * g),
+      cos((pi / 2 - rho) * g) * cos((pi / 2 - a - sigma) * g)
+    )
     return (X * X + Y * Y) ^ (g / 2) * where(lt(Y, 0), lower, upper)
   end
   local stated = s.problem(s.cube(2, 4), { 0, 1 }, {
@@ -239,10 +299,15 @@ end
 -- A slab that is quenched: the heat that leaves, and a goal for it.
 function kinds.quench(s)
   local time = decades(1e-3, 0.2)
-  local stated = s.problem(s.cube(1), { 0, time }, { initial = s.field(1), boundary = { left = { value = s.offset } } })
+  local stated = s.problem(
+    s.cube(1),
+    { 0, time },
+    { initial = s.field(1), boundary = { left = { value = s.offset } } }
+  )
   stated.values = { heat = -rothe.inflow(u, "left") * s.length / (s.diffusion * s.amplitude) }
   stated.method = { goals = { heat = decades(1e-5, 1e-2) } }
-  return stated, { heat = series(function(n) return 2 * math.exp(-((n + 0.5) * pi) ^ 2 * time) end) }
+  return stated,
+    { heat = series(function(n) return 2 * math.exp(-((n + 0.5) * pi) ^ 2 * time) end) }
 end
 
 -- A spot that spreads far faster in one direction, at any angle.
@@ -251,12 +316,20 @@ function kinds.anisotropy(s)
   local c, n, width = math.cos(angle), math.sin(angle), between(0.06, 0.12)
   local function exact(X, Y, T)
     local along, across = width ^ 2 + 2 * T, width ^ 2 + 2 * weak * T
-    return width ^ 2 / rothe.sqrt(along * across) * exp(-(c * X + n * Y) ^ 2 / (2 * along) - (c * Y - n * X) ^ 2 / (2 * across))
+    return width ^ 2
+      / rothe.sqrt(along * across)
+      * exp(-(c * X + n * Y) ^ 2 / (2 * along) - (c * Y - n * X) ^ 2 / (2 * across))
   end
   local D, spot = s.diffusion, s.field(exact(s.X - 0.5, s.Y - 0.5, s.T))
   local stated = s.problem(s.cube(2), { 0, time }, {
-    diffusion = { { D * (c * c + weak * n * n), D * (1 - weak) * c * n }, { D * (1 - weak) * c * n, D * (n * n + weak * c * c) } },
-    initial = spot, exact = spot, boundary = { all = { value = spot } } })
+    diffusion = {
+      { D * (c * c + weak * n * n), D * (1 - weak) * c * n },
+      { D * (1 - weak) * c * n, D * (n * n + weak * c * c) },
+    },
+    initial = spot,
+    exact = spot,
+    boundary = { all = { value = spot } },
+  })
   local px, py = between(0.35, 0.65), between(0.35, 0.65)
   stated.probes = { point = { s.U, s.point(px, py) } }
   return stated, { point = exact(px - 0.5, py - 0.5, time) }
@@ -266,17 +339,23 @@ end
 function kinds.porous_front(s)
   local m, at, time = math.random(2, 4), between(0, 1.5), between(1.5, 3)
   local k = 1 / (m + 1)
-  local function exact(X, T) return rothe.max(1 - k * (m - 1) / (2 * m) * X * X / T ^ (2 * k), 0) ^ (1 / (m - 1)) / T ^ k end
+  local function exact(X, T)
+    return rothe.max(1 - k * (m - 1) / (2 * m) * X * X / T ^ (2 * k), 0) ^ (1 / (m - 1)) / T ^ k
+  end
   local U = u / s.amplitude
   local stated = s.problem(rothe.mesh.interval { x = s.span(-7, between(6, 8)) }, { 1, time }, {
-    diffusion = s.diffusion * m * U ^ (m - 1), initial = s.amplitude * exact(s.X, 1) })
+    diffusion = s.diffusion * m * U ^ (m - 1),
+    initial = s.amplitude * exact(s.X, 1),
+  })
   stated.probes = { point = { U, s.point(at) } }
   stated.method = { tolerance = decades(3e-4, 3e-3) }
   return stated, { point = exact(at, time) }
 end
 
 local names = {}
-for name in pairs(kinds) do names[#names + 1] = name end
+for name in pairs(kinds) do
+  names[#names + 1] = name
+end
 table.sort(names)
 
 -- The kinds take turns. Returns the name, the problem and the true values.

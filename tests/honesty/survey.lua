@@ -11,7 +11,8 @@ for seed = first, first + count - 1, stride do
   if result then
     print(("%d %s: %s"):format(seed, result.kind, result.text))
     io.stdout:flush()
-    by_kind[result.kind] = by_kind[result.kind] or { ratios = {}, problems = 0, doubts = 0, misses = 0 }
+    by_kind[result.kind] = by_kind[result.kind]
+      or { ratios = {}, problems = 0, doubts = 0, misses = 0 }
     for _, tally in ipairs { by_kind[result.kind], all } do
       tally.problems = tally.problems + 1
       tally.doubts = tally.doubts + (result.doubt and 1 or 0)
@@ -24,7 +25,16 @@ end
 local function print_row(name, tally)
   table.sort(tally.ratios)
   local median, least = tally.ratios[(#tally.ratios + 1) // 2] or 0, tally.ratios[1] or 0
-  print(("| %s | %d | %d | %d | %.2f | %.2g |"):format(name, tally.problems, tally.misses, tally.doubts, least, median))
+  print(
+    ("| %s | %d | %d | %d | %.2f | %.2g |"):format(
+      name,
+      tally.problems,
+      tally.misses,
+      tally.doubts,
+      least,
+      median
+    )
+  )
 end
 
 print "| kind | problems | misses | doubts | least bar over error | median |\n|---|---|---|---|---|---|"

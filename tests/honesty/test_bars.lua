@@ -20,7 +20,12 @@ local function cooling(method, source)
     mesh = rothe.mesh.interval { cells = 4 },
     time = { 0, 0.1 },
     equations = {
-      u = { diffusion = 1, source = source, initial = rothe.sin(pi * x), boundary = { all = { value = 0 } } },
+      u = {
+        diffusion = 1,
+        source = source,
+        initial = rothe.sin(pi * x),
+        boundary = { all = { value = 0 } },
+      },
     },
     probes = { middle = { u, { 0.5 } } },
     method = method,
@@ -29,10 +34,19 @@ end
 
 check.test("a bar is at least half of parts that cancel", function()
   -- Implicit Euler cools too slowly, and linear elements too fast.
-  local method = { degree = 1, adapt = false, integrator = { "bdf", order = 1 }, step = 0.01, control = "estimate" }
+  local method = {
+    degree = 1,
+    adapt = false,
+    integrator = { "bdf", order = 1 },
+    step = 0.01,
+    control = "estimate",
+  }
   local state = rothe.solve(cooling(method))
   local stats = state.stats
-  check.at_least(stats.estimated_error, (stats.estimated_time_error + stats.estimated_space_error) / 2.0001)
+  check.at_least(
+    stats.estimated_error,
+    (stats.estimated_time_error + stats.estimated_space_error) / 2.0001
+  )
   local miss, time_alone = math.abs(state:observed().middle - math.exp(-0.1 * pi ^ 2)), 0.017
   check.at_most(miss, time_alone / 3, "the parts do cancel")
   check.at_least(state:observed_errors().middle, time_alone / 2)
@@ -58,7 +72,10 @@ end)
 
 check.test("a goal must name something that is observed, and be a tolerance", function()
   check.fails(function() rothe.solve(cooling { goals = { midle = 1e-3 } }) end, "midle", "middle")
-  check.fails(function() rothe.solve(cooling { goals = { middle = { absolut = 1 } } }) end, "absolute")
+  check.fails(
+    function() rothe.solve(cooling { goals = { middle = { absolut = 1 } } }) end,
+    "absolute"
+  )
   check.fails(function() rothe.solve(cooling { goals = { middle = -1 } }) end, "middle")
   check.fails(function() rothe.solve(cooling { goals = 1e-3 }) end, "by name")
 end)
@@ -66,7 +83,8 @@ end)
 check.test("a follower that fails costs the bar, and not the answer", function()
   -- Only a follower's shorter steps end at this time.
   local trap = rothe.call(function(time) return math.abs(time - 0.055) < 6e-4 and 0 / 0 or 0 end, t)
-  local method = { integrator = { "bdf", order = 1 }, step = 0.01, adapt = false, control = "estimate" }
+  local method =
+    { integrator = { "bdf", order = 1 }, step = 0.01, adapt = false, control = "estimate" }
   local state = rothe.solve(cooling(method, trap))
   check.near(state:observed().middle, (1 + 0.01 * pi ^ 2) ^ -10, 1e-4)
   check.contains(state.stats.doubt, "could not be estimated")
@@ -77,7 +95,8 @@ end)
 check.test("a wave that no degree resolves is in doubt, or within its bar", function()
   local doubts = 0
   for k = 40, 130, 10 do
-    local problem, wave = cooling { adapt = false, degree = 4, control = "estimate" }, rothe.sin(k * x)
+    local problem, wave =
+      cooling { adapt = false, degree = 4, control = "estimate" }, rothe.sin(k * x)
     problem.equations.u = { initial = wave, exact = wave }
     local stats = rothe.solve(problem).stats
     doubts = doubts + (stats.doubt and stats.doubt:find "no convergence" and 1 or 0)

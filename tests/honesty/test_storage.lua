@@ -12,14 +12,21 @@ local function frozen_depth(zero, capacity, method)
     mesh = rothe.mesh.interval { x = { 0, 2 } },
     time = { 0, 36000 },
     equations = {
-      u = { capacity = capacity, diffusion = 2, initial = zero + 10, boundary = { left = { value = zero - 20 } } },
+      u = {
+        capacity = capacity,
+        diffusion = 2,
+        initial = zero + 10,
+        boundary = { left = { value = zero - 20 } },
+      },
     },
     method = method,
   })
   return state:value(u - zero, 0.05), state
 end
 
-local function box(centre, band) return 2e6 + 3.34e8 / (2 * band) * rothe.lt(rothe.abs(u - centre), band) end
+local function box(centre, band)
+  return 2e6 + 3.34e8 / (2 * band) * rothe.lt(rothe.abs(u - centre), band)
+end
 
 for name, case in pairs {
   ["a box of 0.01 K"] = { 0, box(0, 0.005) },
@@ -42,16 +49,21 @@ check.test("the example of freezing is within its bar", function()
   check.at_most(state:observed_errors().at_5_cm, 0.2)
 end)
 
-check.test("long given steps keep the latent heat", function()
-  check.near(frozen_depth(0, box(0, 0.005), { step = 600, tolerance = 1e-3 }), neumann, 0.15)
-end)
+check.test(
+  "long given steps keep the latent heat",
+  function()
+    check.near(frozen_depth(0, box(0, 0.005), { step = 600, tolerance = 1e-3 }), neumann, 0.15)
+  end
+)
 
 -- A uniform body takes up heat at the rate 1, and melts at u = 1 with a latent heat of 2.
 local function melting_lump(method)
   return rothe.solve(rothe.problem {
     mesh = rothe.mesh.interval { cells = 2 },
     time = { 0, 4 },
-    equations = { u = { capacity = 1 + 200 * rothe.lt(rothe.abs(u - 1), 0.005), diffusion = 1, source = 1 } },
+    equations = {
+      u = { capacity = 1 + 200 * rothe.lt(rothe.abs(u - 1), 0.005), diffusion = 1, source = 1 },
+    },
     method = method,
   })
 end
@@ -59,9 +71,10 @@ end
 -- Stepping over the peak gives 4. Inside it, an error of u is 200 times as much heat, unless the
 -- integrator differences the amount.
 for integrator, slack in pairs { bdf = 2e-4, radau = 250 * 2e-4, dg = 250 * 2e-4 } do
-  check.test(integrator .. " does not step over a peak of the capacity", function()
-    check.near(melting_lump({ integrator = integrator }):value(u, 0.5), 2, slack)
-  end)
+  check.test(
+    integrator .. " does not step over a peak of the capacity",
+    function() check.near(melting_lump({ integrator = integrator }):value(u, 0.5), 2, slack) end
+  )
 end
 
 check.test("given steps that pass over a peak show in the balance", function()
@@ -96,7 +109,8 @@ check.test("a capacity that holds another field keeps its meaning", function()
 end)
 
 check.test("a peak that cannot be integrated is in doubt", function()
-  local capacity = 1 + rothe.call(function(value) return math.abs(value - 1) < 0.005 and 200 or 0 end, u)
+  local capacity = 1
+    + rothe.call(function(value) return math.abs(value - 1) < 0.005 and 200 or 0 end, u)
   local state = rothe.solve(rothe.problem {
     mesh = rothe.mesh.interval { cells = 2 },
     time = { 0, 0.5 },

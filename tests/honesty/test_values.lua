@@ -17,7 +17,13 @@ for name, mesh in pairs {
     local state = rothe.solve(rothe.problem {
       mesh = mesh,
       time = { 0, 1 },
-      equations = { u = { diffusion = 1, initial = exact, boundary = { right = { inflow = 4 }, all = { value = exact } } } },
+      equations = {
+        u = {
+          diffusion = 1,
+          initial = exact,
+          boundary = { right = { inflow = 4 }, all = { value = exact } },
+        },
+      },
       values = { left = rothe.inflow(u, "left") },
       method = { degree = 2, adapt = false },
     })
@@ -35,7 +41,11 @@ local function heated_sphere()
     coordinates = "spherical",
     time = { 0, 0.1 },
     equations = { u = { diffusion = 1, initial = shape, boundary = { right = { value = 0 } } } },
-    values = { loss = -rothe.inflow(u, "right"), mean = rothe.integral(u) / rothe.integral(1), clock = 2 * t },
+    values = {
+      loss = -rothe.inflow(u, "right"),
+      mean = rothe.integral(u) / rothe.integral(1),
+      clock = 2 * t,
+    },
     method = { control = "estimate", tolerance = 1e-6 },
   }
 end
@@ -83,7 +93,10 @@ end
 
 check.test("extremes are found between the steps", function()
   local highest = 0
-  local state = swinging { tolerance = 1e-4, on_step = function(now) highest = math.max(highest, now:observed().point) end }
+  local state = swinging {
+    tolerance = 1e-4,
+    on_step = function(now) highest = math.max(highest, now:observed().point) end,
+  }
   local found = state:extremes()
   check.at_least(math.exp(-1) - highest, 2e-4, "no step ends at the peak")
   check.near(found.point.most, math.exp(-1), 1e-4)

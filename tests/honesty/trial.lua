@@ -31,7 +31,9 @@ function trial.run(seed, only)
   end
   if state.stats.error then judge("L2", state.stats.error, state.stats.estimated_error) end
   table.sort(words)
-  local verdict = result.misses and "MISS " or result.doubt and "DOUBT " .. result.doubt .. "; " or ""
+  local verdict = result.misses and "MISS "
+    or result.doubt and "DOUBT " .. result.doubt .. "; "
+    or ""
   result.text = ("%s%s [%.1f s]"):format(verdict, table.concat(words, ", "), os.clock() - started)
   return result
 end
