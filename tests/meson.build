@@ -29,6 +29,8 @@ environment = {
 # Open MPI leaks, in components that it has unloaded by the time the sanitizer could name them.
 starts_mpi = ['test_pairs', 'test_petsc', 'test_ranks', 'test_rank_commands', 'test_solvers']
 mpi_environment = environment + (with_mpi ? {'ASAN_OPTIONS': 'detect_leaks=0'} : {})
+# These write a checkpoint after each step, and would spend their time waiting for a disk.
+syncs_often = ['test_events', 'test_resume']
 common = {'protocol': 'tap', 'timeout': 300, 'depends': [rothe, png_module, lua_modules, plugins, fixtures]}
 
 # The plugin path gives scripts the test-only output 'probe'.
@@ -36,7 +38,8 @@ foreach file : lua_tests + lone_lua_tests
   test(fs.stem(file), rothe, args: ['run', file, '--quiet'], kwargs: common,
     is_parallel: file not in lone_lua_tests,
     env: (fs.stem(file) in starts_mpi ? mpi_environment : environment)
-      + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'})
+      + {'ROTHE_PLUGIN_PATH': meson.current_build_dir() / 'integrators'}
+      + (fs.stem(file) in syncs_often and fs.is_dir('/dev/shm') ? {'TMPDIR': '/dev/shm'} : {}))
 endforeach
 foreach file : python_tests
   test(fs.stem(file), find_program('/usr/bin/python3', required: false, disabler: true),

@@ -257,7 +257,7 @@ char *balance_close(balance *self, statistics *stats) {
     if (!amount || expr_is(amount, 0) || !(imbalance > stats->imbalance))
       continue;
     stats->imbalance = imbalance;
-    if (imbalance <= allowed_tolerances * relative ||
+    if (imbalance <= MAX(allowed_tolerances * relative, rounding) ||
         fabs(held->miss) <= iteration_share * relative * whole[f])
       continue;
     g_free(complaint);

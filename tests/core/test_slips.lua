@@ -78,7 +78,7 @@ for _, case in ipairs {
   { "initial = x * pi", ":6: pi is not defined; write rothe.pi" },
   { "source = k * u", ":6: k is not defined; define it above" },
   { "initial = rothe.ln(x)", ":6: there is no rothe.ln; write rothe.log" },
-  { "initial = rothe.sine(x)", ":6: unknown name in rothe 'sine'; did you mean 'sin' or 'sinh'?\n" },
+  { "initial = rothe.sinn(x)", ":6: unknown name in rothe 'sinn'; did you mean 'sin' or 'sinh'?\n" },
   { "initial = rothe.qqqqqq(x)", "valid names is like it\n" },
 } do
   check.test((case[3] or case[1]) .. " is explained", function()
