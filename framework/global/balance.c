@@ -101,8 +101,9 @@ balance *balance_new(stepper *steps) {
                     .accounts = g_new0(account, weak->fields),
                     .sampled = {.time = NAN}};
   for (int k = 0; k < GAIN_FORMS; k++)
-    self->gains[k] =
-        form_new(weak->names, weak->grid, terms[k], degree + (k == PLAIN_GAIN ? 0 : EXTRA_DEGREES));
+    self->gains[k] = form_resolving(
+        form_new(weak->names, weak->grid, terms[k], degree + (k == PLAIN_GAIN ? 0 : EXTRA_DEGREES)),
+        (resolution){.accuracy = weak->options.data_accuracy});
   for (int f = 0; f < weak->fields; f++)
     self->constant_gain[f] = has_constant_gain(weak, f);
   return self;

@@ -75,8 +75,9 @@ static form *energy_form(const stepper *steps) {
                    expr_multiply(expr_unary(OP_ABS, weak->equations[f].diffusion[a][a]),
                                  expr_unary(OP_SQUARE, model_symbol(weak, VAR_RATE, f, 1 + a))));
   }
-  return form_new(weak->names, weak->grid, model_tested(weak, densities),
-                  stepper_discretization(steps)->rule_degree);
+  return form_resolving(form_new(weak->names, weak->grid, model_tested(weak, densities),
+                                 stepper_discretization(steps)->rule_degree),
+                        (resolution){.accuracy = weak->options.data_accuracy});
 }
 
 convergence *convergence_new(levels runs) {
