@@ -75,6 +75,7 @@ rothe_status follower_new(const stepper *leader, int extra_degree, const char *n
                                             .is_reference = extra_degree > 0,
                                             .degree = led->chosen.degree + extra_degree}));
   ROTHE_TRY(stepper_new(&self->setup, &self->steps));
+  stepper_set_events(self->steps, event_watch_new(self->steps));
   stepper_set_blur(self->steps, blur_share * stepper_blur(leader));
   return ROTHE_OK;
 }
@@ -82,6 +83,7 @@ rothe_status follower_new(const stepper *leader, int extra_degree, const char *n
 void follower_free(follower *self) {
   if (!self)
     return;
+  event_watch_free(self->steps ? stepper_events(self->steps) : NULL);
   stepper_free(self->steps);
   configuration_clear(&self->setup);
   g_hash_table_unref(self->values);
@@ -100,6 +102,7 @@ rothe_status follower_serialize(follower *self, archive *store) {
   double factor = stepper_factor(self->steps);
   ARCHIVE_OPTIONAL(store, "tolerance factor", factor);
   stepper_set_factor(self->steps, factor);
+  event_watch_serialize(stepper_events(self->steps), store);
   return stepper_serialize(self->steps, store);
 }
 

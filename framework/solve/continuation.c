@@ -3,6 +3,7 @@
    Newton's method and refinement take turns until the tolerance is met. */
 #include "solve/continuation.h"
 
+#include "solve/steady_way.h"
 #include "solve/time_loop.h"
 #include "stepping/consistent.h"
 #include "stepping/initial.h"
@@ -18,10 +19,6 @@ enum {
   PATIENCE = 3000
 };
 
-/* The relative tolerance on the way. It is also no more than `share_of_distance` of what is left,
-   so that a small step away from an unstable state is followed. */
-static const double loose_tolerance = 1e-3, share_of_distance = 0.1;
-
 /* A step that covers less than this share of the distance says nothing of the direction. */
 static const double least_move = 1e-4;
 
@@ -35,72 +32,6 @@ static const double most_drift = 1e-2, longest_time = 1e50;
 /* If the steps collapse to this share of the longest, a shortcut is tried. It counts if the
    solution has not moved away from its end by more than the second factor. */
 static const double collapse = 1e-2, most_retreat = 1.5;
-
-struct continuation {
-  stepper *steps;
-  double factor; /* that the run was to have */
-  double *peaks; /* of each norm */
-  struct {
-    double distance, time; /* from the steady state in tolerances, and when that was measured */
-    double nearest;
-    long nearest_step;
-    long unknowns; /* of the first mesh */
-    bool arrived;
-    double longest; /* of the steps */
-    bool tried_shortcut;
-  } way;
-};
-
-continuation *continuation_new(stepper *steps) {
-  if (!stepper_model(steps)->stated->steady)
-    return NULL;
-  continuation *self = g_new(continuation, 1);
-  *self = (continuation){.steps = steps,
-                         .factor = stepper_factor(steps),
-                         .peaks = g_new0(double, stepper_tolerance(steps)->fields),
-                         .way = {.distance = INFINITY, .time = -1, .nearest = INFINITY}};
-  return self;
-}
-
-void continuation_free(continuation *self) {
-  if (self)
-    g_free(self->peaks);
-  g_free(self);
-}
-
-void continuation_serialize(continuation *self, archive *store) {
-  if (!self)
-    return;
-  ARCHIVE_VALUE(store, "way to the steady state", self->way);
-  archive_doubles(store, "largest norms", self->peaks, stepper_tolerance(self->steps)->fields);
-}
-
-static void tighten(continuation *self) { stepper_set_factor(self->steps, self->factor); }
-
-static double most_loosening(const continuation *self) {
-  const double relative = rothe_relative_tolerance(stepper_system(self->steps));
-  return MAX(loose_tolerance * stepper_factor(self->steps) / relative, 1);
-}
-
-void continuation_loosen(continuation *self) {
-  if (!self)
-    return;
-  tighten(self);
-  const double wanted = share_of_distance * self->way.distance;
-  stepper_set_factor(self->steps,
-                     self->factor * CLAMP(wanted, share_of_distance, most_loosening(self)));
-}
-
-static void rescale(continuation *self, double floor) {
-  tolerance *tolerances = stepper_tolerance(self->steps);
-  for (int f = 0; f < tolerances->fields; f++)
-    tolerances->scales[f] = 0;
-  stepper_note_scales(self->steps);
-  for (int f = 0; f < tolerances->fields; f++) {
-    self->peaks[f] = MAX(self->peaks[f], tolerances->scales[f]);
-    tolerances->scales[f] = MAX(tolerances->scales[f], floor * self->peaks[f]);
-  }
-}
 
 static rothe_status find_step(run *whole, rothe_step *step) {
   for (bool lands = false;;) {
@@ -124,7 +55,7 @@ static rothe_status look_ahead(run *whole, bool *near) {
   const long number = stepper_statistics(steps).steps;
   if (stepper_time(steps) < 2 * self->way.time && number % (PATIENCE / 100) != 0)
     return ROTHE_OK;
-  tighten(self);
+  continuation_tighten(self);
   const rothe_status status = steady_correction(steps, change);
   if (status != ROTHE_OK && status != ROTHE_RETRY)
     return status;
@@ -136,8 +67,8 @@ static rothe_status look_ahead(run *whole, bool *near) {
       number > 0 ? rothe_error_norm(stepper_system(steps), last, stepper_solution(steps)) : 0;
   const double heading =
       moved > least_move * distance ? rothe_dot(stepper_system(steps), change, last) : 0;
-  *near =
-      distance <= 1 || (heading > 0 && distance <= MIN(most_loosening(self), self->way.distance));
+  *near = distance <= 1 ||
+          (heading > 0 && distance <= MIN(continuation_most_loosening(self), self->way.distance));
   if (heading < 0) /* an implicit step that is long beside the growth would damp it */
     step_control_limit(whole->lengths, stepper_now(steps)->last_length * distance / moved);
   self->way.distance = distance;
@@ -208,7 +139,7 @@ static rothe_status take_step(run *whole, bool *near) {
   ROTHE_TRY(find_resolved_step(whole, &step, &error));
   ROTHE_TRY(stepper_accept(self->steps, &step, step.time + step.length));
   step_control_accept(whole->lengths, &step);
-  rescale(self, least_scale);
+  continuation_rescale(self, least_scale);
   ROTHE_TRY(global_error_step(whole->error, &step));
   ROTHE_TRY(sign_check_step(whole->signs));
   ROTHE_TRY(step_control_check_progress(whole->lengths, &step, false));
@@ -225,11 +156,11 @@ static rothe_status take_step(run *whole, bool *near) {
 static rothe_status settle(run *whole, double floor) {
   continuation *self = whole->steadying;
   stepper *steps = self->steps;
-  tighten(self);
+  continuation_tighten(self);
   tolerance_forget_provisional(stepper_tolerance(steps));
   for (int round = 0; round < MAX_ROUNDS; round++) {
     double error = 0;
-    rescale(self, floor);
+    continuation_rescale(self, floor);
     ROTHE_TRY(steady_settle(steps));
     const double horizon = steady_horizon(steps);
     const rothe_step step = {.length = INFINITY, .order = (int)stepper_statistics(steps).order};
@@ -272,7 +203,7 @@ static rothe_status approach(run *whole) {
   bool near = false;
   if (self->way.time < 0) {
     self->way.unknowns = stepper_statistics(self->steps).dofs;
-    rescale(self, least_scale);
+    continuation_rescale(self, least_scale);
     ROTHE_TRY(look_ahead(whole, &near));
     if (stepper_discretization(self->steps)->linearized)
       step_control_limit(whole->lengths, 1 / steady_relaxation(self->steps).fastest);
@@ -295,14 +226,19 @@ static rothe_status approach(run *whole) {
   }
 }
 
-rothe_status continuation_run(run *whole, bool *moved) {
-  continuation *self = whole->steadying;
-  *moved = !self->way.arrived;
-  const rothe_status status = *moved ? approach(whole) : ROTHE_OK;
+static rothe_status arrive(run *whole) {
+  const rothe_status status = approach(whole);
   if (status == ROTHE_FAILED || status == ROTHE_RETRY)
     return rothe_fail(ROTHE_FAILED, "no steady state was found: %s", rothe_last_error());
   ROTHE_TRY(status);
-  self->way.arrived = true;
-  stepper_jump_to(self->steps, whole->setup.weak->stated->end);
-  return ROTHE_OK;
+  whole->steadying->way.arrived = true;
+  stepper_jump_to(whole->steps, whole->setup.weak->stated->end);
+  return run_report_end(whole);
+}
+
+rothe_status run_to_steady_state(run *whole) {
+  ROTHE_TRY(recorder_begin(whole->files));
+  if (!whole->steadying->way.arrived)
+    ROTHE_TRY(arrive(whole));
+  return run_save(whole);
 }

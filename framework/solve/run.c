@@ -2,7 +2,7 @@
 
 #include "adaptation/remesh.h"
 #include "recording/snapshot.h"
-#include "solve/continuation.h"
+#include "solve/steady_way.h"
 #include "starting/start.h"
 #include "stepping/events.h"
 #include "stepping/steady.h"
@@ -42,6 +42,7 @@ rothe_status run_open(run *self, const problem *stated, settings *values, const 
   *self = (run){.hooks = hooks, .control = control};
   ROTHE_TRY(configure(self, stated, values));
   ROTHE_TRY(stepper_new(setup, &self->steps));
+  stepper_set_events(self->steps, event_watch_new(self->steps));
   stepper_set_factor(self->steps, control_plan(control)->time_factor);
   self->lengths = step_control_new(self->steps, hooks->step_length, hooks->data);
   self->signs = sign_check_new(self->steps);
@@ -74,6 +75,7 @@ void run_clear(run *self) {
   sign_check_free(self->signs);
   wall_watch_free(self->walls);
   step_control_free(self->lengths);
+  event_watch_free(self->steps ? stepper_events(self->steps) : NULL);
   stepper_free(self->steps);
   schedule_clear(&self->times);
   configuration_clear(&self->setup);
@@ -157,6 +159,7 @@ rothe_status run_restart(run *self, bool rough) {
 static rothe_status serialize_parts(run *self, archive *store) {
   ROTHE_TRY(remesh_serialize(self->steps, store));
   ROTHE_TRY(stepper_serialize(self->steps, store));
+  event_watch_serialize(stepper_events(self->steps), store);
   step_control_serialize(self->lengths, store);
   if (self->meshes)
     adaptation_serialize(self->meshes, store);

@@ -3,6 +3,7 @@
 
 #include "ranks/team.h"
 #include "recording/fingerprint.h"
+#include "solve/continuation.h"
 #include "solve/time_loop.h"
 #include "stepping/explain.h"
 
@@ -28,7 +29,7 @@ static rothe_status go_through(run *self, const request *job) {
   const stepper_clock *now = stepper_now(self->steps);
   if (now->time == now->within.end && now->time < job->stated->end)
     ROTHE_TRY(run_restart(self, false)); /* a run that had ended is taken further */
-  return run_to_end(self);
+  return self->steadying ? run_to_steady_state(self) : run_to_end(self);
 }
 
 static rothe_status take_outcome(run *self, request *job, run_outcome *result) {

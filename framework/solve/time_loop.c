@@ -1,7 +1,6 @@
 #include "solve/time_loop.h"
 
 #include "ranks/team.h"
-#include "solve/continuation.h"
 #include "stepping/character.h"
 #include "stepping/events.h"
 #include "stepping/initial.h"
@@ -178,22 +177,15 @@ static rothe_status prepare_next_step(run *self, const trial *last) {
                                            : ROTHE_OK;
 }
 
-/* The files get the initial data and the steady state. */
-static rothe_status run_to_steady_state(run *self) {
-  bool moved = false, stop = true;
-  ROTHE_TRY(continuation_run(self, &moved));
-  if (moved)
-    ROTHE_TRY(
-        report(self, &(trial){.step = {.length = NAN, .error = NAN}, .space_error = NAN}, &stop));
-  return run_save(self);
+rothe_status run_report_end(run *self) {
+  bool stop = true;
+  return report(self, &(trial){.step = {.length = NAN, .error = NAN}, .space_error = NAN}, &stop);
 }
 
 rothe_status run_to_end(run *self) {
   const stepper_clock *now = stepper_now(self->steps);
   const double end = self->setup.weak->stated->end;
   ROTHE_TRY(recorder_begin(self->files));
-  if (self->steadying)
-    return run_to_steady_state(self);
   const event_watch *events = stepper_events(self->steps);
   for (bool stop = events_stopped(events); !stop && now->time < end;) {
     trial current = {0};

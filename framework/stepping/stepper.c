@@ -2,7 +2,6 @@
 
 #include "base/invariant.h"
 #include "stepping/blur.h"
-#include "stepping/events.h"
 #include "system/parts.h"
 #include "system/storage.h"
 #include <math.h>
@@ -50,7 +49,6 @@ rothe_status stepper_new(const configuration *setup, stepper **result) {
                     .scratch = {vector_new(0), vector_new(0)},
                     .missed_storage = g_new0(double, setup->weak->fields),
                     .stats = statistics_unknown()};
-  self->events = event_watch_new(self);
   tolerance_init(&self->tolerances, model_norm_count(setup->weak), chosen->absolute,
                  chosen->tolerance > 0 ? chosen->tolerance : chosen->relative,
                  chosen->tolerance > 0);
@@ -71,7 +69,6 @@ void stepper_free(stepper *self) {
   system_core_clear(&self->core);
   tolerance_clear(&self->tolerances);
   g_free(self->missed_storage);
-  event_watch_free(self->events);
   vector_free(self->solution);
   vector_free(self->candidate);
   for (int k = 0; k < SCRATCH_VECTORS; k++)
@@ -83,6 +80,7 @@ const configuration *stepper_setup(const stepper *self) { return self->setup; }
 const stepper_clock *stepper_now(const stepper *self) { return &self->now; }
 discretization *stepper_discretization(const stepper *self) { return self->core.discrete; }
 tolerance *stepper_tolerance(const stepper *self) { return self->core.tolerances; }
+void stepper_set_events(stepper *self, event_watch *events) { self->events = events; }
 event_watch *stepper_events(const stepper *self) { return self->events; }
 rothe_system *stepper_system(stepper *self) { return self->plain.top; }
 rothe_system *stepper_innermost(stepper *self) { return &self->plain.innermost; }
@@ -356,7 +354,6 @@ rothe_status stepper_serialize(stepper *self, archive *store) {
     update_blur(self);
   serialize_vector(stepper_subdomain(self), store, "solution", self->solution->entries);
   discretization_note_scalars(self->core.discrete, self->solution->entries);
-  event_watch_serialize(self->events, store);
   host_serialize(self->setup->host, store, serialize_vector, stepper_subdomain(self));
   ROTHE_TRY(serialize_linearization(self, self->core.discrete, store));
   return serialize_parts(self, store);

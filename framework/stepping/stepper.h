@@ -41,7 +41,8 @@ statistics stepper_statistics(const stepper *self);
 
 discretization *stepper_discretization(const stepper *self);
 tolerance *stepper_tolerance(const stepper *self);
-/* See events.h. */
+/* See events.h. Its user makes, saves and frees the watch; the stepper only holds it. */
+void stepper_set_events(stepper *self, event_watch *events);
 event_watch *stepper_events(const stepper *self);
 /* The system that the integrator advances, and the one without the estimator's wrapper. */
 rothe_system *stepper_system(stepper *self);

@@ -52,7 +52,8 @@ check.test("options may stand in a file", function()
   local file = check.write(check.folder() .. "/options", "# none\n-pc_type none # at all\n")
   local function run(path)
     local command = "run '%s/problems/linear.lua' --set solver=petsc --set solver.max_iterations=1"
-    return check.rothe(command:format(check.source) .. (" --set step=0.1 --set 'solver.options=-options_file %s'"):format(path))
+    local options = (" --set step=0.1 --set 'solver.options=-options_file %s'"):format(path)
+    return check.rothe(command:format(check.source) .. options)
   end
   check.contains(select(3, run(file)), "PETSc has not converged")
   local status, _, messages = run "nowhere"

@@ -83,14 +83,8 @@ def unit_of(file):
     return file.with_suffix("")
 
 
-# Uses that close a ring, and are still to be removed. Nothing may be added.
-BACKWARD_USES = {("run", "continuation"), ("time_loop", "continuation"), ("stepper", "events")}
-
-
-def test_the_solve_code_has_no_further_ring_of_files(_):
-    uses = {file: {other for other in used if (file.stem, other.stem) not in BACKWARD_USES}
-            for file, used in solve_code().items()}
-    ring = cycle_among(uses, unit_of)
+def test_the_solve_code_has_no_ring_of_files(_):
+    ring = cycle_among(solve_code(), unit_of)
     assert not ring, ring
 
 
