@@ -245,7 +245,7 @@ const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms) {
   g_autoptr(GArray) surfaces = g_array_new(FALSE, FALSE, sizeof(surface));
   for (guint k = 0; !grid->under && grid->view.shape == ROTHE_SIMPLEX && k < terms->len; k++)
     if (((const expr *)terms->pdata[k])->uses & USES_JUMP)
-      separate_rough_data(terms->pdata[k], false, data);
+      separate_rough_data(terms->pdata[k], (resolution){0}, data);
   for (guint k = 0; k < data->len; k++)
     add_surfaces(grid, data->pdata[k], surfaces);
   bool curved = false;

@@ -15,7 +15,7 @@ typedef struct sum {
 enum { FIXED_FRONTS = 1, MOVING_FRONTS = 2, KNOWN = 4 };
 
 typedef struct separation {
-  bool follows_fields;
+  resolution wanted;
   GHashTable *roughness, *sums; /* by node */
   int case_depth;
 } separation;
@@ -26,7 +26,7 @@ static int roughness(separation *self, const expr *node) {
     return bits & ~KNOWN;
   for (int i = 0; i < node->count; i++)
     bits |= roughness(self, node->operands[i]);
-  if (makes_front(node, self->follows_fields))
+  if (makes_front(node, self->wanted.follows_fields))
     bits |= node->uses & (USES_TIME | USES_FIELD) ? MOVING_FRONTS : FIXED_FRONTS;
   g_hash_table_insert(self->roughness, (void *)node, GINT_TO_POINTER(bits | KNOWN));
   return bits;
@@ -102,11 +102,14 @@ static bool distribute(separation *self, sum *total, const expr *node) {
     return add_scaled(self, total, -1, a);
   case OP_MULTIPLY:
     return add_product(total, separate(self, a), separate(self, b));
+  case OP_SQUARE:
+    return self->wanted.expands_squares && roughness(self, a) == FIXED_FRONTS &&
+           add_product(total, separate(self, a), separate(self, a));
   case OP_DIVIDE:
     return !expr_is(a, 1) &&
            add_product(total, separate(self, a), separate(self, expr_divide(expr_constant(1), b)));
   case OP_WHERE:
-    return (makes_front(a, self->follows_fields) || !(a->uses & (USES_FIELD | USES_RATE)) ||
+    return (makes_front(a, self->wanted.follows_fields) || !(a->uses & (USES_FIELD | USES_RATE)) ||
             !roughness(self, a)) &&
            add_branch(self, total, a, true, b) &&
            add_branch(self, total, a, false, node->operands[2]);
@@ -149,10 +152,10 @@ static const sum *separate(separation *self, const expr *node) {
   return g_hash_table_lookup(self->sums, node);
 }
 
-const expr *separate_rough_data(const expr *e, bool follows_fields, GPtrArray *data) {
+const expr *separate_rough_data(const expr *e, resolution wanted, GPtrArray *data) {
   g_autoptr(GHashTable) bits = g_hash_table_new(NULL, NULL);
   g_autoptr(GHashTable) sums = g_hash_table_new_full(NULL, NULL, NULL, g_free);
-  const sum *terms = separate(&(separation){follows_fields, bits, sums, 0}, e);
+  const sum *terms = separate(&(separation){wanted, bits, sums, 0}, e);
   const expr *total = expr_constant(0);
   for (int k = 0; k < terms->count; k++) {
     const expr *datum = terms->data[k];

@@ -7,7 +7,7 @@
 /* e as a sum of rough data times smooth factors, in which variable k of the kind VAR_GIVEN stands
    for datum k of `data`. New data are added to that array. They hold time and the fields only where
    those cannot be taken out. e must be free of test and trial functions. */
-const expr *separate_rough_data(const expr *e, bool follows_fields, GPtrArray *data);
+const expr *separate_rough_data(const expr *e, resolution wanted, GPtrArray *data);
 
 enum { NOT_POLYNOMIAL = 100 };
 

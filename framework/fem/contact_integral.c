@@ -145,7 +145,7 @@ static rothe_quadrature rule_beyond(const element *basis, const meeting *how,
 /* Takes the rough data out of each factor of the test and trial functions; see cut_integral.h. */
 static const expr *separated(const expr *e, GPtrArray *data) {
   if (!(e->uses & (USES_TEST | USES_TRIAL)))
-    return separate_rough_data(e, false, data);
+    return separate_rough_data(e, (resolution){0}, data);
   g_autoptr(GPtrArray) functions = expr_variables(e, e->uses & USES_TEST ? VAR_TEST : VAR_TRIAL);
   const expr *sum = expr_constant(0);
   for (guint k = 0; k < functions->len; k++)

@@ -18,7 +18,7 @@ struct cut_integral {
   GPtrArray *given; /* the values of each datum on each of those */
 };
 
-static const expr *separate_terms(const GQuark *names, const expr *e, bool follows_fields,
+static const expr *separate_terms(const GQuark *names, const expr *e, resolution wanted,
                                   GPtrArray *data) {
   g_autoptr(GArray) terms = split_terms(names, e);
   const expr *sum = expr_constant(0);
@@ -28,8 +28,7 @@ static const expr *separate_terms(const GQuark *names, const expr *e, bool follo
     if (e->uses & USES_TRIAL)
       functions =
           expr_multiply(functions, expr_variable(VAR_TRIAL, names[t->trial_field], t->trial_slot));
-    sum = expr_add(sum,
-                   expr_multiply(separate_rough_data(t->factor, follows_fields, data), functions));
+    sum = expr_add(sum, expr_multiply(separate_rough_data(t->factor, wanted, data), functions));
   }
   return sum;
 }
@@ -68,7 +67,7 @@ cut_integral *cut_integral_new(const GQuark *names, const space *functions, cons
   if (point || isinf(wanted.accuracy) || !has_fronts(e, wanted.follows_fields))
     return NULL;
   g_autoptr(GPtrArray) data = g_ptr_array_new();
-  const expr *separated = separate_terms(names, e, wanted.follows_fields, data);
+  const expr *separated = separate_terms(names, e, wanted, data);
   for (guint k = 0; k < data->len; k++)
     if (((const expr *)data->pdata[k])->uses & USES_NORMAL)
       return NULL; /* a datum is sampled without its face */

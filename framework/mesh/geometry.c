@@ -48,7 +48,8 @@ double shape_depth(rothe_shape shape, int dimension, const double reference[3]) 
   return isnan(rest) ? -INFINITY : MIN(depth, rest);
 }
 
-static bool is_layer(const rothe_mesh *view) { return view->straight != view; }
+/* A view that a plugin has filled in by itself has no `straight`. */
+static bool is_layer(const rothe_mesh *view) { return view->straight && view->straight != view; }
 
 void mesh_centre(const rothe_mesh *view, int cell, unsigned mask, double point[3]) {
   if (is_layer(view)) {

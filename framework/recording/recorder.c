@@ -96,7 +96,7 @@ rothe_status recorder_new(stepper *steps, global_error *error, recorder **result
   *self = (recorder){.steps = steps,
                      .setup = stepper_setup(steps),
                      .error = error,
-                     .reader = meter_new(GENEROUS_RULE),
+                     .reader = meter_new(HISTORY_RULE),
                      .outputs = g_array_new(FALSE, FALSE, sizeof(rothe_instance)),
                      .times = g_array_new(FALSE, FALSE, sizeof(double)),
                      .field_names = g_ptr_array_new(),

@@ -149,11 +149,12 @@ static rothe_status read_point(instrument *tool, const state *solution, const do
 }
 
 static form *compile(const meter *self, const model *weak, integrand terms) {
-  const int extra = self->rule == GENEROUS_RULE ? generous_degrees[weak->grid->view.dimension]
-                                                : (int)weak->stated->coordinates;
+  const int extra = self->rule != PLAIN_RULE ? generous_degrees[weak->grid->view.dimension]
+                                             : (int)weak->stated->coordinates;
   return form_resolving(form_new(weak->names, weak->grid, terms, 2 * weak->options.degree + extra),
                         (resolution){.accuracy = weak->options.data_accuracy,
-                                     .follows_fields = self->rule == GENEROUS_RULE});
+                                     .follows_fields = self->rule != PLAIN_RULE,
+                                     .expands_squares = self->rule == HISTORY_RULE});
 }
 
 static double integrate(const instrument *tool, const state *solution, double time) {

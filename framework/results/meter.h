@@ -10,6 +10,7 @@ typedef struct meter meter;
 
 typedef enum meter_rule {
   GENEROUS_RULE, /* for integrands that are far from polynomials */
+  HISTORY_RULE,  /* the same, for many states on one mesh; see expands_squares */
   PLAIN_RULE     /* that of the equations, for a meter that reads after every step */
 } meter_rule;
 

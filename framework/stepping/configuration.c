@@ -12,9 +12,11 @@ static const rothe_kind method_kinds[] = {ROTHE_INTEGRATOR, ROTHE_CONTROLLER,   
                                           ROTHE_MARKER,     ROTHE_REFINER,       ROTHE_TRANSFER,
                                           ROTHE_SOLVER,     ROTHE_PRECONDITIONER};
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared */
 #define FOR_METHOD_KINDS(kind)                                                                     \
   for (const rothe_kind *kind = method_kinds; (kind) < method_kinds + G_N_ELEMENTS(method_kinds);  \
        (kind)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static const char *chosen_name(const configuration *self, rothe_kind kind) {
   return settings_get(self->host->values, kind_names[kind]);

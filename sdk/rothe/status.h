@@ -1,4 +1,4 @@
-/* How every fallible call reports its outcome. Nothing in Rothe exits, aborts or prints. */
+/* How every fallible call reports its outcome. */
 #ifndef ROTHE_STATUS_H
 #define ROTHE_STATUS_H
 

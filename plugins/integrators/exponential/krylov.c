@@ -30,8 +30,8 @@ double krylov_alpha(const rothe_step *step) { return exp2(round(log2(best_shift 
 /* They are not finite where H is singular, or has an eigenvalue that belongs to violent growth. */
 static void find_coefficients(const krylov *self, double theta, double *out) {
   const int n = self->dimension;
-  double inverse[MAX_DIMENSION * MAX_DIMENSION], a[MAX_DIMENSION * MAX_DIMENSION];
-  double load[MAX_DIMENSION], y[MAX_DIMENSION];
+  double inverse[MAX_DIMENSION * MAX_DIMENSION], a[MAX_DIMENSION * MAX_DIMENSION] = {0};
+  double load[MAX_DIMENSION] = {0}, y[MAX_DIMENSION];
   int swaps[MAX_DIMENSION];
   for (int i = 0; i < n; i++)
     memcpy(inverse + i * n, self->hessenberg[i], n * sizeof *inverse);

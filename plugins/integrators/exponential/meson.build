@@ -1,1 +1,3 @@
-integrators += {'exponential': {'sources': files('exponential.c', 'krylov.c', 'small_flow.c')}}
+integrators += {
+  'exponential': {'sources': files('exponential.c', 'krylov.c', 'small_flow.c'), 'uses': [openmp]},
+}

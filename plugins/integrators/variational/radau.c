@@ -11,8 +11,8 @@ typedef struct radau {
 /* An odd number of stages has a real shift, whose factorisation the estimate uses. */
 static rothe_status create(void *state, rothe_context *context) {
   radau *self = state;
-  const int stages = 3 + 2 * self->choice;
-  galerkin_create(&self->method, context, stages - 1, stages - 1);
+  const int count = 3 + 2 * self->choice;
+  galerkin_create(&self->method, context, count - 1, count - 1);
   return ROTHE_OK;
 }
 
