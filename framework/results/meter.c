@@ -154,7 +154,7 @@ static form *compile(const meter *self, const model *weak, integrand terms) {
   return form_resolving(form_new(weak->names, weak->grid, terms, 2 * weak->options.degree + extra),
                         (resolution){.accuracy = weak->options.data_accuracy,
                                      .follows_fields = self->rule != PLAIN_RULE,
-                                     .expands_squares = self->rule == HISTORY_RULE});
+                                     .expands_squares = self->rule != GENEROUS_RULE});
 }
 
 static double integrate(const instrument *tool, const state *solution, double time) {

@@ -17,6 +17,13 @@ local function names_of(kind)
   return names
 end
 
+-- A residual bounds the error from above, up to a constant, so it must never fall below it. The
+-- other estimators aim at the error itself.
+local function bounds_of(estimator)
+  if estimator == "residual" then return { least_index = 1, most_index = 4, least_ratio = 0.1 } end
+  return { least_index = 1 / 3, most_index = 1.5, least_ratio = 0.2 }
+end
+
 local function show(...)
   if os.getenv "TABLE" then print("# " .. string.format(...)) end
 end
@@ -64,6 +71,7 @@ local function front_with(terms)
 end
 
 local function test_indices(estimator)
+  local bounds = bounds_of(estimator)
   for dimension, degrees in ipairs { 6, 4, 3 } do
     check.test(("%s is near the true error in %dD"):format(estimator, dimension), function()
       for degree = 1, degrees do
@@ -83,8 +91,8 @@ local function test_indices(estimator)
           index,
           stats.ratio
         )
-        check.between(index, 1 / 3, 1.5, "index at degree " .. degree)
-        check.between(stats.ratio, 0.2, 2, "error at degree " .. degree)
+        check.between(index, bounds.least_index, bounds.most_index, "index at degree " .. degree)
+        check.between(stats.ratio, bounds.least_ratio, 2, "error at degree " .. degree)
       end
     end)
   end
@@ -98,6 +106,7 @@ local kinds_of_problem = {
   },
   {
     "a system with an algebraic equation",
+    lacks_diffusion = true,
     problem_of(interval { cells = 4 }, {
       u = manufactured(u, front, 1, { diffusion = 0.1 }),
       v = { capacity = 0, source = v - u ^ 2, exact = front ^ 2 },
@@ -105,6 +114,7 @@ local kinds_of_problem = {
   },
   {
     "data that no diffusion smooths",
+    lacks_diffusion = true,
     problem_of(
       interval { cells = 4 },
       { u = { source = -u, initial = hump, exact = exp(-t) * hump } }
@@ -137,12 +147,18 @@ local kinds_of_problem = {
 
 local function test_kinds_of_problem(estimator)
   for _, case in ipairs(kinds_of_problem) do
-    check.test(
-      ("%s meets the tolerance with %s"):format(estimator, case[1]),
-      function()
-        check.between(run(case[2], 1e-5, { estimator = estimator, degree = 3 }).ratio, 0.1, 2)
-      end
-    )
+    local function ratio() return run(case[2], 1e-5, { estimator = estimator, degree = 3 }).ratio end
+    if estimator == "residual" and case.lacks_diffusion then
+      check.test(
+        "residual refuses " .. case[1],
+        function() check.fails(ratio, "without diffusion") end
+      )
+    else
+      check.test(
+        ("%s meets the tolerance with %s"):format(estimator, case[1]),
+        function() check.between(ratio(), 0.1, 2) end
+      )
+    end
   end
 end
 
@@ -169,7 +185,7 @@ local function test_interface(estimator)
       local method = { estimator = estimator, degree = degree, step = 0.1 }
       local kinked, smooth =
         run(two_materials(100), tolerance, method), run(two_materials(1), tolerance, method)
-      check.between(kinked.ratio, 0.2, 2)
+      check.between(kinked.ratio, bounds_of(estimator).least_ratio, 2)
       check.at_most(kinked.max_dofs, smooth.max_dofs)
     end
   end)

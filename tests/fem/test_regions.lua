@@ -7,7 +7,9 @@ local u, v = rothe.fields("u", "v")
 
 local function solve(problem, method) return rothe.solve(rothe.problem(problem), method) end
 local function halves(mesh) return mesh:region("a", lt(x, 0.5)):region("b", gt(x, 0.5)) end
-local function heat(e) return diff(e, t) - diff(diff(e, x), x) - diff(diff(e, y), y) - diff(diff(e, z), z) end
+local function heat(e)
+  return diff(e, t) - diff(diff(e, x), x) - diff(diff(e, y), y) - diff(diff(e, z), z)
+end
 
 local meshes = {
   rothe.mesh.interval { cells = 2 },
@@ -28,25 +30,41 @@ for dimension, mesh in ipairs(meshes) do
   local wave, swell = 2 + rothe.sin(3 * x + 2 * across - t), rothe.cos(2 * x - across) * exp(-t)
   local method = { tolerance = 10 ^ (dimension - 6), control = "global" }
   local function judge(equations)
-    local stats = solve({ mesh = halves(mesh), time = { 0, 0.3 }, equations = equations }, method).stats
+    local stats =
+      solve({ mesh = halves(mesh), time = { 0, 0.3 }, equations = equations }, method).stats
     check.at_most(stats.error, 2.5 * method.tolerance) -- the norm of u is about 2
     check.between(stats.estimated_error / stats.error, 0.6, 1.6)
   end
 
-  check.test(("a field in a region reacts with one that lives everywhere in %dD"):format(dimension), function()
-    local rate = u * v - wave * swell
-    judge {
-      u = equation(wave, { region = "a", source = -rate, boundary = { b = { inflow = diff(wave, x) + wave - u } } }),
-      v = equation(swell, { source = by_region { a = rate, b = 0 } }),
-    }
-  end)
+  check.test(
+    ("a field in a region reacts with one that lives everywhere in %dD"):format(dimension),
+    function()
+      local rate = u * v - wave * swell
+      judge {
+        u = equation(
+          wave,
+          { region = "a", source = -rate, boundary = { b = { inflow = diff(wave, x) + wave - u } } }
+        ),
+        v = equation(swell, { source = by_region { a = rate, b = 0 } }),
+      }
+    end
+  )
 
-  check.test(("conditions at an edge hold the fields of both sides in %dD"):format(dimension), function()
-    judge {
-      u = equation(wave, { region = "a", boundary = { b = { value = v * v + wave - swell ^ 2 } } }),
-      v = equation(swell, { region = "b", boundary = { a = { inflow = diff(wave - u, x) - diff(swell, x) } } }),
-    }
-  end)
+  check.test(
+    ("conditions at an edge hold the fields of both sides in %dD"):format(dimension),
+    function()
+      judge {
+        u = equation(
+          wave,
+          { region = "a", boundary = { b = { value = v * v + wave - swell ^ 2 } } }
+        ),
+        v = equation(
+          swell,
+          { region = "b", boundary = { a = { inflow = diff(wave - u, x) - diff(swell, x) } } }
+        ),
+      }
+    end
+  )
 end
 
 check.test("a field costs unknowns only where it lives", function()
@@ -82,7 +100,13 @@ check.test("a field on a boundary takes a value at its rim", function()
     mesh = meshes[2],
     time = { 0, 0.3 },
     equations = {
-      v = { region = "left", diffusion = 1, initial = exact, exact = exact, boundary = { bottom = { value = 0 } } },
+      v = {
+        region = "left",
+        diffusion = 1,
+        initial = exact,
+        exact = exact,
+        boundary = { bottom = { value = 0 } },
+      },
     },
   }, { tolerance = 1e-5 })
   check.at_most(state.stats.error, 2e-5)
@@ -160,8 +184,15 @@ check.test("a point source feeds a field only where that lives", function()
   check.at_most(on_edge.stats.imbalance, 1e-9)
   check.fails(function() solve(problem(0.7)) end, "(0.7, 0, 0) lies where u does not live")
   local apart = problem(0.5)
-  apart.scalars = { s = { source = rothe.at(u - v, { 0.5 }) } }
-  check.fails(function() solve(apart) end, "a rothe.at of its own")
+  apart.scalars = {
+    together = { source = rothe.at(u + 2 * v, { 0.5 }) },
+    singly = { source = rothe.at(u, { 0.5 }) + 2 * rothe.at(v, { 0.5 }) },
+  }
+  local together, singly = rothe.fields("together", "singly")
+  apart.values = { together = together, singly = singly }
+  local scalars = solve(apart, { tolerance = 1e-2 }):observed()
+  check.at_least(scalars.singly, 3 * 0.1 ^ 2, "more than the mean of each field gives")
+  check.near(scalars.together, scalars.singly, 1e-12)
 end)
 
 check.test("a field that is used where it does not live is refused", function()
@@ -171,17 +202,36 @@ check.test("a field that is used where it does not live is refused", function()
     return function() return solve(problem) end
   end
   local in_a = { region = "a", initial = 1 }
-  check.fails(stated { u = in_a, v = { source = u } }, "source of v holds u in region b", "by_region")
-  check.fails(stated { u = in_a, v = { boundary = { right = { inflow = u } } } }, "inflow of v", "boundary right")
+  check.fails(
+    stated { u = in_a, v = { source = u } },
+    "source of v holds u in region b",
+    "by_region"
+  )
+  check.fails(
+    stated { u = in_a, v = { boundary = { right = { inflow = u } } } },
+    "inflow of v",
+    "boundary right"
+  )
   check.fails(stated { u = { region = "left" }, v = { source = u } }, "only on its own boundary")
   check.fails(stated { u = { region = "a", boundary = { right = { value = 0 } } } }, "no edge")
   check.fails(stated { u = { boundary = { a = { value = 0 } } } }, "lives on both sides")
   check.fails(stated { u = { region = { "a", "right" } } }, "not in both")
   check.fails(stated { u = { region = "c" } }, "unknown region or boundary 'c'")
   check.fails(stated { u = { region = "a", source = by_region { b = 1 } } }, "no value in region a")
-  check.fails(stated({ u = in_a }, { probes = { far = { u, { 0.7 } } } }), "(0.7, 0, 0)", "does not live")
-  check.fails(stated({ u = in_a }, { integrals = { far = { u, "b" } } }), "integral holds u in region b")
-  check.fails(stated({ u = in_a }, { method = { transfer = "projection" } }), "live in regions", "enriched")
+  check.fails(
+    stated({ u = in_a }, { probes = { far = { u, { 0.7 } } } }),
+    "(0.7, 0, 0)",
+    "does not live"
+  )
+  check.fails(
+    stated({ u = in_a }, { integrals = { far = { u, "b" } } }),
+    "integral holds u in region b"
+  )
+  check.fails(
+    stated({ u = in_a }, { method = { transfer = "projection" } }),
+    "live in regions",
+    "enriched"
+  )
   local state = stated { u = { region = "a", initial = by_region { a = 3 } } }()
   check.near(state:value(u, { 0.5 }), 3, 1e-12)
   check.near(state:integral(u), 1.5, 1e-12)
