@@ -41,7 +41,7 @@ rothe_status peer_interpolate(void *state, rothe_system *system, const rothe_ste
       .max_growth = PEER_MAX_RATIO,                                                                \
       .attempt = peer_attempt,                                                                     \
       .accept = peer_accept,                                                                       \
-      .interpolate = peer_interpolate, \
- .stable_angle = 85}
+      .interpolate = peer_interpolate,                                                             \
+      .stable_angle = 85}
 
 #endif
