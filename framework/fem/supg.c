@@ -6,12 +6,19 @@
 #include "fem/soften.h"
 #include <math.h>
 
+/* A tetrahedron cut from a cube is sqrt(6) times as long as it is high. With its diameter for h,
+   the term with the time derivative outweighs the mass matrix, and modes grow. */
+static const expr *cell_length(const rothe_mesh *view) {
+  const bool tetrahedra = view->shape == ROTHE_SIMPLEX && view->dimension == 3;
+  return expr_scale(tetrahedra ? 1 / sqrt(6) : 1, expr_variable(VAR_DIAMETER, 0, 0));
+}
+
 /* h / (2 p |b|) where transport rules, fading to h^2 / (12 p^4 D) where diffusion does. The fourth
    power is that of the inverse estimate, which keeps the term from spoiling coercivity. */
 static const expr *peclet_delta(const model *weak, const equation *eq, const expr *speed_squared) {
   const int dimension = weak->grid->view.dimension;
   const double p = weak->options.degree;
-  const expr *h = expr_variable(VAR_DIAMETER, 0, 0), *trace = expr_constant(0);
+  const expr *h = cell_length(&weak->grid->view), *trace = expr_constant(0);
   for (int a = 0; a < dimension; a++)
     trace = expr_add(trace, eq->diffusion[a][a]);
   const expr *diffusive = expr_divide(expr_scale(12 * pow(p, 4) / dimension, trace), h);

@@ -114,7 +114,7 @@ static double complex combined(const double alpha[2], bool algebraic, bool multi
                                double jacobian) {
   if (isinf(alpha[0]))
     return algebraic || multiplier ? -jacobian : mass;
-  return CMPLX(alpha[0] * mass - jacobian, alpha[1] * mass);
+  return alpha[0] * mass - jacobian + I * (alpha[1] * mass);
 }
 
 static bool has_column(const discretization *discrete, int k) {
@@ -318,7 +318,7 @@ static rothe_status solve(void *data, rothe_system *inner, const double alpha[2]
     self->unknowns[k] = 0;
     for (int i = 0; i < n; i++) {
       const double complex right =
-          CMPLX(b[0]->entries[first + i], b[1] ? b[1]->entries[first + i] : 0) - self->numbers[i];
+          b[0]->entries[first + i] + I * (b[1] ? b[1]->entries[first + i] : 0) - self->numbers[i];
       self->unknowns[k] += held->inverse[k * n + i] * right;
     }
   }

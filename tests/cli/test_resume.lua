@@ -132,9 +132,9 @@ check.test("another problem's results are not overwritten silently", function()
   check.equal(run("tanh", "--set output.overwrite=true"), 0)
 end)
 
-check.test("checkpoints of format version 1 resume", function()
+local function resume_recorded(release)
   local folder, count = check.folder(), 0
-  local archive = check.source .. "/tests/cli/checkpoints/1.tar.xz"
+  local archive = check.source .. "/tests/cli/checkpoints/" .. release .. ".tar.xz"
   local _, listing = check.shell(("cd %s && tar -xJf '%s' && ls"):format(folder, archive))
   for name in listing:gmatch "%S+" do
     local status, output, messages = launch(folder, "", "resume --json " .. name)
@@ -145,6 +145,13 @@ check.test("checkpoints of format version 1 resume", function()
     count = count + 1
   end
   check.equal(count, 8)
-end)
+end
+
+for _, release in ipairs { "1", "1.1" } do
+  check.test(
+    "checkpoints of release " .. release .. " resume",
+    function() resume_recorded(release) end
+  )
+end
 
 check.done()

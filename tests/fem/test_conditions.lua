@@ -65,7 +65,9 @@ for dimension = 1, 3 do
         },
       }
       local tolerance = dimension == 3 and 1e-2 or 1e-4
-      check.at_most(solve(problem, { tolerance = tolerance }).stats.error, 5 * tolerance)
+      local most_unknowns = 5000 -- growing modes of the stabilisation would ask for more and more
+      local stats = solve(problem, { tolerance = tolerance, max_dofs = most_unknowns }).stats
+      check.at_most(stats.error, 5 * tolerance)
     end)
   end
 end
