@@ -197,16 +197,16 @@ for name, equation in pairs {
     local medium =
       { mesh = interval { x = { 0, 6 } }, time = { 1, 2 }, equations = { u = equation } }
     -- Rounding decides where the front lies in its cell, and the bar scatters with that. So each of
-    -- three like runs must hold its error or raise a doubt, and the median must be efficient too.
+    -- five like runs must hold its error or raise a doubt, and the median must be efficient too.
     local efficiencies = {}
-    for k, tolerance in ipairs { 2e-3, 2.1e-3, 2.2e-3 } do
+    for k, tolerance in ipairs { 2e-3, 2.1e-3, 2.2e-3, 2.3e-3, 2.4e-3 } do
       local stats = solve(medium, { control = "estimate", tolerance = tolerance }, 2000, 500).stats
       check.at_most(stats.error, 0.02)
       efficiencies[k] = stats.doubt and math.huge or stats.estimated_error / stats.error
       check.at_least(efficiencies[k], 0.5, "efficiency")
     end
     table.sort(efficiencies)
-    check.between(efficiencies[2], 0.5, 6, "median efficiency")
+    check.between(efficiencies[3], 0.5, 6, "median efficiency")
   end)
 end
 
