@@ -227,6 +227,86 @@ const expr *expr_partial(const expr *e, const expr *by) {
   return expr_derive(e, 1U << by->variable.kind, seed_partial, by);
 }
 
+/* Which nodes of an expression use which, by their places in expr_nodes. */
+typedef struct dependence {
+  GPtrArray *nodes;
+  GHashTable *place_of;
+  GArray **users;      /* of each node */
+  const expr **slopes; /* of each node by the variable in hand; null if it does not hold that */
+} dependence;
+
+static guint place_in(const dependence *self, const expr *node) {
+  return GPOINTER_TO_UINT(g_hash_table_lookup(self->place_of, node));
+}
+
+static int ascending(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+
+/* The node at `place` and all that hold it, operands first. */
+static GArray *holders_of(const dependence *self, guint place) {
+  GArray *found = g_array_new(FALSE, FALSE, sizeof(guint));
+  g_array_append_val(found, place);
+  for (guint k = 0; k < found->len; k++) {
+    const GArray *users = self->users[g_array_index(found, guint, k)];
+    for (guint i = 0; users && i < users->len; i++) {
+      const guint user = g_array_index(users, guint, i);
+      if (!self->slopes[user])
+        g_array_append_val(found, user);
+      self->slopes[user] = self->nodes->pdata[user];
+    }
+  }
+  g_array_sort(found, ascending);
+  return found;
+}
+
+static const expr *partial_at(const dependence *self, guint place) {
+  const expr *by = self->nodes->pdata[place], *zero = expr_constant(0);
+  const bound_rule seed = {seed_partial, by, 1U << by->variable.kind};
+  g_autoptr(GArray) holders = holders_of(self, place);
+  g_autoptr(GPtrArray) images = g_ptr_array_sized_new(EXPR_MAX_OPERANDS);
+  for (guint k = 0; k < holders->len; k++) {
+    const expr *node = self->nodes->pdata[g_array_index(holders, guint, k)];
+    g_ptr_array_set_size(images, node->count);
+    for (int i = 0; i < node->count; i++) {
+      const expr *slope = self->slopes[place_in(self, node->operands[i])];
+      images->pdata[i] = (void *)(slope ? slope : zero);
+    }
+    self->slopes[g_array_index(holders, guint, k)] =
+        derive_node(node, (const expr *const *)images->pdata, &seed);
+  }
+  const expr *result = self->slopes[self->nodes->len - 1];
+  for (guint k = 0; k < holders->len; k++)
+    self->slopes[g_array_index(holders, guint, k)] = NULL;
+  return result ? result : zero;
+}
+
+void expr_partials(const expr *e, variable_kind kind, partial_taker *take, void *data) {
+  if (!(e->uses & 1U << kind))
+    return;
+  g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
+  g_autoptr(GHashTable) place_of = g_hash_table_new(NULL, NULL);
+  g_autofree GArray **users = g_new0(GArray *, nodes->len);
+  g_autofree const expr **slopes = g_new0(const expr *, nodes->len);
+  const dependence self = {nodes, place_of, users, slopes};
+  for (guint n = 0; n < nodes->len; n++) {
+    const expr *node = nodes->pdata[n];
+    g_hash_table_insert(place_of, (void *)node, GUINT_TO_POINTER(n));
+    for (int i = 0; i < node->count; i++) {
+      if (!(node->operands[i]->uses & 1U << kind))
+        continue;
+      GArray **list = &users[place_in(&self, node->operands[i])];
+      *list = *list ? *list : g_array_new(FALSE, FALSE, sizeof(guint));
+      g_array_append_val(*list, n);
+    }
+  }
+  for (guint n = 0; n < nodes->len; n++) {
+    const expr *node = nodes->pdata[n];
+    if (node->op == OP_VARIABLE && node->variable.kind == kind)
+      take(node, partial_at(&self, n), data);
+  }
+  for (guint n = 0; n < nodes->len; n++)
+    g_clear_pointer(&users[n], g_array_unref);
+}
+
 static const expr *seed_along(const expr *node, const void *data) {
   const int axis = *(const int *)data;
   const variable v = node->variable;

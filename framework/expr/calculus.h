@@ -32,6 +32,11 @@ const expr *expr_derive(const expr *e, unsigned uses, expr_rule *seed, const voi
 /* The derivative by one variable, with all the others held fixed. */
 const expr *expr_partial(const expr *e, const expr *by);
 
+/* Gives the same for each variable of a kind that e holds. Each visits only the nodes that hold it,
+   so a sum over many fields is not gone through whole for every one. */
+typedef void partial_taker(const expr *by, const expr *partial, void *data);
+void expr_partials(const expr *e, variable_kind kind, partial_taker *take, void *data);
+
 /* The derivative along an axis, through the fields too. e must not hold second derivatives. */
 const expr *expr_along(const expr *e, int axis);
 

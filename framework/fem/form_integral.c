@@ -15,7 +15,14 @@ static int by_fields_and_slots(const void *first, const void *second) {
   return (a->test_slot - b->test_slot) * SLOTS + a->trial_slot - b->trial_slot;
 }
 
-static void add_terms(GArray *terms, const GQuark *names, const expr *test, const expr *factor) {
+typedef struct term_list {
+  GArray *terms;
+  const GQuark *names;
+} term_list;
+
+static void add_terms(const expr *test, const expr *factor, void *data) {
+  GArray *terms = ((term_list *)data)->terms;
+  const GQuark *names = ((term_list *)data)->names;
   term added = {.test_field = field_index(names, test->variable.index),
                 .test_slot = test->variable.slot,
                 .factor = factor};
@@ -34,9 +41,7 @@ static void add_terms(GArray *terms, const GQuark *names, const expr *test, cons
 
 GArray *split_terms(const GQuark *names, const expr *e) {
   GArray *terms = g_array_new(FALSE, FALSE, sizeof(term));
-  g_autoptr(GPtrArray) tests = expr_variables(e, VAR_TEST);
-  for (guint k = 0; k < tests->len; k++)
-    add_terms(terms, names, tests->pdata[k], expr_partial(e, tests->pdata[k]));
+  expr_partials(e, VAR_TEST, add_terms, &(term_list){terms, names});
   g_array_sort(terms, by_fields_and_slots);
   return terms;
 }

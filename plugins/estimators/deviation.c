@@ -106,7 +106,8 @@ static void advance(deviation *self, const rothe_system *system, double length) 
   memset(rothe_entries(self->change), 0, first * sizeof(double));
   for (int substep = 0; substep < SUBSTEPS; substep++) {
     rothe_copy(self->right, self->residual);
-    surplus_add_product(system, alpha[0], blocks->surplus_mass, self->change, self->right);
+    surplus_add_product(&self->rows, system, alpha[0], blocks->surplus_mass, self->change,
+                        self->right);
     surplus_solve(&self->rows, system, alpha, (const rothe_vector *[]){self->right, NULL},
                   (rothe_vector *[]){self->change, NULL});
   }

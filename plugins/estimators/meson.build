@@ -1,6 +1,6 @@
 foreach name, needs : {
-  'deviation': {'sources': 'surplus.c'},
-  'hierarchical': {'sources': 'surplus.c'},
+  'deviation': {'sources': ['block_lu.c', 'surplus.c']},
+  'hierarchical': {'sources': ['block_lu.c', 'surplus.c']},
   'recovery': {'sources': ['homogeneous.c', 'recovery_tables.c']},
   'residual': {},
   'richardson': {},

@@ -3,10 +3,64 @@
 #include <math.h>
 #include <rothe/matrix.h>
 
+/* Up to so many fields, the blocks bb are treated as dense by code for their size. */
+enum { FEW_FIELDS = 2 };
+
 double surplus_softening(const rothe_system *system) {
   const rothe_space *space = rothe_system_space(system);
   const bool linear = space->degree == 1 && space->mesh->shape == ROTHE_SIMPLEX;
   return linear ? 1 / sqrt(2 * space->mesh->dimension - 1) : 1;
+}
+
+void surplus_solver_create(surplus_solver *self, rothe_context *context) {
+  rothe_array **arrays[] = {&self->scratch, &self->values, &self->inverses, &self->defect};
+  rothe_array **lists[] = {&self->starts, &self->link_start, &self->links, &self->place};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+    *arrays[i] = rothe_work_array(context, sizeof(double));
+  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+    *lists[i] = rothe_work_array(context, sizeof(int));
+  block_lu_create(&self->real.blocks, context);
+  block_lu_create(&self->complex.blocks, context);
+  block_lu_create(&self->limit.blocks, context);
+}
+
+/* Fields with few links are eliminated first, so that a hub causes no fill. */
+static void order_fields(surplus_solver *self, int fields) {
+  const int *start = self->link_start->data, *links = self->links->data;
+  rothe_array_resize(self->scratch, 0);
+  double *counts = rothe_array_resize(self->scratch, fields);
+  int *place = rothe_array_resize(self->place, fields);
+  for (int f = 0; f < fields; f++)
+    for (int k = start[f]; k < start[f + 1]; k++) {
+      counts[f]++;
+      counts[links[k]]++;
+    }
+  for (int f = 0; f < fields; f++) {
+    place[f] = 0;
+    for (int g = 0; g < fields; g++)
+      place[f] += counts[g] < counts[f] || (counts[g] == counts[f] && g < f);
+  }
+}
+
+static void list_links(surplus_solver *self, const rothe_system *system) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  if (self->linked_version == blocks->version)
+    return;
+  self->linked_version = blocks->version;
+  const int fields = rothe_system_space(system)->fields, pairs = fields * fields;
+  const size_t count = (size_t)(blocks->enriched_unknowns - blocks->unknowns) * fields;
+  rothe_array_resize(self->scratch, 0);
+  double *sizes = rothe_array_resize(self->scratch, pairs);
+  for (size_t at = 0; at < count; at += pairs)
+    for (int k = 0; k < pairs; k++)
+      sizes[k] += fabs(blocks->surplus_mass[at + k]) + fabs(blocks->surplus_jacobian[at + k]);
+  int *start = rothe_array_resize(self->link_start, fields + 1);
+  int *links = rothe_array_resize(self->links, pairs);
+  for (int f = 0, listed = 0; f < fields; start[++f] = listed)
+    for (int g = 0; g < fields; g++)
+      if (sizes[f * fields + g] != 0)
+        links[listed++] = g;
+  order_fields(self, fields);
 }
 
 static inline void multiply_blocks(int fields, int first, int last, double factor,
@@ -21,7 +75,7 @@ static inline void multiply_blocks(int fields, int first, int last, double facto
     }
 }
 
-/* sums += factor blocks in, in rows b. The common sizes get code of their own. */
+/* sums += factor blocks in, in rows b, for few fields. */
 static void add_blocks(const rothe_system *system, double factor, const double *blocks,
                        const double *in, double *sums) {
   const int fields = rothe_system_space(system)->fields;
@@ -29,16 +83,33 @@ static void add_blocks(const rothe_system *system, double factor, const double *
             last = rothe_system_blocks(system)->enriched_unknowns;
   if (fields == 1)
     multiply_blocks(1, first, last, factor, blocks, in, sums);
-  else if (fields == 2)
-    multiply_blocks(2, first, last, factor, blocks, in, sums);
   else
-    multiply_blocks(fields, first, last, factor, blocks, in, sums);
+    multiply_blocks(FEW_FIELDS, first, last, factor, blocks, in, sums);
 }
 
-void surplus_add_product(const rothe_system *system, double factor, const double *diagonal,
-                         const rothe_vector *x, rothe_vector *out) {
-  if (rothe_is_linearized(system))
+static void add_linked(surplus_solver *self, const rothe_system *system, double factor,
+                       const double *row, const double *in, double *sums) {
+  list_links(self, system);
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const int fields = rothe_system_space(system)->fields;
+  const int *start = self->link_start->data, *links = self->links->data;
+  for (int first = blocks->unknowns; first < blocks->enriched_unknowns; first += fields)
+    for (int f = 0; f < fields; f++, row += fields) {
+      double sum = 0;
+      for (int k = start[f]; k < start[f + 1]; k++)
+        sum += row[links[k]] * in[first + links[k]];
+      sums[first + f] += factor * sum;
+    }
+}
+
+void surplus_add_product(surplus_solver *self, const rothe_system *system, double factor,
+                         const double *diagonal, const rothe_vector *x, rothe_vector *out) {
+  if (!rothe_is_linearized(system))
+    return;
+  if (rothe_system_space(system)->fields <= FEW_FIELDS)
     add_blocks(system, factor, diagonal, rothe_const_entries(x), rothe_entries(out));
+  else
+    add_linked(self, system, factor, diagonal, rothe_const_entries(x), rothe_entries(out));
 }
 
 /* Gaussian elimination on n rows of n + 1 numbers, which leaves the solution in the last column.
@@ -61,73 +132,82 @@ static void eliminate(int n, double *rows) {
   }
 }
 
-typedef struct shifted_rows {
-  const rothe_blocks *blocks;
-  const double *alpha;
-  double softening;
-  int fields,
-      parts; /* a complex system has two parts, and is solved as a real one of twice the size */
-  const double *b[2];
-  double *x[2];
-} shifted_rows;
+/* The factors of M and of J in the real part of a row. */
+static void row_factors(const rothe_blocks *blocks, double alpha, int row, double factors[2]) {
+  factors[0] = isinf(alpha) ? !blocks->algebraic[row] : alpha;
+  factors[1] = isinf(alpha) ? -(double)blocks->algebraic[row] : -1;
+}
 
-/* Writes the equations of one row, for each part: its diagonal block and its right-hand side. */
-static inline void write_row(const shifted_rows *job, int row, int field, double *rows) {
-  const rothe_blocks *blocks = job->blocks;
-  const int fields = job->fields, width = job->parts * fields + 1;
-  const bool limit = isinf(job->alpha[0]);
-  const double of_mass = limit ? !blocks->algebraic[row] : job->alpha[0];
-  const double of_jacobian = limit && !blocks->algebraic[row] ? 0 : -1;
-  const size_t diagonal = (size_t)(row - blocks->unknowns) * fields;
-  double masses[2] = {0};
-  for (int part = 0; part < job->parts; part++) {
-    double *equation = rows + (part * fields + field) * width, mass = 0, jacobian = 0;
-    for (int k = blocks->row_start[row]; k < blocks->row_start[row + 1]; k++) {
-      mass += blocks->mass[k] * job->x[part][blocks->column[k]];
-      jacobian += blocks->jacobian[k] * job->x[part][blocks->column[k]];
+/* A complex system has two parts, and is solved as a real one of twice the size. */
+static void factorize_blocks(surplus_solver *self, const rothe_system *system, int parts,
+                             surplus_factors *made) {
+  list_links(self, system);
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const int fields = rothe_system_space(system)->fields, n = parts * fields;
+  const int *start = self->link_start->data, *links = self->links->data, *place = self->place->data;
+  const double softening = surplus_softening(system);
+  double *dense =
+      block_lu_start(&made->blocks, n, (blocks->enriched_unknowns - blocks->unknowns) / fields);
+  for (int first = blocks->unknowns; first < blocks->enriched_unknowns; first += fields) {
+    for (int f = 0; f < fields; f++) {
+      double factors[2];
+      row_factors(blocks, made->alpha[0], first + f, factors);
+      for (int k = start[f]; k < start[f + 1]; k++) {
+        const size_t at = (size_t)(first + f - blocks->unknowns) * fields + links[k];
+        double *entry = dense + parts * (place[f] * n + place[links[k]]);
+        entry[0] = factors[0] * blocks->surplus_mass[at] +
+                   factors[1] * softening * blocks->surplus_jacobian[at];
+        if (parts == 1)
+          continue;
+        entry[n + 1] = entry[0];
+        entry[n] = made->alpha[1] * blocks->surplus_mass[at];
+        entry[1] = -entry[n];
+      }
     }
-    masses[part] = mass;
-    equation[width - 1] = job->b[part][row] - of_mass * mass - of_jacobian * jacobian;
-    for (int g = 0; g < fields; g++)
-      equation[part * fields + g] =
-          of_mass * blocks->surplus_mass[diagonal + g] +
-          of_jacobian * job->softening * blocks->surplus_jacobian[diagonal + g];
-  }
-  for (int part = 0; job->parts == 2 && part < 2; part++) {
-    double *equation = rows + (part * fields + field) * width;
-    const double imaginary = part == 0 ? -job->alpha[1] : job->alpha[1];
-    equation[width - 1] -= imaginary * masses[1 - part];
-    for (int g = 0; g < fields; g++)
-      equation[(1 - part) * fields + g] = imaginary * blocks->surplus_mass[diagonal + g];
+    block_lu_add(&made->blocks);
   }
 }
 
-static void solve_afresh(const rothe_system *system, const double alpha[2],
-                         const rothe_vector *const b[2], rothe_vector *const x[2],
-                         rothe_array *scratch) {
-  const int fields = rothe_system_space(system)->fields, parts = b[1] ? 2 : 1, n = fields * parts;
-  const shifted_rows job = {.blocks = rothe_system_blocks(system),
-                            .alpha = alpha,
-                            .softening = surplus_softening(system),
-                            .fields = fields,
-                            .parts = parts,
-                            .b = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])},
-                            .x = {rothe_entries(x[0]), rothe_entries(x[parts - 1])}};
-  double *rows = rothe_array_resize(scratch, (size_t)n * (n + 1));
-  for (int first = job.blocks->unknowns; first < job.blocks->enriched_unknowns; first += fields) {
-    for (int f = 0; f < fields; f++)
-      write_row(&job, first + f, f, rows);
-    eliminate(n, rows);
-    for (int i = 0; i < n; i++)
-      job.x[i / fields][first + i % fields] = rows[i * (n + 1) + n];
+/* `defect` holds each part's right-hand side, as long as a vector. */
+static void solve_blocks(surplus_solver *self, const rothe_system *system, const block_lu *factors,
+                         const double *defect, double *const x[2]) {
+  const rothe_blocks *blocks = rothe_system_blocks(system);
+  const int fields = rothe_system_space(system)->fields, parts = x[1] ? 2 : 1;
+  const int *place = self->place->data, last = blocks->enriched_unknowns;
+  double *right = rothe_array_resize(self->scratch, 2 * (size_t)factors->size);
+  double *solved = right + factors->size;
+  for (int first = blocks->unknowns, block = 0; first < last; first += fields, block++) {
+    for (int part = 0; part < parts; part++)
+      for (int f = 0; f < fields; f++)
+        right[parts * place[f] + part] = defect[(size_t)part * last + first + f];
+    block_lu_solve(factors, block, right, solved);
+    for (int part = 0; part < parts; part++)
+      for (int f = 0; f < fields; f++)
+        x[part][first + f] = solved[parts * place[f] + part];
   }
 }
 
-void surplus_solver_create(surplus_solver *self, rothe_context *context) {
-  rothe_array **arrays[] = {&self->scratch, &self->values, &self->inverses, &self->defect};
-  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-    *arrays[i] = rothe_work_array(context, sizeof(double));
-  self->starts = rothe_work_array(context, sizeof(int));
+/* b - (alpha M - J) x in rows b, without the blocks bb. */
+static const double *find_defect(surplus_solver *self, const rothe_blocks *blocks,
+                                 const double alpha[2], const rothe_vector *const b[2],
+                                 double *const x[2]) {
+  const int parts = x[1] ? 2 : 1, last = blocks->enriched_unknowns;
+  double *defect = rothe_array_resize(self->defect, (size_t)parts * last);
+  const double *given[2] = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])};
+  for (int row = blocks->unknowns; row < last; row++) {
+    double factors[2], mass[2] = {0}, jacobian[2] = {0};
+    row_factors(blocks, alpha[0], row, factors);
+    for (int part = 0; part < parts; part++)
+      for (int k = blocks->row_start[row]; k < blocks->row_start[row + 1]; k++) {
+        mass[part] += blocks->mass[k] * x[part][blocks->column[k]];
+        jacobian[part] += blocks->jacobian[k] * x[part][blocks->column[k]];
+      }
+    for (int part = 0; part < parts; part++)
+      defect[(size_t)part * last + row] = given[part][row] - factors[0] * mass[part] -
+                                          factors[1] * jacobian[part] -
+                                          (part ? alpha[1] : -alpha[1]) * mass[1 - part];
+  }
+  return defect;
 }
 
 /* Column by column. */
@@ -154,21 +234,21 @@ __attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rot
   const int fields = rothe_system_space(system)->fields;
   const int count = blocks->enriched_unknowns - blocks->unknowns;
   const int *row_start = blocks->row_start + blocks->unknowns, first = row_start[0];
-  const double alpha = self->alpha;
+  const double alpha = self->real.alpha[0];
   int *starts = rothe_array_resize(self->starts, count + 1);
   double *values = rothe_array_resize(self->values, row_start[count] - first);
-  double *inverses = rothe_array_resize(self->inverses, (size_t)count * fields), small[6];
   for (int row = 0; row <= count; row++)
     starts[row] = row_start[row] - first;
   for (int k = 0; k < starts[count]; k++)
     values[k] = alpha * blocks->mass[first + k] - blocks->jacobian[first + k];
+  if (fields > FEW_FIELDS)
+    return;
+  double *inverses = rothe_array_resize(self->inverses, (size_t)count * fields);
+  double small[FEW_FIELDS * (FEW_FIELDS + 1)];
   if (fields == 1)
     invert_blocks(system, alpha, 1, small, inverses);
-  else if (fields == 2)
-    invert_blocks(system, alpha, 2, small, inverses);
   else
-    invert_blocks(system, alpha, fields,
-                  rothe_array_resize(self->scratch, (size_t)fields * (fields + 1)), inverses);
+    invert_blocks(system, alpha, FEW_FIELDS, small, inverses);
 }
 
 static void solve_with_kept(surplus_solver *self, const rothe_system *system, const double *b,
@@ -186,20 +266,34 @@ static void solve_with_kept(surplus_solver *self, const rothe_system *system, co
     defect[row] = b[row] - defect[row];
     x[row] = 0;
   }
-  add_blocks(system, 1, self->inverses->data, defect, x);
+  if (rothe_system_space(system)->fields <= FEW_FIELDS)
+    add_blocks(system, 1, self->inverses->data, defect, x);
+  else
+    solve_blocks(self, system, &self->real.blocks, defect, (double *[]){x, NULL});
+}
+
+static bool serves(const surplus_factors *kept, unsigned long version, const double alpha[2]) {
+  return kept->version == version &&
+         (isinf(alpha[0]) || fabs(alpha[0] - kept->alpha[0]) + fabs(alpha[1] - kept->alpha[1]) <=
+                                 1e-11 * fabs(alpha[0]));
 }
 
 void surplus_solve(surplus_solver *self, const rothe_system *system, const double alpha[2],
                    const rothe_vector *const b[2], rothe_vector *const x[2]) {
   const rothe_blocks *blocks = rothe_system_blocks(system);
-  if (b[1] || isinf(alpha[0])) {
-    solve_afresh(system, alpha, b, x, self->scratch);
-    return;
+  surplus_factors *kept = b[1] ? &self->complex : isinf(alpha[0]) ? &self->limit : &self->real;
+  double *const entries[2] = {rothe_entries(x[0]), b[1] ? rothe_entries(x[1]) : NULL};
+  const double shift[2] = {alpha[0], b[1] ? alpha[1] : 0};
+  if (!serves(kept, blocks->version, shift)) {
+    *kept = (surplus_factors){{shift[0], shift[1]}, blocks->version, kept->blocks};
+    if (kept == &self->real)
+      keep_matrix(self, system);
+    if (kept != &self->real || rothe_system_space(system)->fields > FEW_FIELDS)
+      factorize_blocks(self, system, b[1] ? 2 : 1, kept);
   }
-  if (self->version != blocks->version || !(fabs(alpha[0] - self->alpha) <= 1e-11 * alpha[0])) {
-    self->version = blocks->version;
-    self->alpha = alpha[0];
-    keep_matrix(self, system);
-  }
-  solve_with_kept(self, system, rothe_const_entries(b[0]), rothe_entries(x[0]));
+  if (kept == &self->real)
+    solve_with_kept(self, system, rothe_const_entries(b[0]), entries[0]);
+  else
+    solve_blocks(self, system, &kept->blocks, find_defect(self, blocks, shift, b, entries),
+                 entries);
 }

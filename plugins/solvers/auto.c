@@ -1,6 +1,7 @@
 /* Lists the ways to solve with a matrix, best first, and moves on when one fails. Each plugin is
    opened only when it is needed. The limits come from the measurements in the manual. */
 #include "../common/survey.h"
+#include "census.h"
 #include "krylov/krylov.h"
 #include <math.h>
 #include <string.h>
@@ -36,6 +37,7 @@ typedef struct chooser {
   krylov iterative;
   rothe_context *context;
   rothe_instance plugins[WAYS];
+  census counted; /* of this matrix */
   way ways[WAYS];
   int count, current;
   bool ready;           /* the current way is prepared */
@@ -63,10 +65,11 @@ static const char *name_of(const chooser *self, way chosen) {
   return chosen == CHOSEN ? rothe_chosen(self->context, ROTHE_PRECONDITIONER, NULL) : names[chosen];
 }
 
-/* In 3D, a matrix that stays is factorised once the iterations have cost more than that will. */
+/* In 3D, a matrix that stays is factorised once the iterations have cost more than that will.
+   A network of fields fills a factor in 2D as a third dimension would. */
 static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
-  const double size = factor_size(a), unknowns = a->space->dofs * coupled_unknowns(a);
-  if (a->space->mesh->dimension < 3)
+  const double size = self->counted.factor_size, unknowns = a->space->dofs * self->counted.coupled;
+  if (a->space->mesh->dimension < 3 && !self->counted.has_network)
     return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
   return size <= modest_factor &&
          (unknowns <= few_unknowns || self->iterations > unknowns / unknowns_per_iteration);
@@ -79,7 +82,7 @@ static void list_ways(chooser *self, const rothe_matrix *a) {
   self->count = self->current = 0;
   if (name_of(self, CHOSEN))
     offer(self, CHOSEN);
-  if (line && a->space->degree * coupled_unknowns(a) <= NARROW_BAND) {
+  if (line && a->space->degree * self->counted.joined <= NARROW_BAND) {
     offer(self, BAND);
     return;
   }
@@ -89,7 +92,7 @@ static void list_ways(chooser *self, const rothe_matrix *a) {
     offer(self, multilevel ? MULTILEVEL : ONE_LEVEL);
     offer(self, multilevel ? ONE_LEVEL : MULTILEVEL);
   }
-  if (factorize || factor_size(a) <= largest_factor) {
+  if (factorize || self->counted.factor_size <= largest_factor) {
     offer(self, DIRECT);
     offer(self, line ? BAND : PIVOTING);
   }
@@ -141,6 +144,7 @@ static rothe_status prepare_next(chooser *self, const rothe_matrix *matrix) {
 static rothe_status prepare(void *state, const rothe_matrix *matrix) {
   chooser *self = state;
   self->iterations = 0;
+  self->counted = take_census(matrix);
   list_ways(self, matrix);
   return prepare_next(self, matrix);
 }

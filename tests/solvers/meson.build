@@ -9,4 +9,4 @@ c_tests += {
   'test_multilevel': {'sources': files('test_multilevel.c', 'rig.c')},
   'test_solvers': {'sources': files('test_solvers.c', 'rig.c')},
 }
-lua_tests += files('test_solver_runs.lua')
+lua_tests += files('test_networks.lua', 'test_solver_runs.lua')

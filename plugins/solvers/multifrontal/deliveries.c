@@ -1,5 +1,4 @@
 /* Each entry goes to the front that eliminates its row or its column, whichever is first. */
-#include "../../common/mirror.h"
 #include "factor.h"
 
 typedef struct listing {
@@ -12,7 +11,7 @@ typedef struct listing {
 static int list_front(const listing *job, const front *at, int count) {
   const rothe_matrix *a = job->matrix;
   const group *fields = job->fields;
-  const int stride = (int)stride_for(at->size), *position = job->work->position;
+  const int stride = (int)stride_for(at->size);
   int *local = job->work->benches[at->part].local;
   delivery *list = fields->deliveries[at->part];
   for (int i = 0; i < at->size; i++)
@@ -20,10 +19,10 @@ static int list_front(const listing *job, const front *at, int count) {
   for (int i = 0; i < at->pivots; i += a->imaginary ? 2 : 1) {
     const int row = fields->rows[at->first + i];
     for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
-      const int unknown = position[a->column[k]];
-      if (unknown < at->first + i)
+      const row_place column = job->work->places[a->column[k]];
+      if (column.group != fields->index || column.unknown < at->first + i)
         continue;
-      const int j = local[unknown];
+      const int j = local[column.unknown];
       list[count++] = (delivery){k, i * stride + j};
       if (job->mirror && j > i)
         list[count++] = (delivery){job->mirror[k], j * stride + i};
@@ -61,9 +60,9 @@ static void list_parts(void *data, int first, int last, int thread G_GNUC_UNUSED
   }
 }
 
-void list_deliveries(const rothe_matrix *a, const workspace *work, group *fields) {
+void list_deliveries(const rothe_matrix *a, const workspace *work, const int *mirror,
+                     group *fields) {
   const plan *order = fields->order;
-  g_autofree int *mirror = a->symmetric ? NULL : mirror_entries(a);
   listing job = {a, work, mirror, fields};
   fields->delivery_ranges = g_malloc_n(order->front_count, sizeof *fields->delivery_ranges);
   rothe_parallel(order->parts, part_cost(order), list_parts, &job);

@@ -27,16 +27,24 @@ typedef struct delivery {
   int entry, place;
 } delivery;
 
-/* Fields that are coupled with one another and with no others. A complex entry a + ib becomes the
+/* Fields that depend on one another. A complex entry a + ib becomes the
    real block [a b; b -a], which acts on the conjugate unknown and keeps a symmetric matrix so. */
 typedef struct group {
+  int index;
   const plan *order;
   int *rows;     /* the place of each unknown in the vectors of the linear problem */
   double *owned; /* the factor, unless an earlier group has had the same matrix all along */
   const double *factor;
   delivery *deliveries[MOST_PARTS + 1]; /* for each part; made along with `owned` */
   int (*delivery_ranges)[2];            /* for each front */
+  /* Null, or for each row in the order of elimination: its entries in earlier groups. */
+  int *input_start, *inputs;
 } group;
+
+/* The group of a row of the matrix, and its unknown there. */
+typedef struct row_place {
+  int group, unknown;
+} row_place;
 
 /* Where one part is factorised. */
 typedef struct bench {
@@ -45,7 +53,7 @@ typedef struct bench {
 } bench;
 
 typedef struct workspace {
-  const int *position; /* the unknown of each row of the matrix, in its group */
+  const row_place *places;
   bench benches[MOST_PARTS + 1];
   double **updates; /* of each front, on its part's stack */
 } workspace;
@@ -57,7 +65,9 @@ static inline size_t factor_entries(const plan *order, bool symmetric) {
 /* The distance between the rows of a front. */
 static inline size_t stride_for(int size) { return (size + 11) / 4 * 4; }
 
-void list_deliveries(const rothe_matrix *matrix, const workspace *work, group *fields);
+/* `mirror` is that of mirror_entries, and null for a symmetric matrix. */
+void list_deliveries(const rothe_matrix *matrix, const workspace *work, const int *mirror,
+                     group *fields);
 
 /* Fills fields->owned. False if a pivot block is singular. */
 bool factorize(const rothe_matrix *matrix, const group *fields, const workspace *work);

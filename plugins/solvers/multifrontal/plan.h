@@ -19,9 +19,8 @@ typedef struct elimination_tree {
 /* Orders `count` nodes, given by their first basis functions. */
 void dissection_order(const rothe_space *space, int count, const int *first_dof, int *order);
 
-/* Where fields live in parts of the mesh, the basis functions differ in their unknowns. Then the
-   `count` chosen `rows` take their place here, one by one. Null rows stand for all basis functions.
- */
+/* The rows that are ordered, with the graph that they have among themselves. Here each counts as a
+   basis function. */
 typedef struct row_choice {
   const int *rows;
   int count;

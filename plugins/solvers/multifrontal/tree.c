@@ -14,34 +14,30 @@ static bool same_neighbours(const rothe_matrix *a, int row, int other) {
                 length * sizeof(int)) == 0;
 }
 
-/* Without a choice all fields join the same basis functions, so the first tells the graph. */
-static int row_of(const rothe_matrix *a, row_choice chosen, int dof) {
-  return chosen.rows ? chosen.rows[dof] : dof * a->space->fields;
-}
-
 static graph compress(const rothe_matrix *a, row_choice chosen) {
-  const int dofs = chosen.count, block = chosen.rows ? 1 : a->space->fields;
+  const int dofs = chosen.count;
   graph nodes = {0, g_new(int, dofs + 1), g_new(int, dofs + 1), NULL};
-  g_autofree int *node_of = g_new(int, a->rows);
+  g_autofree int *node_of = memset(g_new(int, a->rows), -1, a->rows * sizeof(int));
   size_t entries = 1;
   for (int dof = 0; dof < dofs; dof++) {
-    const int row = row_of(a, chosen, dof);
-    if (dof == 0 || !same_neighbours(a, row, row_of(a, chosen, dof - 1))) {
+    const int row = chosen.rows[dof];
+    if (dof == 0 || !same_neighbours(a, row, chosen.rows[dof - 1])) {
       nodes.first_dof[nodes.count++] = dof;
       entries += a->row_start[row + 1] - a->row_start[row];
     }
-    for (int k = 0; k < block; k++)
-      node_of[row + k] = nodes.count - 1;
+    node_of[row] = nodes.count - 1;
   }
   nodes.first_dof[nodes.count] = dofs;
   nodes.neighbours = g_new(int, entries);
   nodes.start[0] = 0;
+  g_autofree int *met = g_new0(int, nodes.count + 1); /* by which node, both plus one */
   for (int node = 0, next = 0; node < nodes.count; nodes.start[++node] = next) {
-    const int row = row_of(a, chosen, nodes.first_dof[node]);
-    for (int k = a->row_start[row], last = -1; k < a->row_start[row + 1]; k++) {
-      nodes.neighbours[next] = node_of[a->column[k]];
-      next += node_of[a->column[k]] != last;
-      last = node_of[a->column[k]];
+    const int row = chosen.rows[nodes.first_dof[node]];
+    met[0] = node + 1;
+    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
+      const int other = nodes.neighbours[next] = node_of[a->column[k]];
+      next += met[other + 1] != node + 1;
+      met[other + 1] = node + 1;
     }
   }
   return nodes;
@@ -140,7 +136,7 @@ static void choose_order(const rothe_matrix *a, row_choice chosen, const graph *
   g_autofree int *other = g_new(int, nodes->count);
   g_autofree int *dofs = g_new(int, nodes->count);
   for (int node = 0; node < nodes->count; node++)
-    dofs[node] = row_of(a, chosen, nodes->first_dof[node]) / space->fields;
+    dofs[node] = chosen.rows[nodes->first_dof[node]] / space->fields;
   dissection_order(space, nodes->count, dofs, other);
   if (try_order(nodes, other, tree) < work)
     memcpy(order, other, nodes->count * sizeof *order);

@@ -1,0 +1,46 @@
+#include "census.h"
+
+#include "coupling.h"
+#include <math.h>
+
+enum { SAMPLES = 200 };
+
+/* What some basis functions have on average. One tells all if all unknowns exist. */
+typedef struct tally {
+  double unknowns, pairs; /* that exist, and that are in one group */
+} tally;
+
+static tally count_pairs(const rothe_space *space, const field_groups *groups) {
+  const bool *exists = rothe_space_exists(space);
+  const int samples = exists ? SAMPLES : 1;
+  tally sum = {0, 0};
+  for (int sample = 0; sample < samples; sample++) {
+    const int first = (int)(fmod(0.618034 * sample, 1) * space->dofs) * space->fields;
+    for (int group = 0; group < groups->count; group++) {
+      double present = 0;
+      for (int k = groups->start[group]; k < groups->start[group + 1]; k++)
+        present += !exists || exists[first + groups->members[k]];
+      sum.unknowns += present;
+      sum.pairs += present * present;
+    }
+  }
+  return (tally){fmax(sum.unknowns, 1) / samples, fmax(sum.pairs, 1) / samples};
+}
+
+/* The growth of the factor is that of nested dissection, and its constants are measured. */
+census take_census(const rothe_matrix *a) {
+  const rothe_space *space = a->space;
+  g_autofree guint8 *links = find_links(a);
+  g_auto(field_groups) joined = group_fields(space->fields, links, IN_PATTERN);
+  g_auto(field_groups) coupled = group_fields(space->fields, links, NOT_ZERO);
+  const tally wide = count_pairs(space, &joined), narrow = count_pairs(space, &coupled);
+  const double dofs = space->dofs, parts = a->imaginary ? 2 : 1;
+  const double per_dof = space->mesh->dimension == 3 ? 12 * cbrt(dofs) : 2.6 * log2(dofs + 1);
+  census result = {.joined = parts * wide.pairs / wide.unknowns,
+                   .coupled = parts * narrow.pairs / narrow.unknowns,
+                   .factor_size =
+                       per_dof * dofs * narrow.pairs * parts * parts * (a->symmetric ? 1 : 2)};
+  for (int group = 0; group < coupled.count; group++)
+    result.has_network |= is_sparse_group(&coupled, links, group);
+  return result;
+}
