@@ -10,8 +10,13 @@ enum { LANES = 8 };
 /* Compiles a function for several instruction sets; the loader picks one. */
 #if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12
 #define VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default")))
+/* The same with registers that hold a whole row, for loops that do little but arithmetic. */
+#define WIDELY_VECTORIZED                                                                          \
+  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#define HAS_WHOLE_ROWS 1
 #else
 #define VECTORIZED
+#define WIDELY_VECTORIZED
 #endif
 
 #define FOR_LANES(lane) _Pragma("omp simd") for (int lane = 0; lane < LANES; lane++) // NOLINT

@@ -114,7 +114,8 @@ static inline __attribute__((always_inline)) void combine_strip(combination sum,
     sum.out[first + i] = sums[i];
 }
 
-VECTORIZED static void combine_range(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+WIDELY_VECTORIZED static void combine_range(void *data, int first, int last,
+                                            int thread G_GNUC_UNUSED) {
   const combination sum = *(const combination *)data;
   for (; first + STRIP <= last; first += STRIP)
     combine_strip(sum, first, STRIP);

@@ -3,9 +3,11 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -37,14 +39,38 @@ static void fill_closed_streams(void) {
       (void)!open("/dev/null", O_RDONLY);
 }
 
+enum {
+  HUGE_PAGE = 2 << 20,
+  LARGEST_IN_HEAP = 32 << 20, /* larger blocks are mapped by themselves */
+  HUGE_HEAP = 512 << 20       /* of addresses; only what is used takes memory */
+};
+
+/* Faults on small pages would take up to a third of a short run. So the heap is widened at once and
+   put on huge pages, and what lies before the first of them is left unused. */
+static void use_huge_heap(void) {
+  static void *volatile unused;
+  if (!mallopt(M_TRIM_THRESHOLD, 2 * HUGE_HEAP) || !mallopt(M_TOP_PAD, HUGE_HEAP))
+    return;
+  void *volatile first = malloc(HUGE_PAGE / 4); /* more than the heap has, so it grows */
+  mallopt(M_TOP_PAD, HUGE_PAGE);
+  if (!first)
+    return;
+  const size_t gap = -(uintptr_t)first % HUGE_PAGE;
+  (void)madvise((char *)first + gap, HUGE_HEAP - HUGE_PAGE, MADV_HUGEPAGE);
+  free(first);
+  unused = unused ? unused : malloc(gap + 1);
+}
+
 static void tune_allocator(void) {
   /* Each new mesh frees and allocates the same amounts, which should not go back to the kernel. */
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
   /* A heap for each thread would reserve 64 MB of a limited address space. */
   struct rlimit space;
   if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
     mallopt(M_ARENA_MAX, 1);
+  else
+    use_huge_heap();
 }
 
 int main(int count, char **arguments) {

@@ -43,7 +43,7 @@ static void run_by_lane(const instruction *step, int rows, double *memory) {
       }                                                                                            \
     break;
 
-VECTORIZED void program_run(const program *code, double *memory) { // NOLINT(*-function-size)
+WIDELY_VECTORIZED void program_run(const program *code, double *memory) { // NOLINT(*-function-size)
   for (int n = 0; n < code->instruction_count; n++) {
     const instruction *step = &code->instructions[n];
     const int rows = step->result.step ? code->points : 1;
