@@ -17,8 +17,8 @@ endif
 # Each folder adds its sources, and includes only from the folders before it.
 framework_sources = []
 foreach folder : ['base', 'ranks', 'algebra', 'expr', 'mesh', 'input', 'input/table', 'cut', 'fem', 'data', 'host',
-                  'system', 'results', 'stepping', 'adaptation', 'starting', 'global', 'recording', 'solve',
-                  'script', 'check']
+                  'system', 'results', 'stepping', 'sizing', 'adaptation', 'starting', 'global', 'recording',
+                  'solve', 'script', 'check']
   subdir(folder)
 endforeach
 framework = static_library('framework', framework_sources, c_args: framework_arguments,

@@ -40,12 +40,27 @@ static rothe_status check_size(const stepper *steps, int cells) {
                     stepper_time(steps), most);
 }
 
-rothe_status remesh(stepper *steps, const int *marks, carried what) {
+static rothe_status ask_refiner(stepper *steps, sizing_request wanted, rothe_draft *draft) {
   const rothe_instance refiner = stepper_setup(steps)->plugins[ROTHE_REFINER];
+  const rothe_refiner *operations = refiner.descriptor;
+  const rothe_mesh *view = stepper_space(steps)->view.mesh;
+  if (!operations->stretch)
+    return operations->adapt(refiner.self, view, wanted.marks, draft);
+  g_autofree cell_metric *metrics = find_metrics(steps, wanted);
+  const rothe_sizing sizing = {sizeof sizing, wanted.marks, (const cell_metric *)metrics};
+  return operations->stretch(refiner.self, view, &sizing, draft);
+}
+
+rothe_status remesh(stepper *steps, const int *marks, carried what) {
+  return remesh_sized(
+      steps, (sizing_request){.marks = marks, .estimated = stepper_candidate(steps)}, what);
+}
+
+rothe_status remesh_sized(stepper *steps, sizing_request wanted, carried what) {
   const mesh *current = stepper_space(steps)->grid;
   rothe_draft draft = {.size = sizeof draft};
-  ROTHE_TRY(check_resolution(steps, marks));
-  ROTHE_TRY(OPERATIONS(rothe_refiner, refiner)->adapt(refiner.self, &current->view, marks, &draft));
+  ROTHE_TRY(check_resolution(steps, wanted.marks));
+  ROTHE_TRY(ask_refiner(steps, wanted, &draft));
   ROTHE_TRY(check_size(steps, draft.cell_count));
   g_autofree char *size = g_strdup_printf("%d %d", draft.cell_count, draft.vertex_count);
   ROTHE_TRY(team_compare(size, "the adapted mesh"));

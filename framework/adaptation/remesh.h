@@ -2,10 +2,13 @@
 #ifndef ADAPTATION_REMESH_H
 #define ADAPTATION_REMESH_H
 
+#include "sizing/sizing.h"
 #include "stepping/carry.h"
 
 /* Applies marks (see refiner.h) to the stepper's mesh, and moves it to the new one. */
 rothe_status remesh(stepper *steps, const int *marks, carried what);
+/* The same, with all that a refiner needs to stretch cells. */
+rothe_status remesh_sized(stepper *steps, sizing_request wanted, carried what);
 
 /* Puts a new stepper on the problem's mesh, and starts the refiner if there is one. */
 rothe_status remesh_start(stepper *steps);

@@ -1,5 +1,6 @@
 framework_sources += files(
   'dense.c',
+  'eigen.c',
   'pages.c',
   'simd.c',
   'sparse.c',

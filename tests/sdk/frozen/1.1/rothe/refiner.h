@@ -16,6 +16,16 @@ typedef struct rothe_draft {
   const int *overlap_start, *overlaps; /* may list old cells that only touch the new one */
 } rothe_draft;
 
+/* How long the edges of the next mesh may be, in each direction. */
+typedef struct rothe_sizing {
+  size_t size;
+  const int *marks; /* as for `adapt`, of which only the signs bind */
+  /* A positive definite matrix M for each cell. An edge there is short enough if e' M e <= 1, where
+     e is the difference of its ends in the cell's reference coordinates. Exactly the cells with
+     positive marks have an edge that is too long. */
+  const double (*metrics)[3][3];
+} rothe_sizing;
+
 typedef struct rothe_refiner {
   rothe_plugin plugin;
 
@@ -27,6 +37,13 @@ typedef struct rothe_refiner {
      more than a starting cell. The result must conform, across periodic boundaries too. The
      draft's arrays stay valid until the next call. */
   rothe_status (*adapt)(void *self, const rothe_mesh *mesh, const int *marks, rothe_draft *draft);
+
+  /* Optional. The host then calls it in place of `adapt`, with the directions in which the error
+     lies. No edge that is too long may be left, and a vertex may go only if all its cells have
+     negative marks. Cells may take any shape and need not nest, but each must lie in its root.
+     cell_level is then rounded, and is 0 only for a whole root. */
+  rothe_status (*stretch)(void *self, const rothe_mesh *mesh, const rothe_sizing *sizing,
+                          rothe_draft *draft);
 } rothe_refiner;
 
 #endif

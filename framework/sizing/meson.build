@@ -1,0 +1,1 @@
+framework_sources += files('directions.c', 'sizing.c')
