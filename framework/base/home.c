@@ -27,9 +27,18 @@ const char *library_path(void) {
   return library.dli_fname;
 }
 
+/* It is looked up once, since every search for a plugin needs it. */
+static const char *library_folder(void) {
+  static char *folder;
+  if (g_once_init_enter(&folder)) {
+    g_autofree char *library = physical_path(library_path());
+    g_once_init_leave(&folder, g_path_get_dirname(library));
+  }
+  return folder;
+}
+
 char *home_path(const char *name) {
-  g_autofree char *library = physical_path(library_path());
-  g_autofree char *beside = g_path_get_dirname(library);
+  const char *beside = library_folder();
   g_autofree char *installed = g_build_filename(beside, "rothe", name, NULL);
   return g_file_test(installed, G_FILE_TEST_EXISTS) ? g_steal_pointer(&installed)
                                                     : g_build_filename(beside, name, NULL);

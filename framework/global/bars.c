@@ -15,7 +15,7 @@ static const double nearby_share = 0.5;
 /* Iterations stop at about this part of the tolerance, in all runs alike. */
 static const double iteration_share = 1e-3;
 
-enum { U, W, Z, FINER, COARSER, READINGS }; /* the last two are other_pair */
+enum { U, W, Z, V, FINER, COARSER, READINGS }; /* the last two are other_pair */
 
 typedef struct reader {
   state *solution;
@@ -75,7 +75,7 @@ static rothe_status read_all(const reader *readers, int count, const expr *e, do
   return ROTHE_OK;
 }
 
-/* The root mean squares of w - u and z - w at points nearby; zero if e has no point. */
+/* The root mean squares of w - u and z - v at points nearby; zero if e has no point. */
 static rothe_status read_nearby(const reader *readers, const expr *e, double *of_time,
                                 double *of_space) {
   for (int k = 0; k < NEARBY_POINTS; k++) {
@@ -83,11 +83,11 @@ static rothe_status read_nearby(const reader *readers, const expr *e, double *of
     const expr *moved = expr_rewrite(e, displace, &to);
     double values[READINGS] = {0};
     if (moved != e)
-      ROTHE_TRY(read_all(readers, Z + 1, moved, values));
+      ROTHE_TRY(read_all(readers, V + 1, moved, values));
     if (!isfinite(values[U] + values[W] + values[Z]))
       continue;
     *of_time = hypot(*of_time, (values[W] - values[U]) / sqrt(NEARBY_POINTS));
-    *of_space = hypot(*of_space, (values[Z] - values[W]) / sqrt(NEARBY_POINTS));
+    *of_space = hypot(*of_space, (values[Z] - values[V]) / sqrt(NEARBY_POINTS));
   }
   return ROTHE_OK;
 }
@@ -109,13 +109,13 @@ static field_rate slowest_rate(const model *weak, const field_rate *rates, const
   return slowest;
 }
 
-/* The other pair of degrees says how large z - w should be, in case it vanishes by chance. */
+/* The other pair of degrees says how large z - v should be, in case it vanishes by chance. */
 static rothe_status find_bar(const reader *readers, field_rate rate, double accuracy, const expr *e,
                              error_bar *bar) {
   double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0;
   ROTHE_TRY(read_all(readers, READINGS, e, values));
   ROTHE_TRY(read_nearby(readers, e, &nearby_time, &nearby_space));
-  const double in_time = values[W] - values[U], in_space = rate.of_value * (values[Z] - values[W]);
+  const double in_time = values[W] - values[U], in_space = rate.of_value * (values[Z] - values[V]);
   const double expected = rate.of_value * rate.ratio * fabs(values[FINER] - values[COARSER]);
   bar->parts[TIME_ERROR] = fmax(fabs(in_time), nearby_share * nearby_time);
   bar->parts[SPACE_ERROR] = fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space));
@@ -131,7 +131,7 @@ static rothe_status find_bar(const reader *readers, field_rate rate, double accu
 rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
   const model *weak = stepper_model(runs.u);
   const GArray *observables = weak->stated->observables;
-  const stepper *steppers[READINGS] = {[U] = runs.u, [W] = runs.w, [Z] = runs.z};
+  const stepper *steppers[READINGS] = {[U] = runs.u, [W] = runs.w, [Z] = runs.z, [V] = runs.v};
   reader readers[READINGS] = {{0}};
   if (runs.y)
     other_pair(runs, &steppers[FINER]);
@@ -176,10 +176,11 @@ bool find_event_bars(levels runs, const field_rate *rates, GArray *events) {
   for (guint k = 0; k < events->len; k++) {
     occurrence *own = &g_array_index(events, occurrence, k);
     const double w = time_of(runs.w, k, own->event), z = time_of(runs.z, k, own->event);
+    const double v = runs.v == runs.w ? w : own->time;
     const double other = fabs(time_of(pair[0], k, own->event) - time_of(pair[1], k, own->event));
     if (isnan(w + z))
       return false;
-    own->error = fabs(w - own->time) + rate.of_value * fmax(fabs(z - w), rate.ratio * other);
+    own->error = fabs(w - own->time) + rate.of_value * fmax(fabs(z - v), rate.ratio * other);
   }
   return events_count(stepper_events(runs.w)) == (int)events->len &&
          events_count(stepper_events(runs.z)) == (int)events->len;

@@ -17,7 +17,7 @@ enum { SAMPLES = 16 };
 /* If the next degree shows less than 1 / this of the error, the fit is too sensitive to trust. */
 static const double largest_factor = 12;
 
-/* Beyond that factor, there is still no doubt unless this share of z - w has spread from elsewhere.
+/* Beyond that factor, there is still no doubt unless this share of z - v has spread from elsewhere.
    Near a small source the energy converges slowly too, but the error stays there. */
 static const double doubtful_spread = 0.5;
 
@@ -32,11 +32,11 @@ static const double degree_offset = 0.5;
 static const double least_power = 1e-2, most_power = 60;
 enum { BISECTIONS = 40 };
 
-/* Of the step from w to z, and of the other step between two degrees. */
+/* Of the step from v to z, and of the other step between two degrees. */
 enum { MAIN, OTHER, STEPS };
 
 struct convergence {
-  levels runs;
+  const levels *runs;
   const stepper *finest; /* whose space holds all runs */
   int fields;
   form *energy;
@@ -80,8 +80,8 @@ static form *energy_form(const stepper *steps) {
                         (resolution){.accuracy = weak->options.data_accuracy});
 }
 
-convergence *convergence_new(levels runs) {
-  const stepper *finest = third_is_higher(runs) ? runs.y : runs.z;
+convergence *convergence_new(const levels *runs) {
+  const stepper *finest = third_is_higher(*runs) ? runs->y : runs->z;
   const int fields = stepper_model(finest)->fields;
   convergence *self = g_new(convergence, 1);
   *self = (convergence){.runs = runs,
@@ -117,13 +117,13 @@ static rothe_vector *difference(const convergence *self, const stepper *a, const
   return out;
 }
 
-/* A lower degree is compared with w, whose steps are shorter. So the error in time counts as part
-   of that step, and what the integrators' choices add to z - w is not taken for slow convergence.
+/* A lower degree is compared with v. If that has shorter steps, the error in time counts as part
+   of that step, and what the integrators' choices add to z - v is not taken for slow convergence.
  */
 static void add_energies(const convergence *self, double (*sums)[STEPS]) {
-  const levels runs = self->runs;
+  const levels runs = *self->runs;
   const stepper *const pairs[STEPS][2] = {
-      [MAIN] = {runs.z, runs.w}, [OTHER] = {runs.y, third_is_higher(runs) ? runs.z : runs.w}};
+      [MAIN] = {runs.z, runs.v}, [OTHER] = {runs.y, third_is_higher(runs) ? runs.z : runs.v}};
   const space *functions = stepper_local_space(self->finest);
   const double time =
       discretization_time(stepper_discretization(self->finest), stepper_time(self->finest));
@@ -151,12 +151,12 @@ static bool runs_agree_on_events(levels runs) {
 }
 
 void convergence_step(convergence *self) {
-  const configuration *setup = stepper_setup(self->runs.u);
-  const stepper_clock *now = stepper_now(self->runs.u);
+  const configuration *setup = stepper_setup(self->runs->u);
+  const stepper_clock *now = stepper_now(self->runs->u);
   const double passed = (now->time - setup->weak->stated->start) / time_span(setup);
-  if (setup->weak->stated->steady || !runs_agree_on_events(self->runs))
+  if (setup->weak->stated->steady || !runs_agree_on_events(*self->runs))
     return;
-  if (!self->runs.y || passed * SAMPLES < self->samples + 1 || now->time < now->within.layer_end)
+  if (!self->runs->y || passed * SAMPLES < self->samples + 1 || now->time < now->within.layer_end)
     return;
   add_energies(self, self->sampled);
   self->samples = (int)(passed * SAMPLES);
@@ -181,7 +181,7 @@ static double fitted_power(levels runs, double ratio) {
   return low;
 }
 
-/* The error of w over z - w, if it has this power. */
+/* The error of w over z - v, if it has this power. */
 static double factor_by_power(levels runs, double power) {
   return 1 / (1 - power_of(runs.z, power) / power_of(runs.w, power));
 }
@@ -193,8 +193,8 @@ typedef struct products {
 
 static void find_products(const convergence *self, products *found) {
   const stepper *pair[2];
-  other_pair(self->runs, pair);
-  rothe_vector *steps[STEPS] = {[MAIN] = difference(self, self->runs.z, self->runs.w, 0),
+  other_pair(*self->runs, pair);
+  rothe_vector *steps[STEPS] = {[MAIN] = difference(self, self->runs->z, self->runs->v, 0),
                                 [OTHER] = difference(self, pair[0], pair[1], 1)};
   discretization *discrete = stepper_discretization(self->finest);
   g_autofree double *norms = g_new(double, stepper_tolerance(self->finest)->fields);
@@ -222,7 +222,7 @@ static bool may_have_kinks(const equation *eq) {
 }
 
 /* What has spread from a singularity has one shape in both steps, while the local errors of two
-   degrees are nearly orthogonal. So the product of the steps tells the two parts of z - w apart.
+   degrees are nearly orthogonal. So the product of the steps tells the two parts of z - v apart.
    The first grows by the factor of the energy, and the squares of the second form a geometric
    series. */
 static field_rate rate_of(levels runs, int field, const double energies[STEPS], products l2) {
@@ -252,7 +252,7 @@ static field_rate rate_of(levels runs, int field, const double energies[STEPS], 
 const field_rate *convergence_observe(convergence *self) {
   for (int f = 0; f < self->fields; f++)
     self->rates[f] = (field_rate){.of_norm = 1, .of_value = 1, .of_gradient = 1, .converges = true};
-  if (!self->runs.y)
+  if (!self->runs->y)
     return self->rates;
   g_autofree double(*energies)[STEPS] = g_malloc0_n(self->fields, sizeof *energies);
   g_autofree products *l2 = g_new(products, self->fields);
@@ -261,7 +261,7 @@ const field_rate *convergence_observe(convergence *self) {
   for (int f = 0; f < self->fields; f++) {
     for (int step = 0; step < STEPS; step++)
       energies[f][step] += self->sampled[f][step] / SAMPLES;
-    self->rates[f] = rate_of(self->runs, f, energies[f], l2[f]);
+    self->rates[f] = rate_of(*self->runs, f, energies[f], l2[f]);
   }
   return self->rates;
 }

@@ -7,26 +7,28 @@
 
 /* Runs at one time on one mesh. docs/error.md has their names. */
 typedef struct levels {
-  const stepper *u;     /* the user's */
-  const stepper *w, *z; /* with shorter steps, at its degree and at a higher one */
+  const stepper *u; /* the user's */
+  const stepper *w; /* with shorter steps */
+  const stepper *z; /* at a higher degree */
+  const stepper *v; /* u or w, whichever has the steps of z */
   /* A lower degree with the steps of u, or, if there is none, a still higher one with those of z.
      Null if neither exists. */
   const stepper *y;
 } levels;
 
-/* The factors say by how much the error in space exceeds z - w. */
+/* The factors say by how much the error in space exceeds z - v. */
 typedef struct field_rate {
   double of_norm;     /* in L2 */
   double of_value;    /* in a value or an integral */
   double of_gradient; /* in one that holds a gradient */
-  double ratio;       /* that z - w should have to the difference of the other two degrees */
+  double ratio;       /* that z - v should have to the difference of the other two degrees */
   bool converges;     /* otherwise the factors are only as large as they may be */
 } field_rate;
 
 typedef struct convergence convergence;
 
-/* The runs must outlive the result. */
-convergence *convergence_new(levels runs);
+/* `runs` must outlive the result. */
+convergence *convergence_new(const levels *runs);
 void convergence_free(convergence *self);
 void convergence_serialize(convergence *self, archive *store);
 

@@ -76,8 +76,11 @@ rothe_status follower_new(const stepper *leader, int extra_degree, const char *n
                                             .degree = led->chosen.degree + extra_degree}));
   ROTHE_TRY(stepper_new(&self->setup, &self->steps));
   stepper_set_events(self->steps, event_watch_new(self->steps));
-  stepper_set_blur(self->steps, blur_share * stepper_blur(leader));
   return ROTHE_OK;
+}
+
+void follower_set_sharper(follower *self, bool sharper) {
+  stepper_set_blur(self->steps, (sharper ? blur_share : 1) * stepper_blur(self->leader));
 }
 
 void follower_free(follower *self) {

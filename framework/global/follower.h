@@ -14,6 +14,8 @@ void follower_free(follower *self);
 rothe_status follower_serialize(follower *self, archive *store);
 
 stepper *follower_stepper(const follower *self);
+/* Whether it softens switches and roots less than the leader does, or just as much. */
+void follower_set_sharper(follower *self, bool sharper);
 
 /* The leader has its first solution, or has restarted at a breakpoint. */
 rothe_status follower_begin(follower *self, bool rough);

@@ -1,12 +1,13 @@
 /* The global error, from three runs that follow the user's run u on its meshes.
 
      w  cuts each step into a few, so            w - u  is the error in time;
-     z  does the same at a higher degree, so     z - w  is what that shows of the error in space;
+     z  has a higher degree, so                  z - v  is what that shows of the error in space;
      y  has a third degree, which tells how much more there is; see convergence.h.
 
-   z - u obeys the transport equation of the error with all its couplings and no linearisation, and
-   the defect in time is that of the integrator itself, whatever its order. What a change of mesh
-   takes from u stays in z, so it is counted. */
+   v is the one of u and w whose steps z takes; see may_keep_pace. The differences obey the
+   transport equation of the error with all its couplings and no linearisation, and the defect in
+   time is that of the integrator itself, whatever its order. What a change of mesh takes from u
+   stays in z, so it is counted. */
 #include "base/failure.h"
 #include "global/bars.h"
 #include "global/expansion.h"
@@ -23,7 +24,7 @@ enum { TIME_GAIN = 8 };
    and if it needs that more often than this, it is given up like any other follower. */
 enum { MAX_REJOINS = 8 };
 
-/* z - w says nothing of convergence if it is below the error in time, or below this part of the
+/* z - v says nothing of convergence if it is below the error in time, or below this part of the
    tolerance, at which iterations stop. */
 static const double noise_share = 1e-3;
 
@@ -55,6 +56,17 @@ static int third_degree(const configuration *setup) {
   return view->shape == ROTHE_TENSOR && view->dimension == 3 ? 0 : 2 * step;
 }
 
+static bool cuts_steps(const followers *self, int k) {
+  return k == W || (self->steppers.v != self->leader && !(k == Y && self->y_is_lower));
+}
+
+/* Says whether z has the steps of u. */
+static void set_pace(followers *self, bool with_leader) {
+  self->steppers.v = with_leader ? self->leader : self->steppers.w;
+  for (int k = 0; k < FOLLOWERS && self->runs[k]; k++)
+    follower_set_sharper(self->runs[k], !with_leader || k == W);
+}
+
 static rothe_status open_followers(stepper *leader, void **result) {
   const configuration *setup = stepper_setup(leader);
   const int third = third_degree(setup);
@@ -65,10 +77,12 @@ static rothe_status open_followers(stepper *leader, void **result) {
   ROTHE_TRY(follower_new(leader, degree_step(setup), "space", &self->runs[Z]));
   if (third != 0)
     ROTHE_TRY(follower_new(leader, third, "rate", &self->runs[Y]));
-  self->steppers =
-      (levels){leader, follower_stepper(self->runs[W]), follower_stepper(self->runs[Z]),
-               third != 0 ? follower_stepper(self->runs[Y]) : NULL};
-  self->rates = convergence_new(self->steppers);
+  self->steppers = (levels){.u = leader,
+                            .w = follower_stepper(self->runs[W]),
+                            .z = follower_stepper(self->runs[Z]),
+                            .y = third != 0 ? follower_stepper(self->runs[Y]) : NULL};
+  set_pace(self, false);
+  self->rates = convergence_new(&self->steppers);
   return ROTHE_OK;
 }
 
@@ -110,6 +124,9 @@ static rothe_status serialize_follower(followers *self, int k, archive *store) {
 static rothe_status serialize(void *data, archive *store) {
   followers *self = data;
   ARCHIVE_VALUE(store, "highest order", self->order);
+  bool keeps_pace = self->steppers.v == self->leader;
+  ARCHIVE_OPTIONAL(store, "keeps pace", keeps_pace);
+  set_pace(self, keeps_pace);
   ARCHIVE_OPTIONAL(store, "rejoins", self->rejoins);
   ARCHIVE_OPTIONAL(store, "followers lost", self->lost);
   if (self->lost)
@@ -134,11 +151,22 @@ static rothe_status begin(void *data, bool rough) {
 /* The fewest parts with parts^order >= TIME_GAIN. */
 static int parts_for(int order) { return order <= 1 ? TIME_GAIN : order == 2 ? 3 : 2; }
 
+/* z is the costly run, and can do with the steps of u if both then make the same error in time.
+   They do not if the integrator chooses its order, which shows in that it plans its own steps, or
+   if a higher degree would limit its steps. */
+static bool may_keep_pace(const stepper *leader, const rothe_step *first) {
+  const rothe_instance integrator = stepper_setup(leader)->plugins[ROTHE_INTEGRATOR];
+  return !stepper_model(leader)->stated->steady && !first->fixed && first->next_length == 0 &&
+         OPERATIONS(rothe_integrator, integrator)->stable_angle > 0;
+}
+
 static rothe_status follow_step(void *data, const rothe_step *step) {
   followers *self = data;
+  if (stepper_statistics(self->leader).steps == 1)
+    set_pace(self, may_keep_pace(self->leader, step));
   self->order = MAX(self->order, step->order);
   for (int k = 0; is_following(self, k); k++) {
-    const int parts = k == Y && self->y_is_lower ? 1 : parts_for(self->order);
+    const int parts = cuts_steps(self, k) ? parts_for(self->order) : 1;
     ROTHE_TRY(survive(self, k, follower_step(self->runs[k], step, parts)));
   }
   if (!self->lost)
@@ -154,11 +182,11 @@ static rothe_status follow_mesh(void *data, carried what) {
 }
 
 /* The errors in time and in space, with the second raised by what z does not show. */
-static void find_parts(const expansion u, const expansion w, const expansion z,
+static void find_parts(const expansion u, const expansion w, const expansion z, const expansion v,
                        const field_rate *rates, const space *functions, double *in_time,
                        double *in_space) {
   expansion_subtract(w, u, functions, in_time);
-  expansion_subtract(z, w, functions, in_space);
+  expansion_subtract(z, v, functions, in_space);
   for (int row = 0; row < space_enriched_unknowns(functions); row++)
     in_space[row] *= rates[row % functions->view.fields].of_norm;
 }
@@ -168,12 +196,13 @@ static void find_scalar_parts(levels runs, const field_rate *rates, rothe_vector
                               rothe_vector *in_space) {
   const model *weak = stepper_model(runs.u);
   const rothe_vector *u = stepper_solution(runs.u), *w = stepper_solution(runs.w),
-                     *z = stepper_solution(runs.z);
+                     *z = stepper_solution(runs.z), *v = stepper_solution(runs.v);
   for (int back = 1; back <= weak->scalars; back++) {
-    const double middle = w->entries[w->count - back];
-    in_time->entries[in_time->count - back] = middle - u->entries[u->count - back];
+    in_time->entries[in_time->count - back] =
+        w->entries[w->count - back] - u->entries[u->count - back];
     in_space->entries[in_space->count - back] =
-        slowest_of_all(weak, rates).of_value * (z->entries[z->count - back] - middle);
+        slowest_of_all(weak, rates).of_value *
+        (z->entries[z->count - back] - v->entries[v->count - back]);
   }
 }
 
@@ -187,8 +216,9 @@ static bool norms(void *data, double *const parts[ERROR_PARTS], const char **dou
   const field_rate *rates = convergence_observe(self->rates);
   rothe_vector *in_time = stepper_scratch(runs.z, 0), *in_space = stepper_scratch(runs.z, 1);
   discretization *discrete = stepper_discretization(runs.z);
-  find_parts(local_solution(runs.u), local_solution(runs.w), local_solution(runs.z), rates,
-             stepper_local_space(runs.z), in_time->entries, in_space->entries);
+  find_parts(local_solution(runs.u), local_solution(runs.w), local_solution(runs.z),
+             local_solution(runs.v), rates, stepper_local_space(runs.z), in_time->entries,
+             in_space->entries);
   find_scalar_parts(runs, rates, in_time, in_space);
   discretization_norms(discrete, in_time->entries, ROTHE_SOLUTION, parts[TIME_ERROR]);
   discretization_norms(discrete, in_space->entries, ROTHE_SOLUTION, parts[SPACE_ERROR]);
@@ -222,8 +252,9 @@ static bool field(void *data, const space *functions, double *out) {
   g_autoptr(state) w = state_of(self->steppers.w);
   g_autoptr(state) z = state_of(self->steppers.z);
   g_autofree double *of_space = g_new(double, space_enriched_unknowns(functions));
-  find_parts(expansion_of(u), expansion_of(w), expansion_of(z), convergence_observe(self->rates),
-             functions, out, of_space);
+  find_parts(expansion_of(u), expansion_of(w), expansion_of(z),
+             expansion_of(self->steppers.v == self->leader ? u : w),
+             convergence_observe(self->rates), functions, out, of_space);
   for (int row = 0; row < space_enriched_unknowns(functions); row++)
     out[row] += of_space[row];
   return true;

@@ -108,7 +108,18 @@ static rothe_status load_unlocked(const char *path, const rothe_plugin **plugin)
   return ROTHE_OK;
 }
 
+static const rothe_plugin *loaded_from(const char *path) {
+  G_LOCK(registry);
+  const rothe_plugin *plugin = plugin_at ? g_hash_table_lookup(plugin_at, path) : NULL;
+  G_UNLOCK(registry);
+  return plugin;
+}
+
+/* Resolving a path takes a system call for each of its folders, which short runs would notice. */
 rothe_status registry_load(const char *path, const rothe_plugin **plugin) {
+  *plugin = loaded_from(path);
+  if (*plugin)
+    return ROTHE_OK;
   g_autofree char *absolute = physical_path(path);
   G_LOCK(registry);
   const rothe_status status = load_unlocked(absolute, plugin);
