@@ -50,9 +50,10 @@ struct adaptation {
   growth *magnified;
   trial_degrees *trials;
   anchor_set *anchors;
-  double reduction;   /* see rothe_marking */
-  double share_scale; /* the mesh's tolerance over that of the steps */
-  double share;       /* that, times what the integrator left for the last estimate */
+  const rothe_vector *estimated; /* the solution to which the indicators belong */
+  double reduction;              /* see rothe_marking */
+  double share_scale;            /* the mesh's tolerance over that of the steps */
+  double share;                  /* that, times what the integrator left for the last estimate */
 
   /* For each cell. */
   GArray *indicators; /* from the last estimate */
@@ -157,6 +158,7 @@ rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, doub
   for (guint cell = 0; share != self->share && cell < self->earlier->len; cell++)
     doubles(self->earlier)[cell] *= pow(self->share / share, 2);
   self->share = share;
+  self->estimated = end;
   ROTHE_TRY(indicate(self, end, length, self->indicators));
   *error = sqrt(sum_of(doubles(self->indicators), current_mesh(self)->cell_count));
   TRACE(&self->setup->host->audience, "estimate",
@@ -177,10 +179,15 @@ static double *foresee(const adaptation *self, double steps) {
   return foreseen;
 }
 
-/* Marks the cells whose ancestors would stay below an equal share of the room; returns how many. */
+/* The indicator up to which a cell may grow: an equal share of the room. */
+static double spare_indicator(const adaptation *self) {
+  return 2 * for_this_run(self, coarsening_room) / current_mesh(self)->cell_count;
+}
+
+/* Marks the cells whose ancestors would stay below that; returns how many. */
 static int mark_coarsening(const adaptation *self, const double *indicators, int *marks) {
   const rothe_mesh *view = current_mesh(self);
-  const double limit = 2 * for_this_run(self, coarsening_room) / view->cell_count;
+  const double limit = spare_indicator(self);
   const double rise = 2 / self->reduction; /* from one of two cells to their parent */
   int count = 0;
   for (int cell = 0; cell < view->cell_count; cell++) {
@@ -247,10 +254,17 @@ static int count_marks(const int *marks, int cells, int sign) {
   return count;
 }
 
-static rothe_status apply_marks(adaptation *self, const int *marks, carried what,
-                                const char *reason) {
+/* `indicators` are those that led to the marks, or null. */
+static rothe_status apply_marks(adaptation *self, const int *marks, const double *indicators,
+                                carried what, const char *reason) {
   const int cells = current_mesh(self)->cell_count;
-  ROTHE_TRY(remesh(self->steps, marks, what));
+  g_autofree int *held = g_new(int, cells);
+  for (int cell = 0; cell < cells; cell++)
+    held[cell] = G_MININT;
+  anchors_mark(self->anchors, held);
+  const sizing_request wanted = {marks, held, indicators ? self->estimated : NULL, indicators,
+                                 spare_indicator(self)};
+  ROTHE_TRY(remesh_sized(self->steps, wanted, what));
   g_array_set_size(self->earlier, 0);
   TRACE(&self->setup->host->audience, "mesh", FIGURE("time", stepper_time(self->steps)),
         WORDS("reason", reason), FIGURE("to_refine", count_marks(marks, cells, 1)),
@@ -269,7 +283,7 @@ rothe_status adaptation_uncover(adaptation *self, double next_stop) {
       g_autofree int *marks = g_new0(int, current_mesh(self)->cell_count);
       if (!anchors_mark(self->anchors, marks))
         break;
-      ROTHE_TRY(apply_marks(self, marks, what, "the data have a feature between the nodes"));
+      ROTHE_TRY(apply_marks(self, marks, NULL, what, "the data have a feature between the nodes"));
       g_array_set_size(self->parents, 0);
       g_array_set_size(self->parent_halvings, 0);
     }
@@ -284,7 +298,7 @@ static rothe_status change_mesh(adaptation *self, bool coarsen, carried what, co
   if (coarsen)
     mark_coarsening(self, foreseen, marks);
   anchors_mark(self->anchors, marks);
-  ROTHE_TRY(apply_marks(self, marks, what, reason));
+  ROTHE_TRY(apply_marks(self, marks, foreseen, what, reason));
   inherit_parents(self, &old->view);
   return what == CARRY_NOTHING ? ROTHE_OK
                                : indicate(self, stepper_solution(self->steps), 0, self->earlier);
@@ -340,6 +354,7 @@ rothe_status adaptation_advance(adaptation *self) {
     g_array_append_vals(g_array_set_size(self->earlier, 0), self->indicators->data, cells);
     return ROTHE_OK;
   }
+  self->estimated = stepper_solution(self->steps);
   ROTHE_TRY(change_mesh(self, true, CARRY_SOLUTION,
                         sum > 1 ? "the next step would miss the tolerance in space"
                                 : "enough cells can be merged"));
