@@ -154,10 +154,11 @@ static int parts_for(int order) { return order <= 1 ? TIME_GAIN : order == 2 ? 3
 /* z is the costly run, and can do with the steps of u if both then make the same error in time.
    They do not if the integrator chooses its order, which shows in that it plans its own steps, or
    if a higher degree would limit its steps. */
-static bool may_keep_pace(const stepper *leader, const rothe_step *first) {
+static bool may_keep_pace(stepper *leader, const rothe_step *first) {
   const rothe_instance integrator = stepper_setup(leader)->plugins[ROTHE_INTEGRATOR];
   return !stepper_model(leader)->stated->steady && !first->fixed && first->next_length == 0 &&
-         OPERATIONS(rothe_integrator, integrator)->stable_angle > 0;
+         OPERATIONS(rothe_integrator, integrator)->stable_angle != ROTHE_CONDITIONALLY_STABLE &&
+         shifted_attempt_is_implicit(stepper_system(leader)->core->solver);
 }
 
 static rothe_status follow_step(void *data, const rothe_step *step) {
