@@ -6,6 +6,7 @@
 #include "expr/calculus.h"
 #include "expr/sampler.h"
 #include "expr/scalar.h"
+#include "fem/mixed_space.h"
 #include <float.h>
 #include <math.h>
 
@@ -129,10 +130,14 @@ static interval joined(interval a, interval b) {
   return (interval){fmin(a.low, b.low), fmax(a.high, b.high)};
 }
 
-/* For each vertex, the range of e at the nodes of the cells around it. */
+/* For each vertex, the range of e at the nodes of the cells around it. A cell that chooses its
+   degree may come to have the least. */
 static interval *ranges_seen(const space *functions, const expr *e, double time) {
   const rothe_mesh *view = functions->view.mesh;
-  const int count = functions->view.enriched_functions;
+  const element *basis = functions->mixed
+                             ? element_get(view->shape, view->dimension, LEAST_MIXED_DEGREE + 1)
+                             : functions->basis;
+  const int count = basis->count;
   g_autoptr(sampler) evaluate = sampler_new(e);
   interval *ranges = g_new(interval, view->vertex_count);
   for (int vertex = 0; vertex < view->vertex_count; vertex++)
@@ -142,7 +147,7 @@ static interval *ranges_seen(const space *functions, const expr *e, double time)
     double values[ROTHE_MAX_FUNCTIONS];
     interval range = {NAN, NAN};
     for (int node = 0; node < count; node++)
-      points[node] = space_node(functions, cell, node);
+      points[node] = element_node(functions->grid, cell, basis, node);
     sampler_run(evaluate, time, count, points, values);
     for (int node = 0; node < count; node++)
       range = joined(range, (interval){values[node], values[node]});

@@ -1,5 +1,6 @@
 #include "fem/cell_patch.h"
 
+#include "fem/mixed_space.h"
 #include "fem/pullback.h"
 #include "mesh/layers.h"
 #include <float.h>
@@ -75,13 +76,15 @@ void patch_sampler_free(patch_sampler *self) {
 /* The sum of a field's coefficients times every `slots`-th number of `basis`. */
 static double expand(const cell_patch *place, int field, const double *basis, int slots) {
   const kernel_input *input = place->input;
-  const int *dofs = space_cell_dofs(input->functions, place->cell);
+  int first = input->first;
+  const int *dofs = space_lists_for(input->functions, &first, input->last) +
+                    (size_t)place->cell * input->functions->stride;
   double sum = 0;
   if (field >= input->functions->view.fields) /* the hats sum to 1, and their gradients to 0 */
     for (int i = 0; i < input->functions->view.mesh->corners; i++)
       sum += input_scalar(input, VAR_FIELD, field, 0) * basis[i * slots];
   else
-    for (int i = input->first; input->fields && i < input->last; i++)
+    for (int i = first; input->fields && i < input->last; i++)
       sum += input->fields[dofs[i] * input->functions->view.fields + field] * basis[i * slots];
   return sum;
 }

@@ -3,6 +3,7 @@
 #include "cut/separation.h"
 #include "expr/calculus.h"
 #include "fem/copies.h"
+#include "fem/mixed_space.h"
 #include "fem/pullback.h"
 #include "fem/quadrature.h"
 #include "fem/rough_datum.h"
@@ -304,7 +305,7 @@ static function_set functions_of(const progress *now, int face, int name, int sl
   const contact_group *group = now->group;
   function_set set = {
       .table = &group->kernels[side]->table,
-      .dofs = space_cell_dofs(now->job.functions, g_array_index(group->cells[side], int, face)),
+      .dofs = space_test_dofs(now->job.functions, g_array_index(group->cells[side], int, face)),
       .field = beyond < 0 ? name : beyond / FIRST_SLOTS,
       .slot = beyond < 0 ? slot : beyond % FIRST_SLOTS};
   set.list = set.slot == 0 ? group->on_side[side] : NULL;

@@ -1,6 +1,7 @@
 #include "fem/copies.h"
 
 #include "base/disjoint.h"
+#include "fem/mixed_space.h"
 #include "mesh/entities.h"
 #include <string.h>
 
@@ -15,7 +16,7 @@ int side_functions(const element *basis, int side, int list[ROTHE_MAX_FUNCTIONS]
 
 static int position_in(const space *functions, int cell, int dof) {
   for (int i = 0; i < functions->basis->count; i++)
-    if (space_cell_dofs(functions, cell)[i] == dof)
+    if (space_test_dofs(functions, cell)[i] == dof)
       return i;
   return -1;
 }

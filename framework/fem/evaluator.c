@@ -1,6 +1,7 @@
 #include "fem/evaluator.h"
 
 #include "fem/bulge_loader.h"
+#include "fem/mixed_space.h"
 #include <string.h>
 
 typedef struct source {
@@ -137,11 +138,12 @@ static void load_field(const source *wanted, const tabulation *table, const kern
                        const int cells[LANES], double *scratch, double *out) {
   const rothe_space *view = &input->functions->view;
   const double *entries = wanted->kind == VAR_RATE ? input->rates : input->fields;
-  const int first = wanted->kind == VAR_SURPLUS ? view->functions : input->first;
+  int first = wanted->kind == VAR_SURPLUS ? view->functions : input->first;
   const int last = wanted->kind == VAR_SURPLUS ? view->enriched_functions : input->last;
+  const int *lists = space_lists_for(input->functions, &first, last);
   if (entries && !wanted->gathered)
-    gather(entries + wanted->index, view->fields, view->cell_dofs, view->enriched_functions, cells,
-           first, last, scratch);
+    gather(entries + wanted->index, view->fields, lists, input->functions->stride, cells, first,
+           last, scratch);
   expand(wanted, table, first, entries ? last : first, scratch, out);
 }
 

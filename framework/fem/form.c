@@ -3,6 +3,7 @@
 #include "expr/calculus.h"
 #include "fem/contact_integral.h"
 #include "fem/cut_integral.h"
+#include "fem/mixed_space.h"
 #include "fem/point_integral.h"
 #include "fem/sides.h"
 
@@ -13,9 +14,11 @@ static const double default_accuracy = 1e-10;
 /* The cells, or the faces of one part of the boundary that are the same side of their cells. */
 typedef struct group {
   const expr *terms;
-  int side;             /* -1 for cells */
-  GArray *cells;        /* that have those faces; null for all cells */
-  form_integral *plain; /* both compiled on first use */
+  int side;                                     /* -1 for cells */
+  GArray *cells;                                /* that have those faces; null for all cells */
+  form_integral *plain;                         /* all compiled on first use */
+  form_integral *tiers[ELEMENT_MAX_DEGREE + 1]; /* in its place, for cells of mixed degrees */
+  bool compiled;
   cut_integral *cut;
   bool *parts; /* of the cells that it is for; null for all */
 } group;
@@ -57,6 +60,8 @@ form *form_new(const GQuark *names, const mesh *grid, integrand terms, int degre
 static void group_clear(group *self) {
   g_clear_pointer(&self->cells, g_array_unref);
   form_integral_free(self->plain);
+  for (int tier = 0; tier <= ELEMENT_MAX_DEGREE; tier++)
+    form_integral_free(self->tiers[tier]);
   cut_integral_free(self->cut);
   g_free(self->parts);
 }
@@ -87,9 +92,11 @@ form *form_resolving(form *self, resolution wanted) {
 /* Adds the cells that rough data cut, and returns the job for the others. */
 static assembly add_cut_cells(const form *self, group *some, const kernel_input *input,
                               batch_consumer *consume, assembly job) {
-  if (!some->plain) {
+  if (!some->plain && (some->side >= 0 || !job.functions->mixed))
     some->plain =
         form_integral_new(self->names, job.functions, some->terms, some->side, self->degree);
+  if (!some->compiled) {
+    some->compiled = true;
     some->cut = cut_integral_new(self->names, job.functions, some->terms, some->side, self->degree,
                                  self->wanted, consume != add_to_cells);
   }
@@ -120,15 +127,43 @@ static void integrate_faces(form *self, const kernel_input *input, batch_consume
 }
 
 /* A term costs about `term_cost` multiply-adds at each point. */
+static void sweep(const kernel_input *input, batch_consumer *consume, assembly job) {
+  const int count = job.functions->basis->count;
+  const int term_cost = consume == add_to_cells ? 1 : job.shape ? count * count / 2 : count;
+  const double cost = (double)term_cost * job.part->term_count * job.part->evaluate->table.points;
+  kernel_sweep(job.part->evaluate, input,
+               (consumer){consume, &job, cost, consume != add_to_cells, job.parts});
+}
+
+/* The rule loses the two degrees that a product of two functions does with each tier. */
+static void sweep_tier(const form *self, group *some, int tier, kernel_input input,
+                       batch_consumer *consume, assembly job) {
+  const rothe_space *view = &input.functions->view;
+  const space seen = space_tier(input.functions, tier);
+  const int lost = 2 * (view->enriched_degree - seen.view.enriched_degree);
+  if (!some->tiers[tier])
+    some->tiers[tier] = form_integral_new(self->names, &seen, some->terms, -1,
+                                          MAX(self->degree - lost, MIN(self->degree, 2 * tier)));
+  input.first = MIN(input.first, seen.view.functions);
+  input.last = input.last > view->functions ? seen.view.enriched_functions
+                                            : MIN(input.last, seen.view.functions);
+  input.functions = job.functions = &seen;
+  job.part = some->tiers[tier];
+  sweep(&input, consume, job);
+}
+
 static void integrate_cells(const form *self, group *some, const kernel_input *input,
-                            batch_consumer *consume, int term_cost, assembly job) {
+                            batch_consumer *consume, assembly job) {
+  const mixture *mixed = input->functions->mixed;
   if (expr_is(some->terms, 0))
     return;
   job.parts = some->parts;
-  assembly rest = add_cut_cells(self, some, input, consume, job);
-  const double cost = (double)term_cost * rest.part->term_count * rest.part->evaluate->table.points;
-  kernel_sweep(rest.part->evaluate, input,
-               (consumer){consume, &rest, cost, consume != add_to_cells, some->parts});
+  const assembly rest = add_cut_cells(self, some, input, consume, job);
+  if (!mixed)
+    sweep(input, consume, rest);
+  for (int tier = 1; mixed && tier <= input->functions->view.degree; tier++)
+    if (mixed->tiers[tier].cell_count > 0)
+      sweep_tier(self, some, tier, *input, consume, rest);
 }
 
 /* In a group of one part, by_region has only one branch left. */
@@ -163,32 +198,29 @@ static GArray *group_by_fields(const domains *where, const expr *terms, bool tes
   return groups;
 }
 
-static void integrate(form *self, const kernel_input *input, batch_consumer *consume, int term_cost,
+static void integrate(form *self, const kernel_input *input, batch_consumer *consume,
                       assembly job) {
   const domains *where = input->functions->where;
   if (where && where->partial && !self->by_fields)
     self->by_fields = group_by_fields(where, self->inside.terms, consume != add_to_cells);
   for (guint k = 0; self->by_fields && k < self->by_fields->len; k++)
-    integrate_cells(self, &g_array_index(self->by_fields, group, k), input, consume, term_cost,
-                    job);
+    integrate_cells(self, &g_array_index(self->by_fields, group, k), input, consume, job);
   if (!self->by_fields)
-    integrate_cells(self, &self->inside, input, consume, term_cost, job);
+    integrate_cells(self, &self->inside, input, consume, job);
   point_integral_add(self->points, input, consume, job);
   if (self->face_group_count > 0)
     integrate_faces(self, input, consume, job);
 }
 
 void form_vector(form *self, const kernel_input *input, double *out) {
-  integrate(self, input, add_to_vector, input->functions->basis->count,
-            (assembly){.functions = input->functions, .out = out});
+  integrate(self, input, add_to_vector, (assembly){.functions = input->functions, .out = out});
 }
 
 void form_matrix(form *self, const kernel_input *input, const pattern *shape, double *values) {
-  const int count = input->functions->basis->count;
-  integrate(self, input, add_to_matrix, count * count / 2,
+  integrate(self, input, add_to_matrix,
             (assembly){.functions = input->functions, .shape = shape, .out = values});
 }
 
 void form_cellwise(form *self, const kernel_input *input, double *out) {
-  integrate(self, input, add_to_cells, 1, (assembly){.functions = input->functions, .out = out});
+  integrate(self, input, add_to_cells, (assembly){.functions = input->functions, .out = out});
 }

@@ -1,6 +1,8 @@
 #include "fem/form_integral.h"
 
 #include "expr/calculus.h"
+#include "fem/mixed_pattern.h"
+#include "fem/mixed_space.h"
 #include "fem/pullback.h"
 #include "fem/quadrature.h"
 #include "fem/thin_pattern.h"
@@ -138,6 +140,7 @@ static bool is_wanted(const assembly *job, int cell) {
 void add_to_vector(const kernel *self, const batch *cells, void *data) {
   const assembly *job = data;
   const int fields = job->functions->view.fields, count = self->table.functions;
+  const int none = space_void_dof(job->functions);
   for (int first = 0, last = 0; first < job->part->term_count; first = last) {
     last = block_end(job->part, first);
     for (int k = first; k < last; k++) {
@@ -146,9 +149,10 @@ void add_to_vector(const kernel *self, const batch *cells, void *data) {
     }
     double *out = job->out + job->part->terms[first].test_field;
     for (int lane = 0; lane < cells->count; lane++) {
-      const int *dofs = space_cell_dofs(job->functions, cells->cells[lane]);
+      const int *dofs = space_test_dofs(job->functions, cells->cells[lane]);
       for (int i = is_wanted(job, cells->cells[lane]) ? 0 : count; i < count; i++)
-        out[dofs[i] * fields] += cells->scratch[i * LANES + lane];
+        if (dofs[i] != none)
+          out[dofs[i] * fields] += cells->scratch[i * LANES + lane];
     }
   }
 }
@@ -195,10 +199,10 @@ static void integrate_column(const assembly *job, const batch *cells, int first,
 
 static void scatter_block(const assembly *job, const batch *cells, int lane, const term *block) {
   const pattern *shape = job->shape;
-  if (shape->field_set) {
-    thin_pattern_scatter(shape, job->functions, cells->cells[lane],
-                         (int[]){block->test_field, block->trial_field}, cells->scratch + lane,
-                         job->out);
+  if (shape->field_set || job->functions->mixed) {
+    (job->functions->mixed ? mixed_pattern_scatter : thin_pattern_scatter)(
+        shape, job->functions, cells->cells[lane], (int[]){block->test_field, block->trial_field},
+        cells->scratch + lane, job->out);
     return;
   }
   const int rows = job->functions->view.enriched_functions,

@@ -81,7 +81,7 @@ static void load_steady(const kernel *self, const kernel_input *input, const bat
 
 /* The values are stored in the second sweep, since many spaces see only one. */
 static void note_sweep(steady_part *steady, const space *functions) {
-  const size_t rows = steady->rows * (functions->view.mesh->cell_count / LANES + 1);
+  const size_t rows = steady->rows * (functions->schedule.cell_count / LANES + 1);
   if (steady->space != functions->serial) {
     g_clear_pointer(&steady->kept, lanes_free);
     steady->space = functions->serial;
@@ -115,10 +115,10 @@ static void load_given(const visit *job, int first, const batch *cells) {
     }
 }
 
-static bool is_wanted(const visit *job, int first, int count) {
+static bool is_wanted(const visit *job, const int *list, int first, int count) {
   bool any = !job->parts;
-  for (int cell = first; !any && cell < first + count; cell++)
-    any = job->parts[job->input->functions->grid->cell_part[cell]];
+  for (int k = first; !any && k < first + count; k++)
+    any = job->parts[job->input->functions->grid->cell_part[list ? list[k] : k]];
   return any;
 }
 
@@ -133,14 +133,15 @@ static void visit_range(const visit *job, int thread, const int *list, int first
   batch cells = self->batches[thread]; /* a copy, so that threads write to no common cache line */
   for (; first < last; first += LANES) {
     cells.count = MIN(LANES, last - first);
-    if (!is_wanted(job, first, cells.count))
+    if (!is_wanted(job, list, first, cells.count))
       continue;
     for (int lane = 0; lane < LANES; lane++) {
       const int at = first + MIN(lane, cells.count - 1);
       cells.cells[lane] = list ? list[at] : at;
     }
+    const bool swept = list == job->input->functions->schedule.cells;
     double *kept =
-        list || !self->steady.kept ? NULL : self->steady.kept + first * self->steady.rows;
+        !swept || !self->steady.kept ? NULL : self->steady.kept + first * self->steady.rows;
     load_steady(self, job->input, &cells, kept, kept && self->steady.sweeps > 2);
     evaluator_load(&self->varying, &self->table, job->input, cells.cells, cells.scratch,
                    cells.memory);
@@ -153,30 +154,31 @@ static void visit_range(const visit *job, int thread, const int *list, int first
 
 static void visit_chunks(void *data, int first, int last, int thread) {
   const visit *job = data;
-  const space *functions = job->input->functions;
+  const cell_schedule *order = &job->input->functions->schedule;
   for (int k = first; k < last; k++) {
-    const int cell = (job->chunks ? job->chunks[k] : k) * functions->chunk_cells;
-    visit_range(job, thread, NULL, cell,
-                MIN(cell + functions->chunk_cells, functions->view.mesh->cell_count));
+    const int place = (job->chunks ? job->chunks[k] : k) * order->chunk_cells;
+    visit_range(job, thread, order->cells, place,
+                MIN(place + order->chunk_cells, order->cell_count));
   }
 }
 
 void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   const space *functions = input->functions;
-  const int *start = functions->colour_start;
+  const cell_schedule *order = &functions->schedule;
+  const int *start = order->colour_start;
   const double own_cost =
       (double)self->table.points *
       (self->varying.count * self->table.functions + 4 * self->varying.code->instruction_count);
   /* Vector lanes make these operations about twice as cheap as scalar ones, with the gathering. */
   const double cost = self->varying.code->single_threaded || rothe_threads() > self->thread_count
                           ? 0
-                          : (consume.cost + own_cost) / 2 * functions->chunk_cells;
+                          : (consume.cost + own_cost) / 2 * order->chunk_cells;
   visit job = {self, input, consume.take, consume.data, NULL, {0}, consume.parts};
   note_sweep(&self->steady, functions);
   if (!consume.shares_functions)
-    rothe_parallel(start[functions->colour_count], cost, visit_chunks, &job);
-  for (int colour = 0; consume.shares_functions && colour < functions->colour_count; colour++) {
-    job.chunks = functions->chunks + start[colour];
+    rothe_parallel(start[order->colour_count], cost, visit_chunks, &job);
+  for (int colour = 0; consume.shares_functions && colour < order->colour_count; colour++) {
+    job.chunks = order->chunks + start[colour];
     rothe_parallel(start[colour + 1] - start[colour], cost, visit_chunks, &job);
   }
 }

@@ -4,6 +4,7 @@
 #include "base/failure.h"
 #include "expr/calculus.h"
 #include "expr/sampler.h"
+#include "fem/mixed_space.h"
 #include "fem/scalars.h"
 #include "mesh/layers.h"
 #include <math.h>
@@ -66,8 +67,8 @@ static rothe_status fit_cell(const space *functions, int cell, int field, sample
 }
 
 /* Each node is sampled once, so that neighbours agree even where the function jumps. */
-rothe_status interpolate_fields(const problem *stated, const space *functions,
-                                const expr *const *values, double time, double *out) {
+static rothe_status interpolate_uniformly(const problem *stated, const space *functions,
+                                          const expr *const *values, double time, double *out) {
   const rothe_space *view = &functions->view;
   g_autofree sample_point *points = g_new0(sample_point, view->enriched_dofs);
   g_autofree double *samples = g_new(double, view->enriched_dofs);
@@ -85,7 +86,18 @@ rothe_status interpolate_fields(const problem *stated, const space *functions,
   return ROTHE_OK;
 }
 
-/* A constrained row, the cell and node where it was met, and which Dirichlet data it takes. */
+rothe_status interpolate_fields(const problem *stated, const space *functions,
+                                const expr *const *values, double time, double *out) {
+  if (!functions->mixed)
+    return interpolate_uniformly(stated, functions, values, time, out);
+  g_autofree double *uniform = g_new(double, space_enriched_unknowns(space_uniform(functions)));
+  ROTHE_TRY(interpolate_uniformly(stated, space_uniform(functions), values, time, uniform));
+  space_collect(functions, uniform, out);
+  return ROTHE_OK;
+}
+
+/* A constrained row of the uniform space, the cell and node where it was met, and which Dirichlet
+ * data it takes. */
 typedef struct claim {
   int row, cell, node, source;
 } claim;
@@ -130,10 +142,14 @@ static int by_source(const void *a, const void *b) {
   return ((const claim *)a)->source - ((const claim *)b)->source;
 }
 
-static void add_fit(nodal_data *data, const space *functions, const claim *c, const int *place) {
+/* The node of a function that is not in use is sampled for the others, and its row is a void one.
+ */
+static void add_fit(nodal_data *data, const space *whole, const claim *c, const int *place) {
+  const space *functions = space_uniform(whole);
   const element *basis = functions->basis;
   const int fields = functions->view.fields;
-  for (int node = 0; node < basis->count; node++) {
+  const bool used = space_row_of(whole, c->row) / fields != space_void_dof(whole);
+  for (int node = 0; used && node < basis->count; node++) {
     const double weight = basis->fit[c->node * basis->count + node];
     if (weight == 0)
       continue;
@@ -170,8 +186,8 @@ static GArray *find_claims(const model *weak, const subdomain *own_part, int *pl
   const mesh *grid = own_part->whole->grid;
   GArray *claims = g_array_new(FALSE, FALSE, sizeof(claim));
   for (int at = 0; at < grid->face_count * weak->fields; at++)
-    claim_face(weak, own_part->whole, &grid->faces[at / weak->fields], at % weak->fields, claims,
-               place);
+    claim_face(weak, space_uniform(own_part->whole), &grid->faces[at / weak->fields],
+               at % weak->fields, claims, place);
   guint kept = 0;
   for (guint k = 0; k < claims->len; k++)
     if (subdomain_row(own_part, g_array_index(claims, claim, k).row) >= 0)
@@ -194,13 +210,15 @@ static void pin_rim(constraints *self, const GArray *rim) {
 
 constraints *constraints_new(const model *weak, const subdomain *own_part) {
   const space *functions = own_part->whole;
-  g_autofree int *place = g_new0(int, space_enriched_unknowns(functions));
+  g_autofree int *place = g_new0(int, space_enriched_unknowns(space_uniform(functions)));
   g_autoptr(GArray) claims = find_claims(weak, own_part, place);
   const claim *list = (const claim *)claims->data;
   g_autoptr(GArray) rim = subdomain_rim(own_part);
   for (int row = 0; functions->view.exists && row < space_enriched_unknowns(own_part->local); row++)
     if (!space_has(own_part->local, row))
       g_array_append_val(rim, row);
+  for (int f = 0; functions->mixed && f < weak->fields; f++)
+    g_array_append_vals(rim, &(int){space_void_dof(functions) * weak->fields + f}, 1);
   const int room = (int)(claims->len + rim->len);
   constraints *self = g_new(constraints, 1);
   *self = (constraints){g_new0(bool, space_enriched_unknowns(own_part->local)), (int)claims->len,
@@ -208,7 +226,7 @@ constraints *constraints_new(const model *weak, const subdomain *own_part) {
   for (int k = 0; k < self->count; k++)
     place[list[k].row] = k;
   for (int k = 0; k < self->count; k++) {
-    self->rows[k] = subdomain_row(own_part, list[k].row);
+    self->rows[k] = subdomain_row(own_part, space_row_of(functions, list[k].row));
     self->constrained[self->rows[k]] = true;
     self->data->points[k] = space_unbent_node(functions, list[k].cell, list[k].node);
     add_fit(self->data, functions, &list[k], place);

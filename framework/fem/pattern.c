@@ -2,6 +2,7 @@
 
 #include "algebra/vector.h"
 #include "base/memory.h"
+#include "fem/mixed_pattern.h"
 #include "fem/thin_pattern.h"
 #include <rothe/threads.h>
 #include <stdatomic.h>
@@ -139,15 +140,17 @@ rothe_status pattern_new(const space *functions, const bool *coupled, pattern **
   *shape = (pattern){.fields = view->fields,
                      .unknowns = space_unknowns(functions),
                      .enriched_unknowns = space_enriched_unknowns(functions),
-                     .serial = ++serials,
-                     .neighbour = NEW_LARGE(unsigned short, places * view->functions)};
+                     .serial = ++serials};
+  *result = shape;
+  rank_fields(shape, coupled);
+  if (functions->mixed)
+    return mixed_pattern_fill(functions, coupled, shape);
+  shape->neighbour = NEW_LARGE(unsigned short, places * view->functions);
   g_autofree int *counts = g_new0(int, view->enriched_dofs);
   g_auto(incidence) uses = find_incidence(functions);
   construction job = {view, uses, counts, shape};
   const double cell_cost = 2.0 * view->functions * view->enriched_functions;
   rothe_parallel(view->mesh->cell_count, cell_cost, count_neighbours, &job);
-  rank_fields(shape, coupled);
-  *result = shape;
   ROTHE_TRY(start_rows(functions, &job, coupled));
   rothe_parallel(view->enriched_dofs, (double)shape->entries / view->enriched_dofs, fill_columns,
                  &job);
@@ -163,6 +166,7 @@ void pattern_free(pattern *shape) {
   g_free(shape->rank);
   g_free(shape->field_set);
   g_free(shape->neighbour);
+  g_free(shape->cell_start);
   g_free(shape);
 }
 

@@ -20,6 +20,7 @@ typedef struct pattern {
   int *field_set;
   /* For each cell, test function and trial function: which neighbour of the one the other is. */
   unsigned short *neighbour;
+  size_t *cell_start; /* null, or of each cell in `neighbour`; see mixed_pattern.c */
 } pattern;
 
 /* `coupled[f * fields + g]` must be symmetric and true on the diagonal. */

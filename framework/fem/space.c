@@ -3,12 +3,16 @@
 #include "algebra/simd.h"
 #include "base/memory.h"
 #include "fem/copies.h"
+#include "fem/mixed_space.h"
 #include "mesh/entities.h"
 #include "mesh/layers.h"
 #include <stdatomic.h>
 #include <string.h>
 
-static atomic_ulong serials;
+unsigned long space_next_serial(void) {
+  static atomic_ulong serials;
+  return ++serials;
+}
 
 /* Numbers the functions [first, last) of every cell in the order in which the cells meet them,
    which keeps neighbours close in memory. Returns the next free number. */
@@ -59,50 +63,6 @@ static void describe_dofs(space *functions) {
   functions->view.dof_degree = degrees;
 }
 
-/* Greedy colouring, 64 colours in a pass; a chunk that finds them all taken waits for the next. */
-static int colour_chunks(const rothe_mesh *view, int chunk_cells, int chunk_count, int *colours) {
-  g_autofree guint64 *taken_at = g_new(guint64, view->vertex_count);
-  int colour_count = 0;
-  memset(colours, -1, chunk_count * sizeof(int));
-  for (int base = 0, left = chunk_count; left > 0; base += 64) {
-    memset(taken_at, 0, view->vertex_count * sizeof *taken_at);
-    for (int chunk = 0; chunk < chunk_count; chunk++) {
-      const int *begin = mesh_corners(view, chunk * chunk_cells);
-      const int *end = mesh_corners(view, MIN((chunk + 1) * chunk_cells, view->cell_count));
-      guint64 taken = colours[chunk] < 0 ? 0 : G_MAXUINT64;
-      for (const int *vertex = begin; vertex < end; vertex++)
-        taken |= taken_at[view->vertex_master[*vertex]];
-      if (taken == G_MAXUINT64)
-        continue;
-      const int free = __builtin_ctzll(~taken);
-      for (const int *vertex = begin; vertex < end; vertex++)
-        taken_at[view->vertex_master[*vertex]] |= (guint64)1 << free;
-      colours[chunk] = base + free;
-      colour_count = MAX(colour_count, base + free + 1);
-      left--;
-    }
-  }
-  return colour_count;
-}
-
-static void schedule_chunks(space *functions) {
-  const int cells = functions->grid->view.cell_count;
-  /* Long chunks keep to the cache, but threads need many of each colour. */
-  functions->chunk_cells = LANES * CLAMP(cells / (64 * LANES), 1, 32);
-  const int count = (cells + functions->chunk_cells - 1) / functions->chunk_cells;
-  g_autofree int *colours = g_new(int, count);
-  functions->colour_count =
-      colour_chunks(&functions->grid->view, functions->chunk_cells, count, colours);
-  functions->colour_start = g_new0(int, functions->colour_count + 1);
-  functions->chunks = g_new(int, count);
-  for (int colour = 0, placed = 0; colour < functions->colour_count; colour++) {
-    for (int chunk = 0; chunk < count; chunk++)
-      if (colours[chunk] == colour)
-        functions->chunks[placed++] = chunk;
-    functions->colour_start[colour + 1] = placed;
-  }
-}
-
 const space *space_new(const mesh *grid, int fields, int degree, bool enriched) {
   return space_with_domains(grid, NULL, fields, degree, enriched);
 }
@@ -114,6 +74,12 @@ static void adopt_domains(space *functions, const domains *where) {
 
 const space *space_with_domains(const mesh *grid, const domains *where, int fields, int degree,
                                 bool enriched) {
+  space *uniform = space_of_one_degree(grid, where, fields, degree, enriched);
+  return grid->shortfall ? space_mix(uniform, NULL) : uniform;
+}
+
+space *space_of_one_degree(const mesh *grid, const domains *where, int fields, int degree,
+                           bool enriched) {
   BUILDING("a finite element space");
   space *functions = g_atomic_rc_box_new0(space);
   const element *basis = element_get(grid->view.shape, grid->view.dimension, degree + enriched);
@@ -121,7 +87,8 @@ const space *space_with_domains(const mesh *grid, const domains *where, int fiel
   rothe_space *view = &functions->view;
   functions->grid = mesh_ref(grid);
   functions->basis = basis;
-  functions->serial = ++serials;
+  functions->stride = basis->count;
+  functions->serial = space_next_serial();
   *view = (rothe_space){.size = sizeof *view,
                         .mesh = &grid->view,
                         .fields = fields,
@@ -141,15 +108,18 @@ const space *space_with_domains(const mesh *grid, const domains *where, int fiel
   if (where && where->partial)
     space_find_support(functions);
   describe_dofs(functions);
-  schedule_chunks(functions);
+  functions->schedule = cell_schedule_new(&grid->view, grid->view.cell_count, NULL);
   return functions;
 }
 
 const space *space_part(const space *whole, const mesh *grid, const int *cells, const int *dofs,
                         const rothe_share *share) {
   space *functions = g_atomic_rc_box_new(space);
-  *functions = (space){
-      .view = whole->view, .grid = mesh_ref(grid), .basis = whole->basis, .serial = ++serials};
+  *functions = (space){.view = whole->view,
+                       .grid = mesh_ref(grid),
+                       .basis = whole->basis,
+                       .stride = whole->stride,
+                       .serial = space_next_serial()};
   rothe_space *view = &functions->view;
   int *cell_dofs = g_new(int, (size_t)grid->view.cell_count * view->enriched_functions);
   view->mesh = &grid->view;
@@ -167,7 +137,7 @@ const space *space_part(const space *whole, const mesh *grid, const int *cells, 
     space_inherit_support(functions, whole, cells, dofs);
   }
   describe_dofs(functions);
-  schedule_chunks(functions);
+  functions->schedule = cell_schedule_new(&grid->view, grid->view.cell_count, NULL);
   return functions;
 }
 
@@ -183,7 +153,7 @@ const space *space_in_state(const space *functions, double time, const double *s
   moved->lender = space_ref(functions);
   moved->grid = mesh_in_state(functions->grid, time, scalars);
   moved->view.mesh = &moved->grid->view;
-  moved->serial = ++serials;
+  moved->serial = space_next_serial();
   return moved;
 }
 
@@ -198,12 +168,16 @@ static void space_clear(void *data) {
     space_unref(functions->lender);
     return;
   }
+  if (functions->mixed) {
+    mixed_space_clear(functions);
+    return;
+  }
+  g_free((void *)functions->view.cell_degree);
   g_free((void *)functions->view.cell_dofs);
   g_free((void *)functions->view.vertex_dof);
   g_free((void *)functions->view.dof_degree);
   g_free(functions->diameters);
-  g_free(functions->colour_start);
-  g_free(functions->chunks);
+  cell_schedule_clear(&functions->schedule);
   g_free((void *)functions->view.exists);
   g_free((void *)functions->view.support);
   g_free(functions->opposite);
@@ -225,21 +199,21 @@ int space_size(const space *functions) {
   int size = space_unknowns(functions);
   for (int row = functions->view.exists ? size : 0; row-- > 0;)
     size -= !functions->view.exists[row];
-  return size;
+  return functions->mixed && !functions->view.exists ? size - functions->view.fields : size;
 }
 
-static sample_point node_in(const mesh *grid, int cell, const element *basis, int node) {
+sample_point element_node(const mesh *grid, int cell, const element *basis, int node) {
   sample_point point = {.part = grid->cell_part[cell]};
   mesh_node_position(grid, cell, basis->count, basis->nodes, node, point.position);
   return point;
 }
 
 sample_point space_node(const space *functions, int cell, int node) {
-  return node_in(functions->grid, cell, functions->basis, node);
+  return element_node(functions->grid, cell, functions->basis, node);
 }
 
 sample_point space_unbent_node(const space *functions, int cell, int node) {
-  return node_in(mesh_unbent(functions->grid), cell, functions->basis, node);
+  return element_node(mesh_unbent(functions->grid), cell, functions->basis, node);
 }
 
 void rothe_space_basis(const rothe_space *view, const double reference[3], double *values,

@@ -7,6 +7,7 @@
 #include "fem/thin_pattern.h"
 
 #include "algebra/simd.h"
+#include "fem/mixed_space.h"
 #include <string.h>
 
 typedef struct thinning {
@@ -36,7 +37,9 @@ static void find_regular_rows(const thinning *self) {
   const rothe_space *view = &self->functions->view;
   g_autofree int *sets = g_new(int, view->enriched_dofs);
   for (int dof = 0; dof < view->enriched_dofs; dof++)
-    sets[dof] = space_next_copy(self->functions, dof) == dof ? set_of(self, dof) : IRREGULAR;
+    sets[dof] = !self->functions->mixed && space_next_copy(self->functions, dof) == dof
+                    ? set_of(self, dof)
+                    : IRREGULAR;
   int *kept = self->shape->field_set = g_memdup2(sets, view->enriched_dofs * sizeof *sets);
   for (int cell = 0; cell < view->mesh->cell_count; cell++) {
     const int *dofs = space_cell_dofs(self->functions, cell);

@@ -2,6 +2,7 @@
 
 #include "base/disjoint.h"
 #include "fem/copies.h"
+#include "fem/mixed_space.h"
 #include <string.h>
 
 /* A row that loses its balance. The others are rows too, or -1. */
@@ -71,7 +72,9 @@ static void survey_face(const survey *self, int index, int field) {
                                                                   : FREE;
   int list[ROTHE_MAX_FUNCTIONS];
   for (int k = rank || way ? side_functions(functions->basis, face->side, list) : 0; k-- > 0;) {
-    const int dof = space_cell_dofs(functions, face->cell)[list[k]];
+    const int dof = space_test_dofs(functions, face->cell)[list[k]];
+    if (dof == space_void_dof(functions))
+      continue;
     const int row = dof * weak->fields + field;
     self->standings[row] = MAX(self->standings[row], rank);
     if (!way || (way->law != CONTINUOUS && way->law != RATIO))

@@ -1,5 +1,7 @@
 #include "global/expansion.h"
 
+#include "fem/mixed_space.h"
+
 static double coefficient(expansion u, int cell, int function, int field) {
   if (!u.entries || function >= u.functions->view.functions)
     return 0;
@@ -9,10 +11,13 @@ static double coefficient(expansion u, int cell, int function, int field) {
 void expansion_subtract(expansion a, expansion b, const space *functions, double *out) {
   const rothe_space *view = &functions->view;
   for (int cell = 0; cell < view->mesh->cell_count; cell++)
-    for (int i = 0; i < view->enriched_functions; i++)
+    for (int i = 0; i < view->enriched_functions; i++) {
+      const int dof = space_test_dofs(functions, cell)[i];
       for (int f = 0; f < view->fields; f++)
-        out[space_cell_dofs(functions, cell)[i] * view->fields + f] =
-            coefficient(a, cell, i, f) - coefficient(b, cell, i, f);
+        out[dof * view->fields + f] = dof == space_void_dof(functions)
+                                          ? 0
+                                          : coefficient(a, cell, i, f) - coefficient(b, cell, i, f);
+    }
 }
 
 void solutions_subtract(const stepper *a, const stepper *b, const stepper *holder,

@@ -68,7 +68,8 @@ static const struct {
     {ROTHE_LOCAL_REFINEMENT, "locally refined meshes"},
     {ROTHE_DISTRIBUTED, "runs on several MPI ranks"},
     {ROTHE_PARTIAL_FIELDS, "fields that live in regions or on boundaries"},
-    {ROTHE_JUMPS, "fields that jump at interfaces"}};
+    {ROTHE_JUMPS, "fields that jump at interfaces"},
+    {ROTHE_MIXED_DEGREES, "an adaptive degree"}};
 
 size_t kind_descriptor_size(rothe_kind kind) { return kinds[kind].size; }
 
@@ -103,12 +104,24 @@ static bool distributes(const rothe_plugin *plugin) {
 static unsigned unknown_traits(const rothe_plugin *plugin) {
   const bool sees_space = plugin->kind != ROTHE_CONTROLLER && plugin->kind != ROTHE_MARKER &&
                           plugin->kind != ROTHE_REFINER;
-  return plugin->sdk_revision == 0 && sees_space ? ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS : 0;
+  const bool sees_uniform = plugin->kind == ROTHE_TRANSFER || plugin->kind == ROTHE_OUTPUT;
+  return plugin->sdk_revision == 0 && sees_space
+             ? ROTHE_PARTIAL_FIELDS | ROTHE_JUMPS | (sees_uniform ? 0 : ROTHE_MIXED_DEGREES)
+             : 0;
+}
+
+/* The degrees are chosen by the surplus, so an estimator must advance that. */
+static unsigned without_surplus(const rothe_plugin *plugin) {
+  const rothe_estimator *estimator = (const rothe_estimator *)plugin;
+  return plugin->kind == ROTHE_ESTIMATOR && !(estimator->enriched && estimator->wrapper)
+             ? ROTHE_MIXED_DEGREES
+             : 0;
 }
 
 unsigned plugin_refusals(const rothe_plugin *plugin) {
   if (plugin->kind != ROTHE_INTEGRATOR)
-    return plugin->refuses | unknown_traits(plugin) | (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
+    return plugin->refuses | unknown_traits(plugin) | without_surplus(plugin) |
+           (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
   const unsigned opt_in = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
   return plugin->refuses | (opt_in & ~((const rothe_integrator *)plugin)->handles);
 }

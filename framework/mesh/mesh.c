@@ -28,7 +28,7 @@ static void mesh_clear(void *data) {
                           view->vertex_level, view->cell_level, view->vertex_parents,
                           view->cell_root,    view->overlaps,   view->overlap_start,
                           view->cell_twin,    grid->cell_part,  grid->faces,
-                          grid->tree,         grid->inner};
+                          grid->tree,         grid->inner,      grid->shortfall};
   for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
     g_free((void *)arrays[i]);
   g_clear_pointer(&grid->cell_parts, g_ptr_array_unref);
@@ -38,6 +38,11 @@ static void mesh_clear(void *data) {
 void mesh_unref(const mesh *grid) {
   if (grid)
     g_atomic_rc_box_release_full((mesh *)grid, mesh_clear);
+}
+
+void mesh_set_shortfall(mesh *grid, unsigned char *shortfall) {
+  for (; grid; grid = (mesh *)grid->under)
+    grid->shortfall = shortfall;
 }
 
 bool part_has_name(const char *part, const char *name) {

@@ -27,6 +27,8 @@ typedef struct mesh {
   rothe_mesh view;
   bool affine; /* all cells are affine images of the reference cell */
   int *cell_part;
+  /* Null, or how far the degree of each cell lies below the highest of a space on this mesh. */
+  unsigned char *shortfall;
   int face_count;
   boundary_face *faces;
   GPtrArray *cell_parts, *face_parts;
@@ -55,6 +57,9 @@ mesh *mesh_new(int dimension, rothe_shape shape);
 const mesh *mesh_ref(const mesh *grid);
 void mesh_unref(const mesh *grid);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(mesh, mesh_unref)
+
+/* For a mesh that has just been published. It takes over the array. */
+void mesh_set_shortfall(mesh *grid, unsigned char *shortfall);
 
 static inline const int *mesh_corners(const rothe_mesh *view, int cell) {
   return view->cells + (size_t)cell * view->corners;

@@ -1,6 +1,7 @@
 #include "recording/recorder.h"
 
 #include "base/failure.h"
+#include "fem/mixed_space.h"
 #include "ranks/team.h"
 #include "stepping/schedule.h"
 #include <math.h>
@@ -52,6 +53,8 @@ static void describe_method(const recorder *self, GString *summary) {
   GList *keys = g_list_sort(g_hash_table_get_keys((settings *)self->setup->host->values),
                             (GCompareFunc)g_strcmp0);
   g_string_printf(summary, "degree=%d", self->setup->chosen.degree);
+  if (self->setup->host->traits & ROTHE_MIXED_DEGREES)
+    g_string_assign(summary, "degree=adaptive");
   if (self->setup->chosen.tolerance > 0)
     g_string_append_printf(summary, " tolerance=%g", self->setup->chosen.tolerance);
   for (const GList *key = keys; key; key = key->next)
@@ -143,7 +146,7 @@ static rothe_status tell_record(const recorder *self, const rothe_record *record
 
 /* The estimate of the error needs the functions of the next degree. */
 static const space *frame_space(const recorder *self) {
-  const space *own = stepper_space(self->steps);
+  const space *own = space_uniform(stepper_space(self->steps));
   return self->error && own->view.enriched_functions == own->view.functions
              ? space_with_domains(own->grid, own->where, own->view.fields, own->view.degree, true)
              : space_ref(own);
@@ -152,7 +155,10 @@ static const space *frame_space(const recorder *self) {
 static rothe_status write_frame(recorder *self, double time, const rothe_vector *u) {
   g_autoptr(space) functions = (space *)frame_space(self);
   g_autofree double *error = global_error_field(self->error, functions);
-  g_autofree double *whole = subdomain_whole_copy(stepper_subdomain(self->steps), u->entries);
+  const space *own = stepper_space(self->steps);
+  g_autofree double *whole = own->mixed
+                                 ? space_spread(own, u->entries, false)
+                                 : subdomain_whole_copy(stepper_subdomain(self->steps), u->entries);
   g_autoptr(space) placed =
       (space *)space_in_state(functions, time, u->entries + u->count - self->setup->weak->scalars);
   const rothe_frame frame = {.size = sizeof frame,

@@ -2,6 +2,7 @@
 
 #include "adaptation/remesh.h"
 #include "expr/calculus.h"
+#include "fem/mixed_space.h"
 #include "fem/scalars.h"
 #include "mesh/layers.h"
 #include "recording/checkpoint.h"
@@ -73,7 +74,7 @@ static const expr *fix_variable(const expr *node, const void *data) {
 
 rothe_status snapshot_write(const stepper *steps, archive *store) {
   const model *weak = stepper_model(steps);
-  const space *functions = stepper_space(steps);
+  const space *functions = space_uniform(stepper_space(steps));
   const rothe_space *view = &functions->view;
   g_autoptr(state) now = stepper_state(steps, stepper_solution(steps), stepper_time(steps));
   g_autoptr(meter) gauge = meter_new(GENEROUS_RULE);
@@ -125,22 +126,26 @@ static problem *problem_of(const snapshot *self, const mesh *root, double time) 
 
 /* Null if the numbers do not fit. Each function is used, so none is above their count. */
 static const space *space_of(const snapshot *self, const mesh *grid) {
-  g_autoptr(space) plain = (space *)space_new(grid, (int)self->names[FIELDS]->len,
-                                              self->facts.degree, self->facts.enriched);
+  const int fields = (int)self->names[FIELDS]->len;
   const guint count = self->cell_dofs->len;
   if (count == 0)
-    return space_ref(plain);
+    return space_new(grid, fields, self->facts.degree, self->facts.enriched);
+  g_autoptr(space) plain =
+      space_of_one_degree(grid, NULL, fields, self->facts.degree, self->facts.enriched);
   if (count != (guint)grid->view.cell_count * plain->view.enriched_functions)
     return NULL;
   g_autofree int *same = g_new(int, count);
+  g_autofree int *origin = g_new0(int, count);
   for (guint k = 0; k < count; k++) {
     same[k] = (int)k;
     if ((guint)g_array_index(self->cell_dofs, int, k) >= count)
       return NULL;
+    origin[g_array_index(self->cell_dofs, int, k)] = plain->view.cell_dofs[k];
   }
   space numbered = *plain;
   numbered.view.cell_dofs = (const int *)self->cell_dofs->data;
-  return space_part(&numbered, grid, same, same, NULL);
+  const space *uniform = space_part(&numbered, grid, same, same, NULL);
+  return grid->shortfall ? space_mix((space *)uniform, origin) : uniform;
 }
 
 static bool fits(const snapshot *self, const rothe_mesh *view) {
@@ -153,7 +158,7 @@ static bool fits(const snapshot *self, const rothe_mesh *view) {
 
 static statistics counts_in(archive *store, const space *functions) {
   statistics stats = statistics_unknown();
-  stats.dofs = space_unknowns(functions);
+  stats.dofs = space_size(functions);
   ARCHIVE_VALUE(store, "stats.steps", stats.steps);
   ARCHIVE_VALUE(store, "stats.rejected", stats.rejected);
   ARCHIVE_VALUE(store, "stats.max_dofs", stats.max_dofs);

@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "expr/calculus.h"
+#include "fem/mixed_space.h"
 #include "fem/pullback.h"
 #include "fem/scalars.h"
 #include "fem/sides.h"
@@ -63,7 +64,7 @@ static void take_samples(const kernel *self, const batch *cells, void *data) {
 /* Each node is sampled once, so that neighbours agree even where the value jumps. */
 static void interpolate(const model *weak, const kernel_input *input, int field, const expr *value,
                         double *out) {
-  const space *functions = input->functions;
+  const space *functions = space_uniform(input->functions);
   const rothe_space *view = &functions->view;
   g_autofree double *samples = g_new0(double, view->enriched_dofs);
   g_autoptr(GPtrArray) outputs = g_ptr_array_new();
@@ -82,9 +83,11 @@ static void interpolate(const model *weak, const kernel_input *input, int field,
       local[node] =
           space_has(functions, dofs[node] * view->fields + field) ? samples[dofs[node]] : 0;
     rothe_space_fit(view, local, fitted);
-    for (int i = 0, row = 0; i < view->enriched_functions; i++) {
-      row = dofs[i] * view->fields + field;
-      out[row] = space_has(functions, row) ? fitted[i] : 0;
+    for (int i = 0; i < view->enriched_functions; i++) {
+      const int dof = space_test_dofs(input->functions, cell)[i], row = dof * view->fields + field;
+      out[row] = space_has(input->functions, row) && dof != space_void_dof(input->functions)
+                     ? fitted[i]
+                     : 0;
     }
   }
 }

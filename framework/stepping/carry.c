@@ -5,6 +5,7 @@
 #include "stepping/character.h"
 #include "stepping/conserve.h"
 #include "stepping/consistent.h"
+#include "stepping/mixed_transfer.h"
 #include "stepping/settle.h"
 #include <rothe/transfer.h>
 #include <string.h>
@@ -76,7 +77,9 @@ static rothe_status transfer(stepper *steps, const GPtrArray *vectors, rothe_mov
   move.targets = targets;
   move.to_moments = moments;
   move.constrained = constrained;
-  const rothe_status status = OPERATIONS(rothe_transfer, plugin)->transfer(plugin.self, &move);
+  const rothe_status status =
+      own_part->whole->mixed ? mixed_transfer(plugin, &move)
+                             : OPERATIONS(rothe_transfer, plugin)->transfer(plugin.self, &move);
   for (int k = 0; k < move.count; k++) {
     rothe_vector *vector = vectors->pdata[k];
     space_clear_absent(own_part->whole, targets[k]);

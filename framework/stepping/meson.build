@@ -12,6 +12,7 @@ framework_sources += files(
   'headway.c',
   'initial.c',
   'method.c',
+  'mixed_transfer.c',
   'schedule.c',
   'settle.c',
   'signs.c',

@@ -6,9 +6,12 @@
 static const double inside[3] = {0.25, 0.25, 0.25}; /* of every reference cell */
 
 /* The vertices of a mesh that moves may stand still. */
-static void sum_up(const rothe_mesh *mesh, guint32 checksums[2]) {
+static void sum_up(const rothe_space *space, guint32 checksums[2]) {
+  const rothe_mesh *mesh = space->mesh;
   checksums[0] = libdeflate_crc32(0, mesh->coordinates, sizeof(double[3]) * mesh->vertex_count);
   checksums[1] = libdeflate_crc32(0, mesh->cells, sizeof(int) * mesh->corners * mesh->cell_count);
+  if (space->cell_degree)
+    checksums[1] = libdeflate_crc32(checksums[1], space->cell_degree, mesh->cell_count);
   for (int cell = 0; is_curved(mesh) && cell < mesh->cell_count; cell++) {
     double position[3];
     rothe_mesh_to_physical(mesh, cell, inside, position);
@@ -16,11 +19,11 @@ static void sum_up(const rothe_mesh *mesh, guint32 checksums[2]) {
   }
 }
 
-bool grid_fits(const grid *self, const rothe_mesh *mesh, const lattice *cut) {
+bool grid_fits(const grid *self, const rothe_space *space, const lattice *cut) {
   guint32 checksums[2];
-  if (!self || self->cut != cut || self->cell_count != mesh->cell_count)
+  if (!self || self->cut != cut || self->cell_count != space->mesh->cell_count)
     return false;
-  sum_up(mesh, checksums);
+  sum_up(space, checksums);
   return memcmp(checksums, self->checksums, sizeof checksums) == 0;
 }
 
@@ -180,6 +183,13 @@ static void append_by_cell(const grid *self, const rothe_mesh *mesh, const char 
   data_array_end(writer, self->xml, "Int32", name, 1);
 }
 
+static void append_degrees(const grid *self, const rothe_space *space, data_array *writer) {
+  g_autofree int *degrees = g_new(int, self->cell_count);
+  for (int cell = 0; cell < self->cell_count; cell++)
+    degrees[cell] = space->cell_degree[cell];
+  append_by_cell(self, space->mesh, "degree", degrees, writer);
+}
+
 grid *grid_new(const rothe_frame *frame, const lattice *cut, bool regions_apart,
                data_array *writer) {
   const rothe_mesh *mesh = frame->space->mesh;
@@ -191,13 +201,15 @@ grid *grid_new(const rothe_frame *frame, const lattice *cut, bool regions_apart,
                  .regions_apart = regions_apart,
                  .side_points = g_array_new(FALSE, FALSE, sizeof(side_point)),
                  .xml = g_string_new(NULL)};
-  sum_up(mesh, self->checksums);
+  sum_up(frame->space, self->checksums);
   append_cells(self, frame->space, writer);
   append_points(self, mesh, writer);
   g_string_append(self->xml, "<CellData>\n");
   append_by_cell(self, mesh, "cell", NULL, writer);
   append_by_cell(self, mesh, "level", mesh->cell_level, writer);
   append_by_cell(self, mesh, "region", frame->cell_region, writer);
+  if (frame->space->cell_degree)
+    append_degrees(self, frame->space, writer);
   g_string_append(self->xml, "</CellData>\n");
   return self;
 }

@@ -32,7 +32,7 @@ grid *grid_new(const rothe_frame *frame, const lattice *cut, bool regions_apart,
                data_array *writer);
 void grid_free(grid *self);
 
-bool grid_fits(const grid *self, const rothe_mesh *mesh, const lattice *cut);
+bool grid_fits(const grid *self, const rothe_space *space, const lattice *cut);
 
 /* Adds a layer's value at each point, which is NaN where its field does not live. Returns a cell in
    which it lives and is not finite, or -1. */

@@ -189,7 +189,7 @@ static rothe_status update_grid(vtu *self, const rothe_frame *frame) {
                       "%d cells of %d pieces are too many for a .vtu file; lower "
                       "output.vtu.divisions",
                       mesh->cell_count, cut->pieces);
-  if (!grid_fits(self->joined, mesh, cut)) {
+  if (!grid_fits(self->joined, frame->space, cut)) {
     g_clear_pointer(&self->joined, grid_free);
     self->joined = grid_new(frame, cut, self->regions_apart, &self->writer);
   }
