@@ -3,6 +3,7 @@
 #include "adaptation/adaptation.h"
 
 #include "adaptation/anchors.h"
+#include "adaptation/degrees.h"
 #include "adaptation/indicators.h"
 #include "adaptation/remesh.h"
 #include "base/invariant.h"
@@ -51,7 +52,7 @@ struct adaptation {
   trial_degrees *trials;
   anchor_set *anchors;
   const rothe_vector *estimated; /* the solution to which the indicators belong */
-  double reduction;              /* see rothe_marking */
+  degree_chooser *degrees;       /* null unless the degree is adaptive */
   double share_scale;            /* the mesh's tolerance over that of the steps */
   double share;                  /* that, times what the integrator left for the last estimate */
 
@@ -95,20 +96,19 @@ adaptation *adaptation_new(stepper *steps, double space_factor, mesh_observer ob
   if (follows_derivatives(setup->weak->stated))
     space_factor = MIN(space_factor, stepper_factor(steps));
   adaptation *self = g_new(adaptation, 1);
-  *self = (adaptation){
-      .steps = steps,
-      .setup = setup,
-      .observer = observer,
-      .trials = trial_degrees_new(steps),
-      .magnified = chosen->adapt && chosen->weigh_growth ? growth_new(setup->weak) : NULL,
-      .anchors = anchors_new(steps, space_factor),
-      /* The squared error goes like h^(2 degree + 2), and a halving takes 2^(-1/dimension) of h. */
-      .reduction = pow(0.25, (chosen->degree + 1.0) / setup->weak->grid->view.dimension),
-      .share_scale = chosen->space_share * space_factor / stepper_factor(steps),
-      .indicators = g_array_new(FALSE, TRUE, sizeof(double)),
-      .earlier = g_array_new(FALSE, TRUE, sizeof(double)),
-      .parents = g_array_new(FALSE, TRUE, sizeof(double)),
-      .parent_halvings = g_array_new(FALSE, TRUE, sizeof(int))};
+  *self = (adaptation){.steps = steps,
+                       .setup = setup,
+                       .observer = observer,
+                       .trials = trial_degrees_new(steps),
+                       .magnified =
+                           chosen->adapt && chosen->weigh_growth ? growth_new(setup->weak) : NULL,
+                       .anchors = anchors_new(steps, space_factor),
+                       .degrees = degrees_new(steps),
+                       .share_scale = chosen->space_share * space_factor / stepper_factor(steps),
+                       .indicators = g_array_new(FALSE, TRUE, sizeof(double)),
+                       .earlier = g_array_new(FALSE, TRUE, sizeof(double)),
+                       .parents = g_array_new(FALSE, TRUE, sizeof(double)),
+                       .parent_halvings = g_array_new(FALSE, TRUE, sizeof(int))};
   return self;
 }
 
@@ -118,6 +118,7 @@ void adaptation_free(adaptation *self) {
   growth_free(self->magnified);
   trial_degrees_free(self->trials);
   anchors_free(self->anchors);
+  degrees_free(self->degrees);
   g_array_unref(self->indicators);
   g_array_unref(self->earlier);
   g_array_unref(self->parents);
@@ -160,6 +161,8 @@ rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, doub
   self->share = share;
   self->estimated = end;
   ROTHE_TRY(indicate(self, end, length, self->indicators));
+  if (self->degrees)
+    degrees_survey(self->degrees, end);
   *error = sqrt(sum_of(doubles(self->indicators), current_mesh(self)->cell_count));
   TRACE(&self->setup->host->audience, "estimate",
         FIGURE("time", stepper_time(self->steps) + length), FIGURE("error", *error),
@@ -184,22 +187,39 @@ static double spare_indicator(const adaptation *self) {
   return 2 * for_this_run(self, coarsening_room) / current_mesh(self)->cell_count;
 }
 
-/* Marks the cells whose ancestors would stay below that; returns how many. */
+static double recent_indicator(const adaptation *self, const double *indicators, int cell) {
+  return MAX(indicators[cell], self->earlier->len ? doubles(self->earlier)[cell] : 0);
+}
+
+/* Marks the cells whose ancestors would stay below that share. Returns how many cells can be merged
+   or lose a degree. */
 static int mark_coarsening(const adaptation *self, const double *indicators, int *marks) {
   const rothe_mesh *view = current_mesh(self);
   const double limit = spare_indicator(self);
-  const double rise = 2 / self->reduction; /* from one of two cells to their parent */
+  const rothe_space *functions = &stepper_space(self->steps)->view;
+  double rises[ELEMENT_MAX_DEGREE + 1]; /* from one of two cells to their parent, by degree */
+  for (int degree = 1; degree <= functions->degree; degree++)
+    rises[degree] = 2 / halving_reduction(degree, view->dimension);
   int count = 0;
   for (int cell = 0; cell < view->cell_count; cell++) {
-    const double earlier = self->earlier->len ? doubles(self->earlier)[cell] : 0;
-    double indicator = rise * MAX(indicators[cell], earlier);
+    const double rise = rises[self->degrees ? functions->cell_degree[cell] : functions->degree];
+    const double recent = recent_indicator(self, indicators, cell);
+    double indicator = rise * recent;
     for (; marks[cell] <= 0 && -marks[cell] < MIN(view->cell_level[cell], view->dimension) &&
            indicator < limit;
          marks[cell]--)
       indicator *= rise;
-    count += marks[cell] < 0;
+    count +=
+        marks[cell] < 0 || (self->degrees && degrees_can_lower(self->degrees, cell, recent, limit));
   }
   return count;
+}
+
+/* See rothe_marking. */
+static double expected_reduction(const adaptation *self, const double *indicators) {
+  return halving_reduction(self->degrees ? degrees_typical(self->degrees, indicators)
+                                         : self->setup->chosen.degree,
+                           current_mesh(self)->dimension);
 }
 
 static rothe_status mark_refinement(adaptation *self, const double *indicators, int *marks) {
@@ -214,7 +234,7 @@ static rothe_status mark_refinement(adaptation *self, const double *indicators, 
                                  .mesh = view,
                                  .indicators = indicators,
                                  .target = target,
-                                 .reduction = self->reduction,
+                                 .reduction = expected_reduction(self, indicators),
                                  .parent_indicators = doubles(self->parents),
                                  .parent_halvings = (const int *)self->parent_halvings->data};
   ROTHE_TRY(OPERATIONS(rothe_marker, marker)->mark(marker.self, &marking, marks));
@@ -254,9 +274,9 @@ static int count_marks(const int *marks, int cells, int sign) {
   return count;
 }
 
-/* `indicators` are those that led to the marks, or null. */
+/* `indicators` are those that led to the marks, or null. For `degrees`, see remesh_sized. */
 static rothe_status apply_marks(adaptation *self, const int *marks, const double *indicators,
-                                carried what, const char *reason) {
+                                const unsigned char *degrees, carried what, const char *reason) {
   const int cells = current_mesh(self)->cell_count;
   g_autofree int *held = g_new(int, cells);
   for (int cell = 0; cell < cells; cell++)
@@ -264,7 +284,7 @@ static rothe_status apply_marks(adaptation *self, const int *marks, const double
   anchors_mark(self->anchors, held);
   const sizing_request wanted = {marks, held, indicators ? self->estimated : NULL, indicators,
                                  spare_indicator(self)};
-  ROTHE_TRY(remesh_sized(self->steps, wanted, what));
+  ROTHE_TRY(remesh_sized(self->steps, wanted, degrees, what));
   g_array_set_size(self->earlier, 0);
   TRACE(&self->setup->host->audience, "mesh", FIGURE("time", stepper_time(self->steps)),
         WORDS("reason", reason), FIGURE("to_refine", count_marks(marks, cells, 1)),
@@ -283,25 +303,56 @@ rothe_status adaptation_uncover(adaptation *self, double next_stop) {
       g_autofree int *marks = g_new0(int, current_mesh(self)->cell_count);
       if (!anchors_mark(self->anchors, marks))
         break;
-      ROTHE_TRY(apply_marks(self, marks, NULL, what, "the data have a feature between the nodes"));
+      ROTHE_TRY(
+          apply_marks(self, marks, NULL, NULL, what, "the data have a feature between the nodes"));
       g_array_set_size(self->parents, 0);
       g_array_set_size(self->parent_halvings, 0);
     }
   return ROTHE_OK;
 }
 
+/* Null unless the degree is adaptive. The caller frees the degrees. */
+static unsigned char *choose_degrees(const adaptation *self, const double *indicators, bool coarsen,
+                                     int *marks) {
+  if (!self->degrees)
+    return NULL;
+  g_autofree double *recent = g_new(double, current_mesh(self)->cell_count);
+  for (int cell = 0; cell < current_mesh(self)->cell_count; cell++)
+    recent[cell] = recent_indicator(self, indicators, cell);
+  return degrees_choose(self->degrees, recent, expected_reduction(self, indicators),
+                        coarsen ? spare_indicator(self) : 0, marks);
+}
+
+/* The surplus of a cell whose degree has risen starts from zero, which is no sign that its error
+   grows or that it can be merged. So the error that it had before counts as its earlier one. */
+static void remember_raised(adaptation *self, const rothe_space *old) {
+  const rothe_space *now = &stepper_space(self->steps)->view;
+  for (int cell = 0; cell < now->mesh->cell_count; cell++) {
+    const int twin = now->mesh->cell_twin[cell];
+    const int holder = twin >= 0 ? twin : now->mesh->overlaps[now->mesh->overlap_start[cell]];
+    if (now->cell_degree[cell] > old->cell_degree[holder])
+      doubles(self->earlier)[cell] =
+          MAX(doubles(self->earlier)[cell], doubles(self->indicators)[holder]);
+  }
+}
+
 static rothe_status change_mesh(adaptation *self, bool coarsen, carried what, const char *reason) {
-  g_autoptr(mesh) old = (mesh *)mesh_ref(stepper_space(self->steps)->grid);
+  g_autoptr(space) old = (space *)space_ref(stepper_space(self->steps));
   g_autofree double *foreseen = foresee(self, steps_ahead * self->setup->chosen.look_ahead);
-  g_autofree int *marks = g_new0(int, old->view.cell_count);
+  g_autofree int *marks = g_new0(int, old->view.mesh->cell_count);
   ROTHE_TRY(mark_refinement(self, foreseen, marks));
   if (coarsen)
     mark_coarsening(self, foreseen, marks);
+  g_autofree unsigned char *degrees = choose_degrees(self, foreseen, coarsen, marks);
   anchors_mark(self->anchors, marks);
-  ROTHE_TRY(apply_marks(self, marks, foreseen, what, reason));
-  inherit_parents(self, &old->view);
-  return what == CARRY_NOTHING ? ROTHE_OK
-                               : indicate(self, stepper_solution(self->steps), 0, self->earlier);
+  ROTHE_TRY(apply_marks(self, marks, foreseen, degrees, what, reason));
+  inherit_parents(self, old->view.mesh);
+  if (what == CARRY_NOTHING)
+    return ROTHE_OK;
+  ROTHE_TRY(indicate(self, stepper_solution(self->steps), 0, self->earlier));
+  if (degrees)
+    remember_raised(self, &old->view);
+  return ROTHE_OK;
 }
 
 /* Says so when the mesh has grown a lot at one time and gained nothing. */
@@ -346,6 +397,7 @@ static int count_unblocked(adaptation *self, int spare, double sum) {
 
 rothe_status adaptation_advance(adaptation *self) {
   const int cells = current_mesh(self)->cell_count;
+  const int unknowns = space_unknowns(stepper_space(self->steps));
   g_autofree double *next = foresee(self, keeping(self));
   g_autofree int *marks = g_new0(int, cells);
   const double sum = sum_of(next, cells);
@@ -359,7 +411,9 @@ rothe_status adaptation_advance(adaptation *self) {
                         sum > 1 ? "the next step would miss the tolerance in space"
                                 : "enough cells can be merged"));
   /* One change merges a cell only so often. While that pays, what is left over is not blocked. */
-  const bool paid = current_mesh(self)->cell_count < (1 - coarsening_worth / 2) * cells;
+  const double left = self->degrees ? (double)space_unknowns(stepper_space(self->steps)) / unknowns
+                                    : (double)current_mesh(self)->cell_count / cells;
+  const bool paid = left < 1 - coarsening_worth / 2;
   self->blocked.cells = paid ? 0 : NOT_COUNTED;
   return ROTHE_OK;
 }

@@ -1,6 +1,7 @@
 framework_sources += files(
   'adaptation.c',
   'anchors.c',
+  'degrees.c',
   'features.c',
   'growth.c',
   'indicators.c',

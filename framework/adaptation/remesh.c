@@ -1,5 +1,6 @@
 #include "adaptation/remesh.h"
 
+#include "adaptation/degrees.h"
 #include "ranks/team.h"
 #include <math.h>
 
@@ -53,10 +54,11 @@ static rothe_status ask_refiner(stepper *steps, sizing_request wanted, rothe_dra
 
 rothe_status remesh(stepper *steps, const int *marks, carried what) {
   return remesh_sized(
-      steps, (sizing_request){.marks = marks, .estimated = stepper_candidate(steps)}, what);
+      steps, (sizing_request){.marks = marks, .estimated = stepper_candidate(steps)}, NULL, what);
 }
 
-rothe_status remesh_sized(stepper *steps, sizing_request wanted, carried what) {
+rothe_status remesh_sized(stepper *steps, sizing_request wanted, const unsigned char *degrees,
+                          carried what) {
   const mesh *current = stepper_space(steps)->grid;
   rothe_draft draft = {.size = sizeof draft};
   ROTHE_TRY(check_resolution(steps, wanted.marks));
@@ -66,6 +68,8 @@ rothe_status remesh_sized(stepper *steps, sizing_request wanted, carried what) {
   ROTHE_TRY(team_compare(size, "the adapted mesh"));
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(mesh_publish(stepper_model(steps)->grid, current, &draft, (const mesh **)&grid));
+  if (current->shortfall)
+    degrees_hand_on(stepper_space(steps), degrees, grid);
   return carry_to(steps, grid, what);
 }
 
@@ -77,14 +81,23 @@ static rothe_status start_on(stepper *steps, const mesh *grid) {
   return carry_to(steps, grid, CARRY_NOTHING);
 }
 
-rothe_status remesh_start(stepper *steps) { return start_on(steps, stepper_model(steps)->grid); }
+rothe_status remesh_start(stepper *steps) {
+  if (!has_adaptive_degree(stepper_setup(steps)))
+    return start_on(steps, stepper_model(steps)->grid);
+  g_autoptr(mesh) grid = NULL;
+  ROTHE_TRY(degrees_start(stepper_setup(steps), (const mesh **)&grid));
+  return start_on(steps, grid);
+}
 
-static void write_mesh(const rothe_mesh *view, archive *store) {
+static void write_mesh(const mesh *grid, archive *store) {
+  const rothe_mesh *view = &grid->view;
   const size_t per_cell = view->cell_count * sizeof(int);
   archive_bytes(store, "parents", (int *)view->vertex_parents, view->vertex_count * sizeof(int[2]));
   archive_bytes(store, "cells", (int *)view->cells, per_cell * view->corners);
   archive_bytes(store, "levels", (int *)view->cell_level, per_cell);
   archive_bytes(store, "roots", (int *)view->cell_root, per_cell);
+  if (grid->shortfall)
+    archive_bytes(store, "degree shortfalls", grid->shortfall, view->cell_count);
 }
 
 static const int *ints_under(const archive *store, const char *key, size_t *count) {
@@ -102,16 +115,21 @@ rothe_status remesh_read(const mesh *root, const archive *store, const mesh **gr
                        .cell_root = ints_under(store, "roots", &roots)};
   draft.vertex_count = (int)(parents / 2);
   draft.cell_count = (int)levels;
-  if (roots != levels || corners != levels * root->view.corners ||
-      mesh_publish(root, NULL, &draft, grid) != ROTHE_OK)
+  GBytes *shortfall = archive_find(store, "degree shortfalls");
+  if (roots != levels || (shortfall && g_bytes_get_size(shortfall) != levels) ||
+      corners != levels * root->view.corners || mesh_publish(root, NULL, &draft, grid) != ROTHE_OK)
     return rothe_fail(ROTHE_INVALID,
                       "the mesh in the checkpoint is not refined from the problem's");
+  if (shortfall)
+    mesh_set_shortfall((mesh *)*grid, g_memdup2(g_bytes_get_data(shortfall, NULL), levels));
   return ROTHE_OK;
 }
 
 static rothe_status read_mesh(stepper *steps, const archive *store) {
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(remesh_read(stepper_model(steps)->grid, store, (const mesh **)&grid));
+  if (!grid->shortfall == has_adaptive_degree(stepper_setup(steps)))
+    return rothe_fail(ROTHE_INVALID, "the degrees in the checkpoint are not those of its method");
   return start_on(steps, grid);
 }
 
@@ -121,6 +139,6 @@ rothe_status remesh_serialize(stepper *steps, archive *store) {
   if (archive_is_reading(store))
     return changes ? read_mesh(steps, store) : remesh_start(steps);
   if (changes)
-    write_mesh(stepper_space(steps)->view.mesh, store);
+    write_mesh(stepper_space(steps)->grid, store);
   return ROTHE_OK;
 }

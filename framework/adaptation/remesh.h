@@ -7,8 +7,10 @@
 
 /* Applies marks (see refiner.h) to the stepper's mesh, and moves it to the new one. */
 rothe_status remesh(stepper *steps, const int *marks, carried what);
-/* The same, with all that a refiner needs to stretch cells. */
-rothe_status remesh_sized(stepper *steps, sizing_request wanted, carried what);
+/* The same, with all that a refiner needs to stretch cells. Where the degree is adaptive, `degrees`
+   may give each cell a new one. */
+rothe_status remesh_sized(stepper *steps, sizing_request wanted, const unsigned char *degrees,
+                          carried what);
 
 /* Puts a new stepper on the problem's mesh, and starts the refiner if there is one. */
 rothe_status remesh_start(stepper *steps);

@@ -110,17 +110,20 @@ static unsigned unknown_traits(const rothe_plugin *plugin) {
              : 0;
 }
 
-/* The degrees are chosen by the surplus, so an estimator must advance that. */
-static unsigned without_surplus(const rothe_plugin *plugin) {
+/* Degrees are chosen by the surplus, so an estimator must advance that. The directions in which to
+   stretch a cell are only found for one degree. */
+static unsigned needs_one_degree(const rothe_plugin *plugin) {
   const rothe_estimator *estimator = (const rothe_estimator *)plugin;
-  return plugin->kind == ROTHE_ESTIMATOR && !(estimator->enriched && estimator->wrapper)
+  if (plugin->kind == ROTHE_ESTIMATOR && !(estimator->enriched && estimator->wrapper))
+    return ROTHE_MIXED_DEGREES;
+  return plugin->kind == ROTHE_REFINER && ((const rothe_refiner *)plugin)->stretch
              ? ROTHE_MIXED_DEGREES
              : 0;
 }
 
 unsigned plugin_refusals(const rothe_plugin *plugin) {
   if (plugin->kind != ROTHE_INTEGRATOR)
-    return plugin->refuses | unknown_traits(plugin) | without_surplus(plugin) |
+    return plugin->refuses | unknown_traits(plugin) | needs_one_degree(plugin) |
            (distributes(plugin) ? 0 : ROTHE_DISTRIBUTED);
   const unsigned opt_in = ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS;
   return plugin->refuses | (opt_in & ~((const rothe_integrator *)plugin)->handles);

@@ -49,7 +49,9 @@ enum rothe_trait {
   ROTHE_DISTRIBUTED = 1 << 17,      /* several MPI ranks share the run; see share.h */
   /* See space.h. A plugin of revision 0 that sees a space refuses these two without saying so. */
   ROTHE_PARTIAL_FIELDS = 1 << 18, /* a field lives in some regions only, or on a boundary */
-  ROTHE_JUMPS = 1 << 19           /* a field may jump between regions */
+  ROTHE_JUMPS = 1 << 19,          /* a field may jump between regions */
+  /* See space.h. An estimator, solver or preconditioner of revision 0 refuses it likewise. */
+  ROTHE_MIXED_DEGREES = 1 << 20 /* each cell has its own degree */
 };
 
 typedef enum rothe_option_type {

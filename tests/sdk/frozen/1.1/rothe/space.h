@@ -8,7 +8,12 @@
    That layout also holds where fields live in parts of the mesh (ROTHE_PARTIAL_FIELDS). The
    unknowns that do not exist are then zero, and are constrained like Dirichlet values. Where a
    field may jump (ROTHE_JUMPS), the cells on the two sides of a face have their own copies of the
-   basis functions on it, for all fields. */
+   basis functions on it, for all fields.
+
+   Where each cell has its own degree (ROTHE_MIXED_DEGREES), `degree` is the highest that one may
+   have, and only the functions in use are numbered. `cell_dofs` then lists the functions of u. All
+   its other places, those of the surplus included, hold the void function dofs - 1, whose
+   coefficients are constrained zeros. Transfers and outputs are given uniform spaces instead. */
 #ifndef ROTHE_SPACE_H
 #define ROTHE_SPACE_H
 
@@ -45,6 +50,9 @@ typedef struct rothe_space {
      or else a bit for each side on which it lives. Side j of a simplex is opposite corner j, and
      side 2 a + s of a tensor cell is where reference coordinate a is s. */
   const unsigned char *support;
+
+  /* Null unless each cell has its own degree. A side or edge has the highest of its cells. */
+  const unsigned char *cell_degree;
 } rothe_space;
 
 /* `exists`, also of a space that a plugin of an earlier revision has made. */
