@@ -79,6 +79,7 @@ static void compile_storage(discretization *self) {
 discretization *discretization_new(const model *weak, bool enriched) {
   discretization *self = g_new(discretization, 1);
   *self = (discretization){.weak = model_ref(weak),
+                           .matrices = weak,
                            .rule_degree = rule_degree(weak, enriched),
                            .jumps_move =
                                mesh_moves(weak->grid) || any_term(weak, weak->load, moves_a_jump),
@@ -103,12 +104,17 @@ discretization *discretization_new(const model *weak, bool enriched) {
   return self;
 }
 
-static void release_space(discretization *self) {
+static void release_matrices(discretization *self) {
   g_clear_pointer(&self->shape, pattern_free);
-  g_clear_pointer(&self->dirichlet, constraints_free);
   g_clear_pointer(&self->mass, g_free);
   g_clear_pointer(&self->jacobian, g_free);
   g_clear_pointer(&self->algebraic, g_free);
+  self->has_mass = self->linearized = false;
+}
+
+static void release_space(discretization *self) {
+  release_matrices(self);
+  g_clear_pointer(&self->dirichlet, constraints_free);
   g_clear_pointer(&self->work, g_free);
   g_clear_pointer(&self->last_moments, g_free);
   g_clear_pointer(&self->frozen, g_free);
@@ -125,12 +131,13 @@ void discretization_free(discretization *self) {
                    self->jacobian_form,  self->time_derivative, self->squares,
                    self->moments,        self->less_storage,    self->stored,
                    self->stored_by_cell, self->mean_capacity,   self->storage_defect,
-                   self->missed_storage};
+                   self->missed_storage, self->idle_jacobian};
   for (size_t i = 0; i < G_N_ELEMENTS(forms); i++)
     form_free(forms[i]);
   ties_free(self->ties);
   border_free(self->edge);
   g_free(self->present_scalars);
+  model_unref(self->linear_part);
   model_unref(self->weak);
   g_free(self);
 }
@@ -143,7 +150,6 @@ void discretization_set_space(discretization *self, const space *whole) {
   release_space(self);
   self->own_part = own_part;
   self->functions = functions;
-  self->has_mass = self->linearized = false;
   self->dirichlet = constraints_new(self->weak, own_part);
   ties_set_space(self->ties, own_part);
   border_set_space(self->edge, own_part, self->dirichlet, self->ties);
@@ -152,11 +158,46 @@ void discretization_set_space(discretization *self, const space *whole) {
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
 }
 
+/* Algebraic equations, scalars and the search for steady states count on the whole J. */
+static bool may_use_linear_part(const model *weak) {
+  return weak->traits & ROTHE_NONLINEAR &&
+         !(weak->traits & (ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS)) && weak->scalars == 0 &&
+         !weak->stated->steady && !weak->options.linear_part && weak->options.terms == ALL_TERMS;
+}
+
+static double coupled_pairs(const model *weak) {
+  double pairs = 0;
+  for (int k = 0; k < weak->fields * weak->fields; k++)
+    pairs += weak->coupled[k];
+  return pairs;
+}
+
+double discretization_use_linear_part(discretization *self, bool linear) {
+  if (linear && !self->linear_part && may_use_linear_part(self->weak)) {
+    model_options options = self->weak->options;
+    options.linear_part = true;
+    self->linear_part = model_new(self->weak->stated, self->weak->grid, options);
+    self->idle_jacobian = compile(self, self->linear_part->jacobian);
+  }
+  /* The solver was chosen for the traits of the whole. */
+  if (!self->linear_part || self->linear_part->traits & ~self->weak->traits & ROTHE_UNSYMMETRIC)
+    return 0;
+  const model *wanted = linear ? self->linear_part : self->weak;
+  if (wanted != self->matrices) {
+    form *former = self->jacobian_form;
+    self->jacobian_form = self->idle_jacobian;
+    self->idle_jacobian = former;
+    self->matrices = wanted;
+    release_matrices(self);
+  }
+  return coupled_pairs(self->weak) / coupled_pairs(self->linear_part);
+}
+
 /* Meshes that are only passed through never get their matrices. */
 static rothe_status allocate_matrices(discretization *self) {
   if (self->mass)
     return ROTHE_OK;
-  ROTHE_TRY(team_agree(pattern_new(self->functions, self->weak->coupled, &self->shape)));
+  ROTHE_TRY(team_agree(pattern_new(self->functions, self->matrices->coupled, &self->shape)));
   const pattern *shape = self->shape;
   self->mass = NEW_LARGE(double, shape->value_count);
   self->jacobian = NEW_LARGE(double, shape->value_count);
@@ -230,11 +271,11 @@ rothe_status discretization_linearize(discretization *self, double time, const d
                                       const double *rate) {
   BUILDING("the mass matrix and the Jacobian");
   const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
-  if (self->linearized && !(self->weak->traits & changing))
+  if (self->linearized && !(self->matrices->traits & changing))
     return ROTHE_OK;
   const kernel_input input =
       solution_input(self->functions, discretization_time(self, time), u, rate);
-  const bool stands = self->linearized && !(self->weak->sparse_traits & changing);
+  const bool stands = self->linearized && !(self->matrices->sparse_traits & changing);
   self->linearized = false;
   if (!stands) {
     self->version++;

@@ -9,6 +9,9 @@
 
 typedef struct discretization {
   const model *weak;
+  /* The model whose J is frozen: `weak`, or `linear_part`, which is null until it is asked for. */
+  const model *matrices, *linear_part;
+  form *idle_jacobian; /* of the other one */
   int rule_degree;
   bool jumps_move; /* in the load */
   form *load, *residual, *mass_form, *jacobian_form, *time_derivative, *squares, *moments;
@@ -51,6 +54,9 @@ rothe_status discretization_time_derivative(discretization *self, double time, c
                                             double *out);
 rothe_status discretization_linearize(discretization *self, double time, const double *u,
                                       const double *rate);
+
+/* See rothe_use_linear_part. */
+double discretization_use_linear_part(discretization *self, bool linear);
 
 /* See rothe_residual_less_storage. */
 rothe_status discretization_less_storage(discretization *self, double time, const double *u,

@@ -93,6 +93,7 @@ static rothe_status plan_solve(request *job) {
   method chosen;
   ROTHE_TRY(control_new(job->stated, job->values, &job->control));
   ROTHE_TRY(method_read(job->values, &chosen));
+  job->defaults = chosen.defaults;
   if (!job->hooks->resume || !chosen.directory)
     return ROTHE_OK;
   ROTHE_TRY(checkpoint_open(chosen.directory, &job->resumed));

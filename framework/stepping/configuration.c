@@ -165,6 +165,7 @@ rothe_status configuration_open(configuration *self, configuration_request reque
     ROTHE_TRY(choose_degree(self, &grid->view));
   build_model(self, request, grid, 0);
   ROTHE_TRY(choose_plugins(self, request));
+  method_suit_integrator(&self->chosen, request.values);
   ROTHE_TRY(open_plugins(self, request.is_led));
   ROTHE_TRY(check_scalars_fit(self));
   return check_next_degree(self);

@@ -51,6 +51,9 @@ const rothe_option method_options[] = {
      "the run fails if adaptation needs more unknowns", .least = 1, .most = 2e8},
     {"max_steps", ROTHE_NUMBER, AT(max_steps), "1e8",
      "the run fails if it keeps a pace at which it needs more steps", .least = 1, .most = INFINITY},
+    {"defaults", ROTHE_INTEGER, AT(defaults), G_STRINGIFY(DEFAULTS_REVISION),
+     "the revision of the defaults; a resumed run keeps its own", .least = 1,
+     .most = DEFAULTS_REVISION},
     {"output", ROTHE_TEXT, AT(output), NULL, .help = "none, or the folder"},
     {"output.directory", ROTHE_TEXT, AT(directory), NULL, .help = "the folder"},
     {"output.times", ROTHE_TEXT, AT(times), NULL, .help = "of the frames, separated by commas"},
@@ -149,11 +152,7 @@ static bool may_raise_degree(const settings *values) {
    Without damping, the higher orders of BDF are unstable, and the errors of the lower ones add up.
    dG is stable, and takes the mass matrix of SUPG however it varies. It needs complex solves, which
    only the direct solvers of one rank are good at. */
-void method_suit_problem(const problem *stated, int revision, settings *values) {
-  if (revision < 2)
-    set_default(values, "fit", "false");
-  if (revision < 2)
-    return;
+static void suit_hard_problem(const problem *stated, settings *values) {
   if (stated->grid->view.dimension > 1 && has_phase_change(stated) && may_raise_degree(values))
     set_default(values, "degree",
                 "2"); /* more gains nothing at a kink, and has more points to melt */
@@ -174,6 +173,21 @@ void method_suit_problem(const problem *stated, int revision, settings *values) 
   if (!(refused & ROTHE_COMPLEX_SHIFTS) && !settings_get(values, "solver") &&
       !settings_get(values, "preconditioner") && team_size() == 1)
     set_default(values, "integrator", "dg");
+}
+
+void method_suit_problem(const problem *stated, int revision, settings *values) {
+  g_autofree char *former = g_strdup_printf("%d", revision);
+  if (revision < DEFAULTS_REVISION)
+    settings_set(values, "defaults", former);
+  if (revision < 2)
+    set_default(values, "fit", "false");
+  else
+    suit_hard_problem(stated, values);
+}
+
+void method_suit_integrator(const method *chosen, settings *values) {
+  if (chosen->defaults < 3 && g_strcmp0(settings_get(values, "integrator"), "bdf") == 0)
+    set_default(values, "integrator.accelerate", "false");
 }
 
 /* The valid words after `prefix`, which is empty or ends with a dot. */

@@ -24,6 +24,7 @@ typedef struct method {
   int frames;
   double checkpoint;
   bool overwrite;
+  int defaults; /* their revision */
 } method;
 
 extern const rothe_option method_options[];
@@ -35,11 +36,14 @@ rothe_status method_read(const settings *values, method *chosen);
 const char *const *default_plugins(rothe_kind kind, const model *weak);
 
 /* Rises whenever a default changes. A run that is resumed keeps the defaults that it began with. */
-enum { DEFAULTS_REVISION = 2 };
+#define DEFAULTS_REVISION 3
 
 /* Adds the settings that a problem needs if it is not simply parabolic, unless the user has chosen.
  */
 void method_suit_problem(const problem *stated, int revision, settings *values);
+
+/* The options that an earlier revision implies for the integrator that has been chosen. */
+void method_suit_integrator(const method *chosen, settings *values);
 
 /* The degree when the user names none. */
 int default_degree(const method *chosen, const rothe_mesh *view);

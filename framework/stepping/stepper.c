@@ -141,6 +141,7 @@ void stepper_begin_segment(stepper *self, double end) {
   tolerance_note_attempt(&self->tolerances, time, time);
   self->now.within = (segment){.start = time, .end = end, .layer_end = time};
   self->now.first = true;
+  discretization_use_linear_part(self->core.discrete, false);
   self->core.discrete->window[0] = time + slack;
   self->core.discrete->window[1] = end - slack;
 }
@@ -320,7 +321,9 @@ static void serialize_counts(stepper *self, archive *store) {
 /* An integrator may count on the matrices that it froze some steps ago. */
 static rothe_status serialize_linearization(const stepper *self, discretization *discrete,
                                             archive *store) {
-  bool linearized = discrete->linearized;
+  bool linearized = discrete->linearized, linear_part = discrete->matrices != discrete->weak;
+  ARCHIVE_OPTIONAL(store, "linear part", linear_part);
+  discretization_use_linear_part(discrete, linear_part);
   ARCHIVE_VALUE(store, "linearized", linearized);
   if (!linearized)
     return ROTHE_OK;

@@ -169,7 +169,7 @@ static void fill_matrix(shifted_solver *self, slot *place, const double alpha[2]
                                  .column = blocks->column,
                                  .values = place->values,
                                  .imaginary = complex ? place->imaginary : NULL,
-                                 .symmetric = !(discrete->weak->traits & ROTHE_UNSYMMETRIC),
+                                 .symmetric = !(discrete->matrices->traits & ROTHE_UNSYMMETRIC),
                                  .pattern = self->pattern,
                                  .space = &discrete->functions->view,
                                  .constrained = blocks->constrained,

@@ -134,6 +134,10 @@ rothe_status rothe_solve(rothe_system *system, double alpha, const rothe_vector 
                              (rothe_vector *[]){x, NULL});
 }
 
+double rothe_use_linear_part(rothe_system *system, bool linear) {
+  return system->core->parts ? 0 : discretization_use_linear_part(system->core->discrete, linear);
+}
+
 bool rothe_is_linearized(const rothe_system *system) { return system->core->discrete->linearized; }
 
 /* Sets the algebraic rows of `right` to those of F_t. Explicit methods ask for many rates, so

@@ -7,6 +7,7 @@
 
 enum {
   MODIFIED_ITERATIONS = 5,
+  TRIAL_ITERATIONS = 3, /* that acceleration takes to show its rate */
   FULL_ITERATIONS = 40,
   SEARCHING_ITERATIONS = 20, /* and its square if the step is given */
   LINE_TRIALS = 12,
@@ -33,11 +34,22 @@ void corrector_create(corrector *self, rothe_context *context) {
   self->residual = rothe_work_vector(context);
   self->update = rothe_work_vector(context);
   rothe_history_scalars(context, &self->held, sizeof self->held);
+  /* In 1D a new J costs hardly more than the iterations that it saves. */
+  self->accelerates &= corrector_iterates(self) && !self->searches && !(self->traits & ROTHE_1D);
+  self->mixer.context = context;
+  if (self->accelerates)
+    rothe_history_scalars(context, &self->accelerated, sizeof self->accelerated);
 }
 
 void corrector_reset(corrector *self) {
   self->held.alpha = self->held.drift = 0;
   self->held.unmeasured = LONGEST_TRUST;
+}
+
+void corrector_restart(corrector *self, rothe_system *system) {
+  corrector_reset(self);
+  if (self->accelerates)
+    matrix_choice_restart(&self->accelerated.matrix, system);
 }
 
 bool corrector_iterates(const corrector *self) {
@@ -130,6 +142,11 @@ typedef struct unknown {
   rothe_vector *u;
 } unknown;
 
+static bool is_rounding(const rothe_system *system, double size, double contraction) {
+  return size <= norm_of_relative(system, contraction > stalled_contraction ? magnified_rounding
+                                                                            : rounding);
+}
+
 /* One iteration of rothe_iterate, which also learns how well J serves. */
 static rothe_status improve(void *data, rothe_system *system, rothe_iteration *iteration) {
   const unknown *sought = data;
@@ -156,12 +173,63 @@ static rothe_status improve(void *data, rothe_system *system, rothe_iteration *i
   return ROTHE_OK;
 }
 
+static bool is_within(double goal, double size, double contraction) {
+  return size * contraction <= (1 - contraction) * goal;
+}
+
+/* Only the iterations beyond those that a new factorisation took count as wasted. */
+static void note_iterations(corrector *self, bool afresh, int taken, int needed) {
+  if (afresh)
+    self->accelerated.fresh_iterations = needed;
+  self->held.wasted += (int)fmax(needed - self->accelerated.fresh_iterations, 0);
+  matrix_choice_note(&self->accelerated.matrix, taken);
+}
+
+/* Its first updates may grow, which ends rothe_iterate. It gives up when, at its best rate so far,
+   the iterations that are left would not reach the goal. */
+static rothe_status accelerated_newton(corrector *self, rothe_system *system,
+                                       const step_equation *equation, bool afresh,
+                                       rothe_vector *u) {
+  ROTHE_TRY(first_iteration(self, system, equation, u));
+  double last = self->change_norm = rothe_error_norm(system, self->change, u), best = INFINITY;
+  const double goal = iteration_limit(equation, last);
+  if (is_rounding(system, last, 0) || is_within(goal, last, expected_contraction(self, equation))) {
+    note_iterations(self, afresh, 1, 1);
+    return ROTHE_OK;
+  }
+  self->change_norm = NAN;
+  anderson_begin(&self->mixer, system, self->change);
+  for (int count = 2; count <= ANDERSON_DEPTH; count++) {
+    rothe_add(self->rate, 1, equation->rate, equation->alpha, self->change);
+    ROTHE_TRY(rothe_residual(system, equation->time, u, self->rate, self->residual));
+    ROTHE_TRY(rothe_solve(system, self->held.alpha, self->residual, self->update));
+    const double size = rothe_error_norm(system, self->update, u), contraction = size / last;
+    anderson_advance(&self->mixer, system, self->update, self->change);
+    rothe_add(u, 1, equation->guess, 1, self->change);
+    const bool is_noise = is_rounding(system, size, contraction);
+    if (count == 2 && !is_noise)
+      learn_contraction(self, equation, contraction);
+    if (is_noise || is_within(goal, size, contraction)) {
+      note_iterations(self, afresh, count, count - is_within(goal, last, contraction));
+      return ROTHE_OK;
+    }
+    best = fmin(best, contraction);
+    if (count > TRIAL_ITERATIONS &&
+        !is_within(goal, size * pow(best, ANDERSON_DEPTH - count), best))
+      break;
+    last = size;
+  }
+  return rothe_fail(ROTHE_RETRY, "Newton's method does not converge");
+}
+
 static rothe_status modified_newton(corrector *self, rothe_system *system,
                                     const step_equation *equation, bool afresh, rothe_vector *u) {
   if (afresh)
     ROTHE_TRY(corrector_renew(self, system, equation, equation->guess, equation->rate));
   if ((afresh && !(self->traits & ROTHE_NONLINEAR)) || !corrector_iterates(self))
     return first_iteration(self, system, equation, u);
+  if (self->accelerates)
+    return accelerated_newton(self, system, equation, afresh, u);
   rothe_iteration iteration = {sizeof iteration, &(unknown){self, equation, u}, improve,
                                .most_iterations = MODIFIED_ITERATIONS,
                                .contraction = expected_contraction(self, equation)};
@@ -243,10 +311,14 @@ rothe_status corrector_solve(corrector *self, rothe_system *system, const step_e
       corrector_reset(self);
     return searched;
   }
+  if (self->accelerates)
+    matrix_choice_review(&self->accelerated.matrix, system);
   rothe_status status = corrector_serves(self, system, equation)
                             ? modified_newton(self, system, equation, false, u)
                             : ROTHE_RETRY;
   if (status == ROTHE_RETRY)
+    status = modified_newton(self, system, equation, true, u);
+  if (status == ROTHE_RETRY && matrix_choice_give_up(&self->accelerated.matrix, system))
     status = modified_newton(self, system, equation, true, u);
   if (status == ROTHE_RETRY && equation->last_resort && corrector_iterates(self))
     status = full_newton(self, system, equation, u);

@@ -2,7 +2,8 @@
 #ifndef INTEGRATORS_BDF_CORRECTOR_H
 #define INTEGRATORS_BDF_CORRECTOR_H
 
-#include <rothe/system.h>
+#include "anderson.h"
+#include "linear_part.h"
 
 /* F(time, u) = M(time, u) (rate + alpha (u - guess)). Stored amounts obey the same formula in S. */
 typedef struct step_equation {
@@ -15,14 +16,16 @@ typedef struct step_equation {
 } step_equation;
 
 typedef struct corrector {
-  bool searches; /* the option line_search */
+  bool searches;    /* the option line_search */
+  bool accelerates; /* the option accelerate, where it applies */
   unsigned traits;
   double factorization_cost; /* in iterations */
   rothe_vector *change;      /* u - guess */
   double change_norm;        /* NAN unless the iteration had to find it */
   rothe_vector *rate, *residual, *update;
   rothe_vector *stored; /* S(u); null without stored amounts */
-  bool met_kink;        /* in S, so that an update had to be shortened; its user clears this */
+  anderson mixer;
+  bool met_kink; /* in S, so that an update had to be shortened; its user clears this */
 
   struct {
     double alpha;       /* of the factorisation; 0 asks for a new one, with a new J */
@@ -33,13 +36,21 @@ typedef struct corrector {
     double drift;       /* the contraction over the age of J */
     double quietest;    /* the least error since J was made */
   } held;
+
+  struct {
+    matrix_choice matrix;
+    int fresh_iterations; /* that the first equation took with the present factorisation */
+  } accelerated;
 } corrector;
 
 /* Call it from a plugin's `create`. */
 void corrector_create(corrector *self, rothe_context *context);
 
-/* Forgets what it has learnt, at the start of a run or after a breakpoint. */
+/* Forgets what it has learnt of the present J. */
 void corrector_reset(corrector *self);
+
+/* The same at the start of a run or after a breakpoint. */
+void corrector_restart(corrector *self, rothe_system *system);
 
 /* Under ROTHE_LINEAR_PART this is one iteration, which treats the rest of F explicitly. */
 rothe_status corrector_solve(corrector *self, rothe_system *system, const step_equation *equation,

@@ -1,5 +1,6 @@
 multistep = declare_dependency(link_with: static_library('multistep',
-  'corrector.c', 'enthalpy.c', 'modes.c', 'multistep.c', 'polynomial.c', 'selection.c', 'start.c',
+  'anderson.c', 'corrector.c', 'enthalpy.c', 'linear_part.c', 'modes.c', 'multistep.c',
+  'polynomial.c', 'selection.c', 'start.c',
   dependencies: plugin_base, gnu_symbol_visibility: 'hidden'))
 
 foreach name : ['bdf', 'imex']

@@ -16,6 +16,9 @@ const rothe_option multistep_options[] = {
      .least = 1, .most = MAX_ORDER},
     {"line_search", ROTHE_BOOLEAN, offsetof(multistep, solver.searches), "false",
      .help = "in Newton's method, for steep ramps; the host sets it for switches and roots"},
+    {"accelerate", ROTHE_BOOLEAN, offsetof(multistep, solver.accelerates), "true",
+     .help =
+         "in 2D and 3D: Anderson acceleration, and the linear part for J while that is cheaper"},
     {0}};
 
 rothe_status multistep_create(void *state, rothe_context *context) {
@@ -107,7 +110,7 @@ static void remember_stored(multistep *self) {
 
 static rothe_status invent_past(multistep *self, rothe_system *system, const rothe_step *step,
                                 int order) {
-  corrector_reset(&self->solver);
+  corrector_restart(&self->solver, system);
   selection_reset(&self->chooser);
   ROTHE_TRY(starter_fit(&self->start, &self->solver, system, step, order,
                         equal_step_alpha(order, step->length), self->stored.past[0]));
