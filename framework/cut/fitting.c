@@ -165,8 +165,9 @@ static void add_surface(GArray *surfaces, surface added) {
   g_array_append_val(surfaces, added);
 }
 
-static void add_surfaces(const mesh *grid, const expr *datum, GArray *surfaces) {
-  g_autoptr(GArray) jumps = jumps_of(datum);
+static void add_surfaces(const mesh *grid, const expr *datum, GArray *(*find)(const expr *),
+                         GArray *surfaces) {
+  g_autoptr(GArray) jumps = find(datum);
   for (guint k = 0; k < jumps->len; k++) {
     const front *jump = &g_array_index(jumps, front, k);
     if (jump->kind != FRONT_SHARP || jump->argument->uses & (USES_TIME | 1U << VAR_CELL_PART))
@@ -247,7 +248,7 @@ const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms) {
     if (((const expr *)terms->pdata[k])->uses & USES_JUMP)
       separate_rough_data(terms->pdata[k], (resolution){0}, data);
   for (guint k = 0; k < data->len; k++)
-    add_surfaces(grid, data->pdata[k], surfaces);
+    add_surfaces(grid, data->pdata[k], jumps_of, surfaces);
   bool curved = false;
   for (guint k = 0; k < surfaces->len; k++)
     curved |= !g_array_index(surfaces, surface, k).flat;
@@ -261,4 +262,17 @@ const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms) {
   }
   return mesh_ref(
       fitted && (fitted->under || fitted->view.cell_count > grid->view.cell_count) ? fitted : grid);
+}
+
+/* The cuts stay when the kink has long been smoothed out, so they may only double the cells. */
+const mesh *mesh_on_kinks(const mesh *grid, const GPtrArray *data) {
+  g_autoptr(GArray) surfaces = g_array_new(FALSE, FALSE, sizeof(surface));
+  for (guint k = 0; !grid->under && grid->view.shape == ROTHE_SIMPLEX && k < data->len; k++)
+    if (((const expr *)data->pdata[k])->uses & USES_KINK)
+      add_surfaces(grid, data->pdata[k], kinks_of, surfaces);
+  const int cells = grid->view.cell_count;
+  g_autoptr(sketch) draft = surfaces->len > 0 ? sketch_of(grid) : NULL;
+  g_autoptr(mesh) cut = draft ? (mesh *)slice_flat(draft, surfaces, 2 * (guint)cells) : NULL;
+  return mesh_ref(cut && cut->view.cell_count > cells && cut->view.cell_count < 2 * cells ? cut
+                                                                                          : grid);
 }

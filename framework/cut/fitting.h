@@ -10,4 +10,7 @@
    if there are no such jumps, or if its cells are not straight simplices. */
 const mesh *mesh_fitted(const mesh *grid, const GPtrArray *terms);
 
+/* The same for the flat kinks of initial data, which then need no refinement. */
+const mesh *mesh_on_kinks(const mesh *grid, const GPtrArray *data);
+
 #endif

@@ -354,14 +354,17 @@ GArray *fronts_of(const expr *e, resolution wanted, int degree) {
 }
 
 /* At an accuracy of 1 nothing is steep. */
-GArray *jumps_of(const expr *e) {
+static GArray *sharp_fronts(const expr *e, bool jumping) {
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   for (guint n = nodes->len; n-- > 0;)
-    if (!jumps(nodes->pdata[n]))
+    if (!is_sharp(((const expr *)nodes->pdata[n])->op) || jumps(nodes->pdata[n]) != jumping)
       g_ptr_array_remove_index(nodes, n);
   return fronts_below((int)nodes->len, (const expr *const *)nodes->pdata,
                       (resolution){.accuracy = 1}, 0);
 }
+
+GArray *jumps_of(const expr *e) { return sharp_fronts(e, true); }
+GArray *kinks_of(const expr *e) { return sharp_fronts(e, false); }
 
 int front_levels_below(const front *self, double value) {
   int low = 0, high = (int)self->levels->len;

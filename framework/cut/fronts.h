@@ -46,6 +46,8 @@ GArray *fronts_of(const expr *e, resolution wanted, int degree);
 
 /* The same for its jumps in position alone. */
 GArray *jumps_of(const expr *e);
+/* The same for its kinks. */
+GArray *kinks_of(const expr *e);
 
 /* 0 if the plain rule serves a cell over which the argument has this range. Otherwise 1, or less if
    only the foot of a steep front is in the cell. */

@@ -9,6 +9,7 @@ typedef struct solve_hooks {
   void *data;
   /* Takes over the state after an accepted step. Setting *stop ends the run there. */
   rothe_status (*on_step)(void *data, state *solution, bool *stop);
+  bool is_watched; /* set by the solve: there is on_step, even if this run does not call it */
   /* The length of the step from `time`, in place of step control. */
   rothe_status (*step_length)(void *data, double time, double *length);
   /* Asked between attempts; anything but ROTHE_OK ends the run. */

@@ -112,8 +112,9 @@ rothe_status run_announce_start(run *self, bool rough) { return announce(self, r
 static rothe_status start_segment(run *self, bool known_rough, bool at_event) {
   start_request request = {.steps = self->steps,
                            .meshes = self->setup.adapts ? self->meshes : NULL,
-                           .next_frame =
-                               recorder_next_time(self->files, stepper_time(self->steps))};
+                           .next_frame = recorder_next_time(self->files, stepper_time(self->steps)),
+                           .is_watched = self->hooks->is_watched ||
+                                         self->setup.weak->stated->events->len > 0};
   bool rough = false;
   ROTHE_TRY(start_survey(request, &rough));
   if (stepper_at_start(self->steps))

@@ -54,6 +54,7 @@ static rothe_status take_outcome(run *self, request *job, run_outcome *result) {
 /* on_step must only see a run that is known to be kept. */
 static rothe_status run_once(request *job, run_outcome *result) {
   solve_hooks hooks = *job->hooks;
+  hooks.is_watched = hooks.on_step;
   hooks.on_step = control_plan(job->control)->kept ? hooks.on_step : NULL;
   run self;
   rothe_status status = run_open(&self, job->stated, job->values, &hooks, job->control);

@@ -23,6 +23,16 @@ static bool in_layer(const run *self, const rothe_step *step) {
   return step->time + step->length < stepper_now(self->steps)->within.layer_end;
 }
 
+/* The layer of rough data widens like the root of the time, and its error falls with that to the
+   power of the order. Until the mesh resolves it, only errors beyond that are refined for. */
+static double space_relaxation(const run *self, const rothe_step *step) {
+  const segment *within = &stepper_now(self->steps)->within;
+  const double end = step->time + step->length;
+  return end >= within->resolved ? 1
+                                 : pow((within->resolved - within->start) / (end - within->start),
+                                       (self->setup.chosen.degree + 1) / 2.0);
+}
+
 /* Whether the norms and the error in space are looked at after the step with this number. */
 static bool is_measured(const run *self, const trial *current, long number) {
   return current->lands || number % self->setup.chosen.adapt_every == 0;
@@ -55,7 +65,8 @@ static rothe_status attempt(run *self, trial *current) {
   current->space_error = NAN;
   if (self->meshes && is_good_in_time(step) && !in_layer(self, step) &&
       is_measured(self, current, stepper_statistics(self->steps).steps + 1))
-    ROTHE_TRY(adaptation_estimate(self->meshes, step->end, step->length, step->space_share,
+    ROTHE_TRY(adaptation_estimate(self->meshes, step->end, step->length,
+                                  step->space_share * space_relaxation(self, step),
                                   &current->space_error));
   return self->setup.adapts && is_good_in_time(step) && !(current->space_error > 1)
              ? estimate_event(self, current)
@@ -171,7 +182,7 @@ static rothe_status prepare_next_step(run *self, const trial *last) {
   const stepper_clock *now = stepper_now(self->steps);
   if (now->time == now->within.end || last->events.changed)
     ROTHE_TRY(run_restart(self, last->events.rough));
-  else if (self->setup.adapts && !isnan(last->space_error))
+  else if (self->setup.adapts && !isnan(last->space_error) && now->time >= now->within.resolved)
     ROTHE_TRY(adaptation_advance(self->meshes));
   return self->setup.adapts && last->lands ? adaptation_uncover(self->meshes, run_next_stop(self))
                                            : ROTHE_OK;

@@ -3,11 +3,13 @@
    projection, the error at time t is that of a mesh which resolves the solution at t (Thomee 2006,
    chapter 3). So a few implicit Euler steps find the earliest time that can be resolved cheaply,
    the end of the initial layer. The mesh for that time is kept until then, and the tolerance holds
-   from then on. */
+   from then on. If even the longest layer is costly, the mesh serves a later time still, as late as
+   the wanted output allows, and its tolerance tightens until then. */
 #include "starting/start.h"
 
 #include "ranks/team.h"
 #include "starting/pilot.h"
+#include "stepping/character.h"
 #include "stepping/consistent.h"
 #include "stepping/initial.h"
 #include <math.h>
@@ -20,6 +22,7 @@ enum {
   JUMP_ROUNDS = 8,
   KINK_UNKNOWNS = 30000,
   KINK_ROUNDS = 2,
+  COSTLY_UNKNOWNS = 10000, /* beyond which the mesh is not refined for times that nobody wants */
   MAX_STALLS = 2,
   /* How often the layer is shortened tenfold at the price of a finer mesh. Each decade of a front
      whose diffusion depends on the fields costs many steps. */
@@ -43,29 +46,36 @@ static const double least_gain = 0.5;
 
 static long unknowns(const stepper *steps) { return space_size(stepper_space(steps)); }
 
+static rothe_status error_after(start_request request, double length, double *error) {
+  ROTHE_TRY(initial_project(request.steps, stepper_candidate(request.steps)));
+  ROTHE_TRY(pilot_advance(request.steps, length));
+  return adaptation_estimate(request.meshes, stepper_candidate(request.steps), length, 1, error);
+}
+
 /* Refines until the solution after `length` meets the tolerance. */
 static rothe_status resolve_layer(start_request request, double length) {
-  stepper *steps = request.steps;
+  const bool at_start = stepper_at_start(request.steps);
   for (int round = 0; round < MAX_ROUNDS; round++) {
     double error = 0;
-    ROTHE_TRY(initial_project(steps, stepper_candidate(steps)));
-    ROTHE_TRY(pilot_advance(steps, length));
-    ROTHE_TRY(adaptation_estimate(request.meshes, stepper_candidate(steps), length, 1, &error));
+    ROTHE_TRY(error_after(request, length, &error));
     if (error <= 1)
       break;
-    ROTHE_TRY(
-        adaptation_refine(request.meshes, stepper_at_start(steps) ? CARRY_NOTHING : CARRY_DATA));
-    if (stepper_at_start(steps))
-      ROTHE_TRY(initial_interpolate(steps));
+    ROTHE_TRY(adaptation_refine(request.meshes, at_start ? CARRY_NOTHING : CARRY_DATA));
+    if (at_start)
+      ROTHE_TRY(initial_interpolate(request.steps));
   }
   return ROTHE_OK;
 }
 
-static double longest_layer(start_request request) {
+/* The time that passes unseen. */
+static double unwanted_time(start_request request) {
   const stepper_clock *now = stepper_now(request.steps);
-  const double limit = MIN(share_of_span * time_span(stepper_setup(request.steps)),
-                           share_of_segment * (now->within.end - now->time));
-  return MIN(limit, share_of_wait * (request.next_frame - now->time));
+  return MIN(share_of_segment * (now->within.end - now->time),
+             share_of_wait * (request.next_frame - now->time));
+}
+
+static double longest_layer(start_request request) {
+  return MIN(share_of_span * time_span(stepper_setup(request.steps)), unwanted_time(request));
 }
 
 static double shortest_layer(const stepper *steps) {
@@ -75,42 +85,59 @@ static double shortest_layer(const stepper *steps) {
 }
 
 /* A layer that ends for its cost is long enough for the user to notice. */
-static void end_layer(stepper *steps, double length, bool for_cost) {
+static void end_layer(stepper *steps, double length, double resolved, bool for_cost) {
   plugin_host *host = stepper_setup(steps)->host;
-  const double end = stepper_time(steps) + length;
-  stepper_set_layer_end(steps, end);
+  const double end = stepper_time(steps) + resolved;
+  stepper_set_layer_end(steps, stepper_time(steps) + length, end);
   TRACE(&host->audience, "layer", FIGURE("time", stepper_time(steps)), FIGURE("end", end),
         WORDS("reason", for_cost ? "a shorter one needs too many unknowns" : "it is short enough"));
   if (for_cost && stepper_at_start(steps))
     host_notice(host,
                 "the initial data are rough or contradict the boundary values; the tolerance "
-                "holds from t = %.6g on",
-                end);
+                "holds from t = %.6g on%s",
+                end, resolved > length ? ", or from half the first of the output times" : "");
   else if (for_cost)
     host_notice(
         host,
         "the boundary values jump in time; the tolerance holds again shortly after each jump");
 }
 
-/* Data with very many jumps, such as an image, have made the mesh large already. If resolving the
-   usual layer would multiply that, the layer is ten times as long, as far as the frames allow. */
-static rothe_status first_layer(start_request request, long cheap, double *length) {
-  stepper *steps = request.steps;
+/* Whether removing this error would take many more unknowns, if all cells had a part in it. */
+static bool is_costly(const stepper *steps, double error) {
+  static const double slight_growth = 1.25;
   const rothe_space *view = &stepper_space(steps)->view;
-  const stepper_clock *now = stepper_now(steps);
-  double error = 0;
-  *length = longest_layer(request);
-  if (unknowns(steps) <= cheap)
-    return ROTHE_OK;
-  ROTHE_TRY(initial_project(steps, stepper_candidate(steps)));
-  if (pilot_advance(steps, *length) != ROTHE_OK)
-    return ROTHE_OK;
-  ROTHE_TRY(adaptation_estimate(request.meshes, stepper_candidate(steps), *length, 1, &error));
-  if ((double)unknowns(steps) * pow(error, view->mesh->dimension / (view->degree + 1.0)) >
-      KINK_UNKNOWNS)
-    *length = MIN(10 * *length, MIN(share_of_segment * (now->within.end - now->time),
-                                    share_of_wait * (request.next_frame - now->time)));
-  return ROTHE_OK;
+  const double growth = pow(error, view->mesh->dimension / (view->degree + 1.0));
+  return growth > slight_growth && growth * (double)unknowns(steps) > COSTLY_UNKNOWNS;
+}
+
+/* Waiting pays where diffusion soon smooths what the mesh misses. A front that stays steep would
+   keep its errors, and a nonlinear source might feed on them. */
+static bool waiting_pays(start_request request, double length) {
+  static const double least_smoothing = 4;
+  const configuration *setup = stepper_setup(request.steps);
+  const double latest = unwanted_time(request);
+  double early = 0, late = 0;
+  return !request.is_watched && latest > length && setup->chosen.defaults >= 3 &&
+         model_damps_errors(setup->weak) && !has_nonlinear_source(setup->weak->stated) &&
+         error_after(request, length, &early) == ROTHE_OK && is_costly(request.steps, early) &&
+         error_after(request, latest, &late) == ROTHE_OK && least_smoothing * late < early;
+}
+
+/* Resolves the longest layer, or if that is costly, the earliest time after it that is not. */
+static rothe_status resolve_longest(start_request request, double length, double *resolved) {
+  static const double earlier_share = 1.0 / 3;
+  *resolved = waiting_pays(request, length) ? unwanted_time(request) : length;
+  for (;;) {
+    ROTHE_TRY(resolve_layer(request, *resolved));
+    if (*resolved == length)
+      return ROTHE_OK;
+    const double earlier = MAX(earlier_share * *resolved, length);
+    double error = 0;
+    ROTHE_TRY(error_after(request, earlier, &error));
+    if (is_costly(request.steps, error))
+      return ROTHE_OK;
+    *resolved = earlier;
+  }
 }
 
 /* Shortens the layer tenfold while that is cheap, and up to a limit that only counts the lengths at
@@ -121,17 +148,19 @@ static rothe_status find_layer(start_request request) {
   const bool paid = !stepper_at_start(steps) || unknowns(steps) > KINK_UNKNOWNS;
   const long cheap = CHEAP_UNKNOWNS + (paid ? unknowns(steps) : 0);
   int decades = model_is_quasilinear(stepper_model(steps)) ? COSTLY_DECADES : LAYER_DECADES;
-  double length = 0;
-  ROTHE_TRY(first_layer(request, cheap, &length));
-  for (;; length /= 10) {
+  const double longest = longest_layer(request);
+  for (double length = longest;; length /= 10) {
     const long meshes = stepper_statistics(steps).meshes;
-    const rothe_status status = resolve_layer(request, length);
+    double resolved = length;
+    const rothe_status status = length == longest ? resolve_longest(request, length, &resolved)
+                                                  : resolve_layer(request, length);
     decades -= stepper_statistics(steps).meshes > meshes;
     const bool last = length < shortest_layer(steps) || decades == 0;
     if (status != ROTHE_OK && (status != ROTHE_RETRY || last))
       return status;
-    if (last || (status == ROTHE_OK && unknowns(steps) > cheap)) {
-      end_layer(steps, length, unknowns(steps) > cheap);
+    const bool costly = unknowns(steps) > cheap || resolved > length;
+    if (last || (status == ROTHE_OK && costly)) {
+      end_layer(steps, length, resolved, costly);
       return ROTHE_OK;
     }
   }

@@ -196,3 +196,20 @@ static bool has_ramp(const problem *stated, bool even_igniting) {
 
 bool has_switches_or_roots(const problem *stated) { return has_ramp(stated, true); }
 bool can_rest_on_ramp(const problem *stated) { return has_ramp(stated, false); }
+
+/* A diffusion that depends on the fields need not damp the errors of an initial layer. A capacity
+   that does is harmless, as long as the steps conserve the stored amount. */
+bool model_damps_errors(const model *weak) {
+  bool damps = model_differences_storage(weak);
+  for (int f = 0; f < weak->fields; f++)
+    damps &= !(weak->equations[f].diffusion[0][0]->uses & USES_FIELD) &&
+             !(weak->equations[f].flux[0]->uses & USES_GRADIENT);
+  return damps || !model_is_quasilinear(weak);
+}
+
+bool has_nonlinear_source(const problem *stated) {
+  for (guint f = 0; f < stated->equations->len; f++)
+    if (expr_linearize(equation_of(stated, f)->source, VAR_FIELD)->uses & USES_FIELD)
+      return true;
+  return false;
+}

@@ -38,10 +38,23 @@ static rothe_status split_tensor_cells(plugin_host *host, const mesh **grid) {
   return ROTHE_OK;
 }
 
+static const mesh *fit_initial_kinks(const problem *stated, const mesh *grid) {
+  g_autoptr(GPtrArray) data = g_ptr_array_new();
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const expr *initial = NULL; /* problem_check has seen the binding succeed */
+    (void)problem_bind(stated, g_array_index(stated->equations, equation, f).initial, &initial);
+    g_ptr_array_add(data, (void *)initial);
+  }
+  return mesh_on_kinks(grid, data);
+}
+
 /* A jump that meets two periodic sides in different places leaves them without a match. */
-static rothe_status fit_and_join(const problem *stated, bool fits, const mesh **grid) {
+static rothe_status fit_and_join(const problem *stated, const method *chosen, const mesh **grid) {
+  const bool fits = chosen->fit && chosen->adapt;
   g_autoptr(GPtrArray) terms = fits ? terms_to_fit(stated) : g_ptr_array_new();
   g_autoptr(mesh) fitted = (mesh *)mesh_fitted(*grid, terms);
+  if (fits && chosen->defaults >= 3)
+    replace((const mesh **)&fitted, fit_initial_kinks(stated, fitted));
   const mesh *joined = NULL;
   if (fitted == *grid || problem_mesh(stated, fitted, &joined) != ROTHE_OK)
     ROTHE_TRY(problem_mesh(stated, *grid, &joined));
@@ -68,7 +81,7 @@ rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_h
     ROTHE_TRY(suit_axes(units, grid));
   if (own->view.shape == ROTHE_TENSOR && chosen->adapt)
     ROTHE_TRY(split_tensor_cells(host, grid));
-  ROTHE_TRY(fit_and_join(stated, chosen->fit && chosen->adapt, grid));
+  ROTHE_TRY(fit_and_join(stated, chosen, grid));
   for (int axis = 0; scaled && axis < 3; axis++)
     own->view.units[axis] = units[axis];
   *result = g_steal_pointer(&own);

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "stepping/blur.h"
+#include "stepping/character.h"
 #include "system/parts.h"
 #include "system/storage.h"
 #include <math.h>
@@ -139,32 +140,24 @@ void stepper_begin_segment(stepper *self, double end) {
   const double time = self->now.time, slack = breakpoint_slack(self);
   INVARIANT(end > time);
   tolerance_note_attempt(&self->tolerances, time, time);
-  self->now.within = (segment){.start = time, .end = end, .layer_end = time};
+  self->now.within = (segment){.start = time, .end = end, .layer_end = time, .resolved = time};
   self->now.first = true;
   discretization_use_linear_part(self->core.discrete, false);
   self->core.discrete->window[0] = time + slack;
   self->core.discrete->window[1] = end - slack;
 }
 
-void stepper_set_layer_end(stepper *self, double time) {
-  INVARIANT(time >= self->now.within.start && time <= self->now.within.end);
+void stepper_set_layer_end(stepper *self, double time, double resolved) {
+  INVARIANT(time >= self->now.within.start && resolved >= time && resolved <= self->now.within.end);
+  self->now.within.resolved = resolved;
   self->now.within.layer_end = time;
-}
-
-/* A diffusion that depends on the fields need not damp the errors of an initial layer. A capacity
-   that does is harmless, as long as the steps conserve the stored amount. */
-static bool damps_errors(const model *weak) {
-  bool damps = model_differences_storage(weak);
-  for (int f = 0; f < weak->fields; f++)
-    damps &= !(weak->equations[f].diffusion[0][0]->uses & USES_FIELD) &&
-             !(weak->equations[f].flux[0]->uses & USES_GRADIENT);
-  return damps || !model_is_quasilinear(weak);
 }
 
 static double layer_relaxation(const stepper *self, double end) {
   const segment *within = &self->now.within;
   const double depth = (within->layer_end - within->start) / (end - within->start);
-  return CLAMP(pow(depth, layer_damping), 1, damps_errors(self->setup->weak) ? most_relaxation : 1);
+  return CLAMP(pow(depth, layer_damping), 1,
+               model_damps_errors(self->setup->weak) ? most_relaxation : 1);
 }
 
 static rothe_status integrate(stepper *self, rothe_step *step) {
@@ -301,6 +294,7 @@ static void serialize_clock(stepper *self, archive *store) {
   ARCHIVE_VALUE(store, "new_mesh", self->new_mesh);
   ARCHIVE_VALUE(store, "segment", ends);
   ARCHIVE_VALUE(store, "layer_end", within->layer_end);
+  ARCHIVE_OPTIONAL(store, "resolved", within->resolved);
   ARCHIVE_VALUE(store, "window", self->core.discrete->window);
   within->start = ends[0];
   within->end = ends[1];

@@ -15,6 +15,7 @@ typedef struct event_watch event_watch;
 typedef struct segment {
   double start, end;
   double layer_end; /* rough data are smoothed out by this time; see starting/start.c */
+  double resolved;  /* the mesh meets the tolerance from this time on, which may be later */
 } segment;
 
 /* Where the stepper stands. */
@@ -70,7 +71,7 @@ void stepper_set_mesh(stepper *self, const mesh *grid);
 
 /* Starts without history on a segment from now to `end`. */
 void stepper_begin_segment(stepper *self, double end);
-void stepper_set_layer_end(stepper *self, double time);
+void stepper_set_layer_end(stepper *self, double time, double resolved);
 
 /* One attempt, given its length and `fixed`. Then comes stepper_reject, another mesh, or
    stepper_accept, which takes the stepper to `time`. */

@@ -72,7 +72,10 @@ for _, name in ipairs { "burgers2d", "pulse", "allen_cahn" } do
   check.test("the error of " .. name .. " falls steadily with the tolerance", function()
     local last = math.huge
     for _, tolerance in ipairs { 1e-2, 1e-3, 1e-4, 1e-5, 1e-6 } do
-      local error = rothe.solve(check.problem(name), { tolerance = tolerance }).stats.error
+      local problem = check.problem(name)
+      -- With more cells, the starting mesh and not the loose tolerances would set the error.
+      problem.mesh = name == "burgers2d" and rothe.mesh.rectangle { cells = 2 } or problem.mesh
+      local error = rothe.solve(problem, { tolerance = tolerance }).stats.error
       check.at_most(error, math.min(last / 2, 10 * tolerance), tostring(tolerance))
       last = error
     end

@@ -24,6 +24,7 @@ local errors = require "rothe.errors"
 ---@field max_step number?
 ---@field max_dofs integer?
 ---@field max_steps number?
+---@field defaults integer?
 ---@field on_step (fun(state: rothe.State): boolean?)?
 ---@field output (string|false|{ directory: string?, times: number[]? })?
 
