@@ -15,29 +15,32 @@ import time
 from typing import NamedTuple, Optional
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-FUEL = 171.206
+REFERENCES = {"integral of Y": 171.206, "Q": 171.206, "energy": 209.42}
+LOOSEST, RUNGS = 1e-2, 16  # of the ladder of tolerances
 
 
 class Workload(NamedTuple):
     target: float
     peer: str                   # the arguments of peers/run
-    problem: str                # in problems/, for the run that gets only a tolerance
-    tolerance: Optional[str]
+    problem: Optional[str]      # in problems/, for the run that gets only a tolerance
+    tolerance: str = "tolerance"
     large: bool = False
     parameters: str = ""
+    tuned: bool = True          # it has a file in problems/bench/
 
 
 WORKLOADS = {
-    "allen_cahn": Workload(1e-4, "allen_cahn", "allen_cahn", "tolerance=2e-5"),
-    "burgers2d": Workload(1e-5, "burgers2d", "burgers2d", "tolerance.absolute=2e-5"),
-    "pulse": Workload(1e-5, "pulse", "pulse", "tolerance.absolute=1e-5"),
-    "flame": Workload(0.5, "flame", "flame", "tolerance=4e-4"),
-    "rotating_bodies": Workload(6e-5, "rotating_bodies", "", None),
+    "allen_cahn": Workload(1e-4, "allen_cahn", "allen_cahn"),
+    "burgers2d": Workload(1e-5, "burgers2d", "burgers2d", "tolerance.absolute"),
+    "pulse": Workload(1e-5, "pulse", "pulse", "tolerance.absolute"),
+    "flame": Workload(0.5, "flame", "flame"),
+    "rotating_bodies": Workload(6e-5, "rotating_bodies", None),
     "burgers2d_large": Workload(1e-4, "burgers2d dolfinx 4 30 400 3 0.001", "burgers2d",
-                                "tolerance.absolute=7e-5", True, "--param D=0.001"),
-    "flame_large": Workload(0.03, "flame dolfinx p=4 hx=0.7 hy=2 layers=2 steps=3000", "flame",
-                            "tolerance=1.2e-5", True),
-    "moving_source": Workload(1e-4, "moving_source", "moving_source", "tolerance.absolute=2e-4", True),
+                                "tolerance.absolute", True, "--param D=0.001"),
+    "flame_large": Workload(0.03, "flame dolfinx p=4 hx=0.7 hy=2 layers=2 steps=3000", "flame", large=True),
+    "moving_source": Workload(1e-4, "moving_source", "moving_source", "tolerance.absolute", True),
+    "cube": Workload(1e-4, "cube", "quenched_cube", large=True, tuned=False),
+    "spinodal": Workload(0.1, "spinodal", "spinodal", large=True, tuned=False),
 }
 
 
@@ -50,9 +53,12 @@ class Result(NamedTuple):
     def error(self) -> float:
         if self.output.startswith("{"):
             run = json.loads(self.output)
-            return run["stats"]["error"] if "error" in run["stats"] else abs(run["observed"]["integral of Y"] - FUEL)
-        name, value = re.findall(r"^(error|Q) (\S+)", self.output, re.MULTILINE)[-1]
-        return float(value) if name == "error" else abs(float(value) - FUEL)
+            if "error" in run["stats"]:
+                return run["stats"]["error"]
+            [(name, value)] = run["observed"].items()
+        else:
+            name, value = re.findall(r"^(error|Q) (\S+)", self.output, re.MULTILINE)[-1]
+        return abs(float(value) - REFERENCES.get(name, 0))
 
 
 class Command(NamedTuple):
@@ -89,28 +95,55 @@ def medians(commands: dict[str, Command], rounds: int) -> dict[str, Result]:
     return {side: median(side) for side in commands}
 
 
-def race(name: str, workload: Workload) -> bool:
-    tuned = f"problems/bench/{name}.lua {workload.parameters}"
-    commands = {"peer": Command(["tests/bench/peers/run", *workload.peer.split()]), "tuned": rothe(tuned)}
-    if workload.tolerance:
-        commands["plain"] = rothe(f"problems/{workload.problem}.lua {workload.parameters} --set {workload.tolerance}")
-    if workload.large:
-        commands["threads"] = rothe(tuned, threads=2)
+def plain_run(workload: Workload, tolerance: float, threads: int = 1) -> Command:
+    return rothe(f"problems/{workload.problem}.lua {workload.parameters} --set {workload.tolerance}={tolerance}", threads)
+
+
+def choose_tolerance(workload: Workload) -> float:
+    """The loosest of a ladder of halvings at which this rung and the next meet the target."""
+    met = False
+    for tolerance in (LOOSEST / 2**rung for rung in range(RUNGS)):
+        meets = plain_run(workload, tolerance).measure().error() <= workload.target
+        if met and meets:
+            return 2 * tolerance
+        met = meets
+    sys.exit(f"no tolerance brings {workload.problem} to {workload.target}")
+
+
+def race(name: str, workload: Workload) -> dict[str, Result]:
+    commands = {"peer": Command(["tests/bench/peers/run", *workload.peer.split()])}
+    tolerance = choose_tolerance(workload) if workload.problem else None
+    if workload.tuned:
+        commands["tuned"] = rothe(f"problems/bench/{name}.lua {workload.parameters}")
+    if tolerance:
+        commands["plain"] = plain_run(workload, tolerance)
+    if tolerance and workload.large:
+        commands["threads"] = plain_run(workload, tolerance, threads=2)
     found = medians(commands, 3 if workload.large else 5)
-    missed = [side for side, result in found.items() if not result.error() <= workload.target]
 
     def cell(side: str) -> str:
+        if side not in found:
+            return ""
         result = found[side]
         text = f"{result.seconds:.3g} s ± {result.spread:.0%}, {result.megabytes:.0f} MB, {result.error():.1e}"
-        return text.replace("e-0", "e-") + (" MISSED" if side in missed else "")
+        return text.replace("e-0", "e-") + ("" if result.error() <= workload.target else " MISSED")
 
     def ratio(slower: str, faster: str) -> str:
         return f"{found[slower].seconds / found[faster].seconds:.2g}" if faster in found else ""
 
     cells = [name, f"{workload.target:g}", cell("peer"), cell("tuned"), ratio("peer", "tuned"),
-             cell("plain") if "plain" in found else "", ratio("peer", "plain"), ratio("tuned", "threads")]
+             f"{tolerance:.1e}".replace("e-0", "e-") if tolerance else "", cell("plain"), ratio("peer", "plain"),
+             ratio("plain", "threads")]
     print("|", " | ".join(cells), "|", flush=True)
-    return not missed
+    return found
+
+
+def print_mean(races: dict[str, dict[str, Result]]) -> None:
+    gains = [found["peer"].seconds / found["plain"].seconds for found in races.values()
+             if "plain" in found and "tuned" in found]
+    if gains:
+        print(f"With a tolerance alone, the {len(gains)} workloads that also have a tuned file are",
+              f"{statistics.geometric_mean(gains):.2g} times as fast as their peers in the geometric mean.")
 
 
 def scaling() -> None:
@@ -131,10 +164,12 @@ def main(names: list[str]) -> int:
         if names == ["ranks"]:
             return 0
     names = names or known
-    print("| workload | target | peer | tuned | speed-up | tolerance only | speed-up | two threads |")
-    print("|---" * 8 + "|")
-    accurate = [race(name, WORKLOADS[name]) for name in names if name in WORKLOADS]
+    print("| workload | target | peer | tuned | speed-up | tolerance | with that alone | speed-up | two threads |")
+    print("|---" * 9 + "|")
+    races = {name: race(name, WORKLOADS[name]) for name in names if name in WORKLOADS}
+    accurate = [result.error() <= WORKLOADS[name].target for name in races for result in races[name].values()]
     print()
+    print_mean(races)
     if "scaling" in names:
         scaling()
     if "bandwidth" in names:
