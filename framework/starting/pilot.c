@@ -1,6 +1,7 @@
 #include "starting/pilot.h"
 
 #include "ranks/team.h"
+#include "stepping/character.h"
 #include <math.h>
 
 enum {
@@ -85,8 +86,8 @@ static rothe_status careful_pilot(stepper *steps, double length, rothe_vector *c
 
 rothe_status pilot_advance(stepper *steps, double length) {
   rothe_vector *change = stepper_scratch(steps, 1);
-  return model_is_quasilinear(stepper_model(steps)) ? careful_pilot(steps, length, change)
-                                                    : plain_pilot(steps, length, change);
+  return has_varying_principal_part(stepper_model(steps)) ? careful_pilot(steps, length, change)
+                                                          : plain_pilot(steps, length, change);
 }
 
 /* The norms of the fields after a pilot, or false if it has blown up, as it does when a fast

@@ -197,14 +197,27 @@ static bool has_ramp(const problem *stated, bool even_igniting) {
 bool has_switches_or_roots(const problem *stated) { return has_ramp(stated, true); }
 bool can_rest_on_ramp(const problem *stated) { return has_ramp(stated, false); }
 
-/* A diffusion that depends on the fields need not damp the errors of an initial layer. A capacity
-   that does is harmless, as long as the steps conserve the stored amount. */
+static bool has_nonlinear_diffusion(const equation *eq) {
+  return eq->diffusion[0][0]->uses & USES_FIELD ||
+         (eq->flux[0]->uses & USES_GRADIENT &&
+          expr_linearize(eq->flux[0], VAR_FIELD)->uses & USES_FIELD);
+}
+
+bool has_varying_principal_part(const model *weak) {
+  for (const equation *eq = weak->equations; eq < weak->equations + weak->fields; eq++)
+    if (has_nonlinear_diffusion(eq) || eq->capacity->uses & USES_FIELD)
+      return true;
+  return false;
+}
+
+/* A diffusion that depends on the fields need not damp the errors of an initial layer, and waves
+   keep them. A capacity that does is harmless, as long as the steps conserve the stored amount. */
 bool model_damps_errors(const model *weak) {
-  bool damps = model_differences_storage(weak);
-  for (int f = 0; f < weak->fields; f++)
-    damps &= !(weak->equations[f].diffusion[0][0]->uses & USES_FIELD) &&
-             !(weak->equations[f].flux[0]->uses & USES_GRADIENT);
-  return damps || !model_is_quasilinear(weak);
+  for (const equation *eq = weak->equations; eq < weak->equations + weak->fields; eq++)
+    if (has_nonlinear_diffusion(eq) ||
+        (eq->capacity->uses & USES_FIELD && !model_differences_storage(weak)))
+      return false;
+  return !has_waves(weak->stated);
 }
 
 bool has_nonlinear_source(const problem *stated) {

@@ -25,6 +25,9 @@ bool has_switches_or_roots(const problem *stated);
 /* Whether one of those can hold a field where it is, which an ignition cannot. */
 bool can_rest_on_ramp(const problem *stated);
 
+/* Whether a capacity, or a factor of a gradient in a flux, depends on the fields. */
+bool has_varying_principal_part(const model *weak);
+
 /* Whether errors on the scale of the cells die out, so that an initial layer may keep them. */
 bool model_damps_errors(const model *weak);
 
