@@ -89,7 +89,7 @@ static bool is_used(const configuration *self, rothe_kind kind, bool is_led) {
 
 /* The first default that fits, which goes into the settings. */
 static rothe_status choose_default(configuration *self, settings *values, rothe_kind kind) {
-  for (const char *const *name = default_plugins(kind, self->weak); *name; name++) {
+  for (const char *const *name = default_plugins(kind, &self->chosen, self->weak); *name; name++) {
     const rothe_plugin *plugin = NULL;
     settings_set(values, kind_names[kind], *name);
     ROTHE_TRY(registry_find(kind, *name, &plugin));
