@@ -156,7 +156,7 @@ void convergence_step(convergence *self) {
   const double passed = (now->time - setup->weak->stated->start) / time_span(setup);
   if (setup->weak->stated->steady || !runs_agree_on_events(*self->runs))
     return;
-  if (!self->runs->y || passed * SAMPLES < self->samples + 1 || now->time < now->within.resolved)
+  if (!self->runs->y || passed * SAMPLES < self->samples + 1 || now->time < now->within.layer_end)
     return;
   add_energies(self, self->sampled);
   self->samples = (int)(passed * SAMPLES);

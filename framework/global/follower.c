@@ -125,7 +125,7 @@ rothe_status follower_begin(follower *self, bool rough) {
     ROTHE_TRY(initial_interpolate(self->steps));
   }
   stepper_begin_segment(self->steps, within->end);
-  stepper_set_layer_end(self->steps, within->layer_end, within->resolved);
+  stepper_set_layer_end(self->steps, within->layer_end);
   return initial_settle(self->steps, rough);
 }
 

@@ -1,7 +1,7 @@
 #include "starting/pilot.h"
 
 #include "ranks/team.h"
-#include "stepping/character.h"
+#include "stepping/damping.h"
 #include <math.h>
 
 enum {

@@ -9,8 +9,8 @@
 
 #include "ranks/team.h"
 #include "starting/pilot.h"
-#include "stepping/character.h"
 #include "stepping/consistent.h"
+#include "stepping/damping.h"
 #include "stepping/initial.h"
 #include <math.h>
 
@@ -88,7 +88,8 @@ static double shortest_layer(const stepper *steps) {
 static void end_layer(stepper *steps, double length, double resolved, bool for_cost) {
   plugin_host *host = stepper_setup(steps)->host;
   const double end = stepper_time(steps) + resolved;
-  stepper_set_layer_end(steps, stepper_time(steps) + length, end);
+  stepper_set_layer_end(steps, stepper_time(steps) + length);
+  stepper_set_resolved(steps, end);
   TRACE(&host->audience, "layer", FIGURE("time", stepper_time(steps)), FIGURE("end", end),
         WORDS("reason", for_cost ? "a shorter one needs too many unknowns" : "it is short enough"));
   if (for_cost && stepper_at_start(steps))

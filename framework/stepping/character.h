@@ -2,7 +2,7 @@
 #ifndef STEPPING_CHARACTER_H
 #define STEPPING_CHARACTER_H
 
-#include "fem/model.h"
+#include "fem/problem.h"
 
 /* Whether an equation holds a derivative of another field, and one of the two does not diffuse. */
 bool follows_derivatives(const problem *stated);
@@ -24,13 +24,5 @@ bool can_carry_jumps(const problem *stated, int field);
 bool has_switches_or_roots(const problem *stated);
 /* Whether one of those can hold a field where it is, which an ignition cannot. */
 bool can_rest_on_ramp(const problem *stated);
-
-/* Whether a capacity, or a factor of a gradient in a flux, depends on the fields. */
-bool has_varying_principal_part(const model *weak);
-
-/* Whether errors on the scale of the cells die out, so that an initial layer may keep them. */
-bool model_damps_errors(const model *weak);
-
-bool has_nonlinear_source(const problem *stated);
 
 #endif

@@ -7,6 +7,7 @@ framework_sources += files(
   'configuration.c',
   'conserve.c',
   'consistent.c',
+  'damping.c',
   'events.c',
   'explain.c',
   'headway.c',

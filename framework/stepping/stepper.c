@@ -2,7 +2,7 @@
 
 #include "base/invariant.h"
 #include "stepping/blur.h"
-#include "stepping/character.h"
+#include "stepping/damping.h"
 #include "system/parts.h"
 #include "system/storage.h"
 #include <math.h>
@@ -147,10 +147,14 @@ void stepper_begin_segment(stepper *self, double end) {
   self->core.discrete->window[1] = end - slack;
 }
 
-void stepper_set_layer_end(stepper *self, double time, double resolved) {
-  INVARIANT(time >= self->now.within.start && resolved >= time && resolved <= self->now.within.end);
-  self->now.within.resolved = resolved;
-  self->now.within.layer_end = time;
+void stepper_set_layer_end(stepper *self, double time) {
+  INVARIANT(time >= self->now.within.start && time <= self->now.within.end);
+  self->now.within.layer_end = self->now.within.resolved = time;
+}
+
+void stepper_set_resolved(stepper *self, double time) {
+  INVARIANT(time >= self->now.within.layer_end && time <= self->now.within.end);
+  self->now.within.resolved = time;
 }
 
 static double layer_relaxation(const stepper *self, double end) {

@@ -71,7 +71,8 @@ void stepper_set_mesh(stepper *self, const mesh *grid);
 
 /* Starts without history on a segment from now to `end`. */
 void stepper_begin_segment(stepper *self, double end);
-void stepper_set_layer_end(stepper *self, double time, double resolved);
+void stepper_set_layer_end(stepper *self, double time);
+void stepper_set_resolved(stepper *self, double time);
 
 /* One attempt, given its length and `fixed`. Then comes stepper_reject, another mesh, or
    stepper_accept, which takes the stepper to `time`. */
