@@ -18,16 +18,24 @@ typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), 
 #define GATHERED(x, at) ((quad){(x)[(at)[0]], (x)[(at)[1]], (x)[(at)[2]], (x)[(at)[3]]})
 #define TOTAL(sums) (((sums)[0] + (sums)[2]) + ((sums)[1] + (sums)[3]))
 
+typedef long long quad_bits __attribute__((vector_size(sizeof(quad))));
+
+/* The last quad of a row overlaps the one before it, and only its new lanes count. That spares a
+   branch which the processor could not predict. */
 VECTORIZED static void real_rows(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const product p = *(const product *)data;
   for (int row = first; row < last; row++) {
     const int end = p.row_start[row + 1];
+    const bool short_row = end - p.row_start[row] < 4;
     quad sums = {0};
-    double rest = 0;
     int k = p.row_start[row];
-    for (; k + 4 <= end; k += 4)
+    for (; k + 4 < end; k += 4)
       sums += QUAD(p.values + k) * GATHERED(p.x, p.column + k);
-    for (int left = 0; left < 3 && k + left < end; left++)
+    if (!short_row)
+      sums += (quad)((quad_bits)(QUAD(p.values + end - 4) * GATHERED(p.x, p.column + end - 4)) &
+                     ((quad_bits){3, 2, 1, 0} < (long long)(end - k)));
+    double rest = 0;
+    for (int left = 0; short_row && left < 3 && k + left < end; left++)
       rest += p.values[k + left] * p.x[p.column[k + left]];
     p.out[row] = TOTAL(sums) + rest;
   }

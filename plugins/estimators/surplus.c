@@ -1,10 +1,17 @@
 #include "surplus.h"
 
+#include "../common/quad.h"
 #include <math.h>
 #include <rothe/matrix.h>
+#include <rothe/threads.h>
+#include <string.h>
 
 /* Up to so many fields, the blocks bb are treated as dense by code for their size. */
 enum { FEW_FIELDS = 2 };
+
+/* A larger block bh of alpha M - J is not stored. Beyond the cache, writing it costs as much as
+   reading both M and J in the few solves that it serves. */
+enum { MOST_KEPT_ENTRIES = 500000 };
 
 double surplus_softening(const rothe_system *system) {
   const rothe_space *space = rothe_system_space(system);
@@ -187,27 +194,65 @@ static void solve_blocks(surplus_solver *self, const rothe_system *system, const
   }
 }
 
+typedef struct defect_job {
+  const rothe_blocks *blocks;
+  const double *alpha, *b[2];
+  double *const *x, *defect;
+} defect_job;
+
+/* The products of a row of M and of J with x. */
+INLINED void multiply_row(const rothe_blocks *blocks, int row, const double *x, double *mass,
+                          double *jacobian) {
+  const int end = blocks->row_start[row + 1];
+  quad masses = {0}, jacobians = {0};
+  int k = blocks->row_start[row];
+  for (; k + 4 <= end; k += 4) {
+    const quad known = GATHERED(x, blocks->column + k);
+    masses += QUAD(blocks->mass + k) * known;
+    jacobians += QUAD(blocks->jacobian + k) * known;
+  }
+  *mass = TOTAL(masses);
+  *jacobian = TOTAL(jacobians);
+  for (int left = 0; left < 3 && k < end; left++, k++) {
+    *mass += blocks->mass[k] * x[blocks->column[k]];
+    *jacobian += blocks->jacobian[k] * x[blocks->column[k]];
+  }
+}
+
+CLONED static void find_row_defects(void *data, int first, int last, int thread) {
+  const defect_job job = *(const defect_job *)data;
+  const rothe_blocks blocks = *job.blocks;
+  const int parts = job.x[1] ? 2 : 1;
+  (void)thread;
+  for (int row = blocks.unknowns + first; row < blocks.unknowns + last; row++) {
+    double factors[2], mass[2] = {0}, jacobian[2] = {0};
+    row_factors(&blocks, job.alpha[0], row, factors);
+    for (int part = 0; part < parts; part++)
+      multiply_row(&blocks, row, job.x[part], &mass[part], &jacobian[part]);
+    for (int part = 0; part < parts; part++)
+      job.defect[(size_t)part * blocks.enriched_unknowns + row] =
+          job.b[part][row] - factors[0] * mass[part] - factors[1] * jacobian[part] -
+          (part ? job.alpha[1] : -job.alpha[1]) * mass[1 - part];
+  }
+}
+
+static int entries_below(const rothe_blocks *blocks) {
+  return blocks->row_start[blocks->enriched_unknowns] - blocks->row_start[blocks->unknowns];
+}
+
 /* b - (alpha M - J) x in rows b, without the blocks bb. */
 static const double *find_defect(surplus_solver *self, const rothe_blocks *blocks,
                                  const double alpha[2], const rothe_vector *const b[2],
                                  double *const x[2]) {
-  const int parts = x[1] ? 2 : 1, last = blocks->enriched_unknowns;
-  double *defect = rothe_array_resize(self->defect, (size_t)parts * last);
-  const double *given[2] = {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])};
-  for (int row = blocks->unknowns; row < last; row++) {
-    double factors[2], mass[2] = {0}, jacobian[2] = {0};
-    row_factors(blocks, alpha[0], row, factors);
-    for (int part = 0; part < parts; part++)
-      for (int k = blocks->row_start[row]; k < blocks->row_start[row + 1]; k++) {
-        mass[part] += blocks->mass[k] * x[part][blocks->column[k]];
-        jacobian[part] += blocks->jacobian[k] * x[part][blocks->column[k]];
-      }
-    for (int part = 0; part < parts; part++)
-      defect[(size_t)part * last + row] = given[part][row] - factors[0] * mass[part] -
-                                          factors[1] * jacobian[part] -
-                                          (part ? alpha[1] : -alpha[1]) * mass[1 - part];
-  }
-  return defect;
+  const int parts = x[1] ? 2 : 1, count = blocks->enriched_unknowns - blocks->unknowns;
+  defect_job job = {blocks,
+                    alpha,
+                    {rothe_const_entries(b[0]), rothe_const_entries(b[parts - 1])},
+                    x,
+                    rothe_array_resize(self->defect, (size_t)parts * blocks->enriched_unknowns)};
+  if (count > 0)
+    rothe_parallel(count, 3.0 * parts * entries_below(blocks) / count, find_row_defects, &job);
+  return job.defect;
 }
 
 /* Column by column. */
@@ -229,9 +274,20 @@ static inline void invert_blocks(const rothe_system *system, double alpha, int f
     }
 }
 
-__attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rothe_system *system) {
+__attribute__((flatten)) static void keep_inverses(surplus_solver *self,
+                                                   const rothe_system *system) {
   const rothe_blocks *blocks = rothe_system_blocks(system);
   const int fields = rothe_system_space(system)->fields;
+  const size_t count = blocks->enriched_unknowns - blocks->unknowns;
+  double *inverses = rothe_array_resize(self->inverses, count * fields);
+  double small[FEW_FIELDS * (FEW_FIELDS + 1)];
+  if (fields == 1)
+    invert_blocks(system, self->real.alpha[0], 1, small, inverses);
+  else
+    invert_blocks(system, self->real.alpha[0], FEW_FIELDS, small, inverses);
+}
+
+static void keep_rows(surplus_solver *self, const rothe_blocks *blocks) {
   const int count = blocks->enriched_unknowns - blocks->unknowns;
   const int *row_start = blocks->row_start + blocks->unknowns, first = row_start[0];
   const double alpha = self->real.alpha[0];
@@ -241,19 +297,10 @@ __attribute__((flatten)) static void keep_matrix(surplus_solver *self, const rot
     starts[row] = row_start[row] - first;
   for (int k = 0; k < starts[count]; k++)
     values[k] = alpha * blocks->mass[first + k] - blocks->jacobian[first + k];
-  if (fields > FEW_FIELDS)
-    return;
-  double *inverses = rothe_array_resize(self->inverses, (size_t)count * fields);
-  double small[FEW_FIELDS * (FEW_FIELDS + 1)];
-  if (fields == 1)
-    invert_blocks(system, alpha, 1, small, inverses);
-  else
-    invert_blocks(system, alpha, FEW_FIELDS, small, inverses);
 }
 
-static void solve_with_kept(surplus_solver *self, const rothe_system *system, const double *b,
-                            double *x) {
-  const rothe_blocks *blocks = rothe_system_blocks(system);
+static const double *defect_of_kept(surplus_solver *self, const rothe_blocks *blocks,
+                                    const double *b, const double *x) {
   const int first = blocks->unknowns, last = blocks->enriched_unknowns;
   const rothe_matrix rows = {.size = sizeof rows,
                              .rows = last - first,
@@ -262,14 +309,9 @@ static void solve_with_kept(surplus_solver *self, const rothe_system *system, co
                              .values = self->values->data};
   double *defect = rothe_array_resize(self->defect, last);
   rothe_matrix_apply(&rows, x, defect + first);
-  for (int row = first; row < last; row++) {
+  for (int row = first; row < last; row++)
     defect[row] = b[row] - defect[row];
-    x[row] = 0;
-  }
-  if (rothe_system_space(system)->fields <= FEW_FIELDS)
-    add_blocks(system, 1, self->inverses->data, defect, x);
-  else
-    solve_blocks(self, system, &self->real.blocks, defect, (double *[]){x, NULL});
+  return defect;
 }
 
 static bool serves(const surplus_factors *kept, unsigned long version, const double alpha[2]) {
@@ -284,16 +326,25 @@ void surplus_solve(surplus_solver *self, const rothe_system *system, const doubl
   surplus_factors *kept = b[1] ? &self->complex : isinf(alpha[0]) ? &self->limit : &self->real;
   double *const entries[2] = {rothe_entries(x[0]), b[1] ? rothe_entries(x[1]) : NULL};
   const double shift[2] = {alpha[0], b[1] ? alpha[1] : 0};
+  const bool has_rows = kept == &self->real && entries_below(blocks) <= MOST_KEPT_ENTRIES;
+  const bool inverted = kept == &self->real && rothe_system_space(system)->fields <= FEW_FIELDS;
   if (!serves(kept, blocks->version, shift)) {
     *kept = (surplus_factors){{shift[0], shift[1]}, blocks->version, kept->blocks};
-    if (kept == &self->real)
-      keep_matrix(self, system);
-    if (kept != &self->real || rothe_system_space(system)->fields > FEW_FIELDS)
+    if (has_rows)
+      keep_rows(self, blocks);
+    if (inverted)
+      keep_inverses(self, system);
+    else
       factorize_blocks(self, system, b[1] ? 2 : 1, kept);
   }
-  if (kept == &self->real)
-    solve_with_kept(self, system, rothe_const_entries(b[0]), entries[0]);
-  else
-    solve_blocks(self, system, &kept->blocks, find_defect(self, blocks, shift, b, entries),
-                 entries);
+  const double *defect = has_rows
+                             ? defect_of_kept(self, blocks, rothe_const_entries(b[0]), entries[0])
+                             : find_defect(self, blocks, shift, b, entries);
+  if (!inverted) {
+    solve_blocks(self, system, &kept->blocks, defect, entries);
+    return;
+  }
+  memset(entries[0] + blocks->unknowns, 0,
+         (blocks->enriched_unknowns - blocks->unknowns) * sizeof(double));
+  add_blocks(system, 1, self->inverses->data, defect, entries[0]);
 }

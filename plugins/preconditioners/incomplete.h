@@ -7,12 +7,12 @@
 #include "slabs.h"
 
 typedef struct triangle {
-  rothe_array *spans, *entries;
+  rothe_array *spans, *columns, *values;
 } triangle;
 
 typedef struct incomplete_factors {
   triangle lower, upper;
-  rothe_array *inverse_pivots;
+  rothe_array *inverse_pivots; /* column m of a bundle's block is at m * rows + its first row */
   slabs order;
 } incomplete_factors;
 

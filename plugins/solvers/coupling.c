@@ -92,9 +92,9 @@ void field_groups_clear(field_groups *self) {
   g_free(self->members);
 }
 
-bool is_sparse_group(const field_groups *self, const guint8 *links, int group) {
-  const int fields = self->start[self->count], size = group_size(self, group);
-  const int *members = self->members + self->start[group];
+bool is_sparse_group(const field_groups *self, const guint8 *links, int index) {
+  const int fields = self->start[self->count], size = group_size(self, index);
+  const int *members = self->members + self->start[index];
   int pairs = 0;
   for (int i = 0; i < size; i++)
     for (int j = 0; j < size; j++)

@@ -26,11 +26,11 @@ field_groups group_fields(int fields, const guint8 *links, link_kind least);
 void field_groups_clear(field_groups *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(field_groups, field_groups_clear)
 
-static inline int group_size(const field_groups *self, int group) {
-  return self->start[group + 1] - self->start[group];
+static inline int group_size(const field_groups *self, int index) {
+  return self->start[index + 1] - self->start[index];
 }
 
 /* Whether so few pairs of a group's fields are linked that dense blocks would be mostly zeros. */
-bool is_sparse_group(const field_groups *self, const guint8 *links, int group);
+bool is_sparse_group(const field_groups *self, const guint8 *links, int index);
 
 #endif

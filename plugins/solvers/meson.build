@@ -3,7 +3,7 @@ suitesparse = declare_dependency(compile_args: '-isystem/usr/include/suitesparse
 
 krylov = declare_dependency(dependencies: openmp, link_with: static_library('krylov',
   'krylov/conjugate_gradients.c', 'krylov/guess.c', 'krylov/krylov.c', 'krylov/minimal_residuals.c',
-  'krylov/norms.c', 'krylov/stabilized_biconjugate_gradients.c', 'krylov/vectors.c',
+  'krylov/norms.c', 'krylov/products.c', 'krylov/stabilized_biconjugate_gradients.c', 'krylov/vectors.c',
   dependencies: [plugin_base, openmp], gnu_symbol_visibility: 'hidden'))
 
 foreach name, needs : {

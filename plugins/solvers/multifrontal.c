@@ -2,7 +2,6 @@
    functions once for each mesh, solves for fields that do not depend on one another in turn, and
    factorises equal fields once. Pivots are exchanged within a panel only, so a trial solve checks
    each factorisation. */
-#include "../common/mirror.h"
 #include "coupling.h"
 #include "multifrontal/groups.h"
 #include <math.h>
@@ -18,7 +17,8 @@ typedef struct multifrontal {
 } multifrontal;
 
 static void clear_bench(const bench *work) {
-  void *arrays[] = {work->front, work->stack, work->panels, work->local, work->places};
+  void *arrays[] = {work->front, work->stack,  work->panels,
+                    work->local, work->places, work->strips};
   for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
     g_free(arrays[k]);
 }
@@ -49,7 +49,8 @@ static bool allocate_bench(multifrontal *self, int part, size_t count) {
                   .stack = g_new(double, stack + SLACK),
                   .panels = g_new0(double, stride_for(largest) * 2 * PANEL),
                   .local = g_new(int, count),
-                  .places = g_new(int, largest)};
+                  .places = g_new(int, largest),
+                  .strips = g_new(int, largest + 1)};
   return true;
 }
 
@@ -173,7 +174,7 @@ static rothe_status prepare(void *state, const rothe_matrix *a) {
       fields->owned = rothe_advise_large(g_malloc(bytes), bytes);
     fields->factor = fields->owned;
     if (!fields->delivery_ranges) {
-      mirror = mirror || a->symmetric ? mirror : mirror_entries(a);
+      mirror = mirror || a->symmetric ? mirror : mirror_blocks(a, self->parts.places);
       list_deliveries(a, &self->work, mirror, fields);
     }
     if (!factorize(a, fields, &self->work))

@@ -11,7 +11,11 @@ void conjugate_gradients(krylov *self) {
   double complex previous = 0;
   for (;;) {
     krylov_precondition(self, r, z);
-    if (krylov_may_stop(self, r, z) || !krylov_next(self))
+    if (krylov_may_stop(self, r, z)) {
+      self->met_error = error_estimate(self, z) <= 1;
+      return;
+    }
+    if (!krylov_next(self))
       return;
     const double complex rho = bilinear_product(shape, r, z);
     if (previous == 0)

@@ -16,8 +16,7 @@ static void update_images(krylov *self) {
   if (self->images_current)
     return;
   rothe_array_resize(self->images, self->ring.count * self->ring.length);
-  for (int k = 0; k < self->ring.count; k++)
-    krylov_multiply(self, place(self, self->earlier, k), place(self, self->images, k));
+  krylov_multiply_several(self, self->ring.count, self->earlier->data, self->images->data);
   self->images_current = true;
 }
 

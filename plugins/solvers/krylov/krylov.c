@@ -1,5 +1,6 @@
 #include "krylov.h"
 
+#include "../../common/bundles.h"
 #include <math.h>
 #include <rothe/preconditioner.h>
 #include <string.h>
@@ -9,6 +10,10 @@ void krylov_init(krylov *self, rothe_context *context) {
                             &self->sizes,       &self->images, &self->earlier};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
     *arrays[i] = rothe_work_array(context, sizeof(double));
+  self->widths = rothe_work_array(context, sizeof(unsigned char));
+  rothe_array **lists[] = {&self->link_start, &self->links, &self->ranks, &self->colours};
+  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+    *lists[i] = rothe_work_array(context, sizeof(int));
   self->small = rothe_work_array(context, sizeof(double complex));
 }
 
@@ -44,12 +49,17 @@ rothe_status krylov_prepare(void *state, const rothe_matrix *matrix) {
   self->shape = (layout){matrix->rows, matrix->imaginary ? 2 : 1};
   self->images_current = false;
   make_real(self, matrix);
+  if (self->pattern != matrix->pattern || self->widths->count != (size_t)matrix->rows) {
+    self->pattern = matrix->pattern;
+    find_bundles(matrix, rothe_array_resize(self->widths, matrix->rows));
+    norms_adopt_pattern(self);
+  }
   norms_prepare(self);
   return preconditioner->prepare(self->preconditioner.self, &self->real);
 }
 
 void krylov_multiply(const krylov *self, const double *x, double *out) {
-  (self->matrix->imaginary ? rothe_matrix_apply_complex : rothe_matrix_apply)(self->matrix, x, out);
+  krylov_multiply_several(self, 1, x, out);
 }
 
 void krylov_precondition(const krylov *self, const double *r, double *out) {
@@ -78,6 +88,19 @@ bool krylov_next(krylov *self) {
   return allowed;
 }
 
+/* Whether the error that the true residual r stands for is small enough. If the method has found so
+   for its own residual, which is then in z, and the two hardly differ, that holds for r too. */
+static bool meets_error(const krylov *self, const double *r, double norm, double *z) {
+  static const double negligible_drift = 1e-6;
+  if (self->met_error) {
+    combine(self->shape, z, 1, z, -1, r);
+    if (residual_norm(self, z) <= negligible_drift * norm)
+      return true;
+  }
+  krylov_precondition(self, r, z);
+  return error_estimate(self, z) <= 1;
+}
+
 /* The residual that a method carries along drifts from the true one, and a method may break down.
    So only the true residual decides, and the method starts again as long as that falls. */
 rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_problem *problem) {
@@ -90,20 +113,20 @@ rothe_status krylov_solve(krylov *self, krylov_method *method, rothe_linear_prob
   guess_solution(self, krylov_residual(self));
   for (int stalls = 0; stalls < 3 && may_iterate(self);) {
     norms_find_rounding(self);
+    self->met_error = false;
     method(self);
     double *image = krylov_vectors(self, 2), *z = image + length_of(self->shape);
     double *r = krylov_residual(self);
     krylov_multiply(self, problem->x, image);
+    if (self->met_error)
+      combine(self->shape, z, 1, r, 0, r);
     combine(self->shape, r, 1, problem->b, -1, image);
     const double norm = residual_norm(self, r);
     if (!isfinite(norm))
       break;
     norms_find_rounding(self);
     bool done = norm <= self->rounding || (norm <= self->wanted && !problem->weights);
-    if (!done && norm <= self->wanted) {
-      krylov_precondition(self, r, z);
-      done = error_estimate(self, z) <= 1;
-    }
+    done = done || (norm <= self->wanted && meets_error(self, r, norm, z));
     if (done) {
       remember_solution(self, image);
       return ROTHE_OK;

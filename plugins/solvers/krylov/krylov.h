@@ -14,10 +14,17 @@ typedef struct krylov {
   const rothe_matrix *matrix;
   rothe_matrix real; /* what the preconditioner sees */
   layout shape;
+  unsigned long pattern; /* that the bundles and links belong to */
   rothe_array *real_values, *work, *small;
 
+  /* products.c */
+  rothe_array *widths; /* see find_bundles */
+
   /* norms.c */
-  rothe_array *row_sums; /* of the magnitudes in each row, field by field */
+  rothe_array *link_start, *links; /* the fields that the rows of each field hold */
+  rothe_array *ranks;    /* at f * fields + g: the place of g among the links of f, or -1 */
+  rothe_array *colours;  /* of the fields; linked ones differ */
+  rothe_array *row_sums; /* of the magnitudes in each row, for each of those */
   rothe_array *scales;   /* turns a residual into a number without units */
   rothe_array *sizes;    /* of each field */
   double magnification;  /* of a preconditioned residual into an error; 0 until it is needed */
@@ -33,6 +40,7 @@ typedef struct krylov {
 
   rothe_linear_problem *problem;
   double wanted, rounding; /* the scaled residuals that are asked for, and that can be had */
+  bool met_error;          /* the method has ended with a residual whose error is small enough */
 } krylov;
 
 /* Improves problem->x, and its residual, until krylov_may_stop, a breakdown or the last allowed
@@ -69,7 +77,14 @@ static inline double *krylov_residual(const krylov *self) { return self->work->d
 /* Counts an iteration, if another is allowed. */
 bool krylov_next(krylov *self);
 
+/* products.c */
+/* `count` vectors follow one another. `a` is any real matrix on the same pattern. */
+void krylov_multiply_real(const krylov *self, const rothe_matrix *a, int count, const double *x,
+                          double *out);
+void krylov_multiply_several(const krylov *self, int count, const double *x, double *out);
+
 /* norms.c */
+void norms_adopt_pattern(krylov *self);
 void norms_prepare(krylov *self);
 void norms_start(krylov *self);
 /* Sets `rounding` for the present solution. */

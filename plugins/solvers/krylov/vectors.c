@@ -1,24 +1,29 @@
 #include "vectors.h"
 
+#include "../../common/quad.h"
 #include <math.h>
 #include <rothe/threads.h>
 #include <stdbool.h>
 
-enum { PIECES = 32, THREADED_ROWS = 50000 };
+enum { PIECES = 32, THREADED_ROWS = 10000 };
 
-static double sum_range(size_t first, size_t last, const double *scale, const double *x,
-                        const double *y) {
-  double sum = 0;
-  if (scale) {
-#pragma omp simd simdlen(8) reduction(+ : sum)
-    for (size_t i = first; i < last; i++)
-      sum += (scale[i] * x[i]) * (scale[i] * y[i]);
-  } else {
-#pragma omp simd simdlen(8) reduction(+ : sum)
-    for (size_t i = first; i < last; i++)
-      sum += x[i] * y[i];
-  }
-  return sum;
+INLINED double sum_terms(size_t first, size_t last, const double *scale, const double *x,
+                         const double *y) {
+  quad sums[4] = {{0}};
+  double rest = 0;
+  for (; first + 16 <= last; first += 16)
+    for (size_t k = 0, i = first; k < 4; k++, i += 4)
+      sums[k] += scale ? (QUAD(scale + i) * QUAD(x + i)) * (QUAD(scale + i) * QUAD(y + i))
+                       : QUAD(x + i) * QUAD(y + i);
+  for (size_t i = first; i < last; i++)
+    rest += scale ? (scale[i] * x[i]) * (scale[i] * y[i]) : x[i] * y[i];
+  const quad sum = TOTAL(sums);
+  return TOTAL(sum) + rest;
+}
+
+CLONED static double sum_range(size_t first, size_t last, const double *scale, const double *x,
+                               const double *y) {
+  return scale ? sum_terms(first, last, scale, x, y) : sum_terms(first, last, NULL, x, y);
 }
 
 typedef struct summation {
@@ -78,7 +83,7 @@ typedef struct combination {
   const double *x, *y;
 } combination;
 
-static void combine_range(void *data, int first, int last, int thread) {
+CLONED static void combine_range(void *data, int first, int last, int thread) {
   const combination *job = data;
   const size_t n = job->shape.rows;
   const double a_re = creal(job->a), a_im = cimag(job->a), b_re = creal(job->b),

@@ -1,5 +1,33 @@
-/* Each entry goes to the front that eliminates its row or its column, whichever is first. */
+/* Each entry goes to the front that eliminates its row or its column, whichever is first. Entries
+   travel in blocks: the rows of one bundle by the columns of another. */
+#include "../../common/bundles.h"
 #include "factor.h"
+
+void find_heights(const rothe_matrix *a, const group *fields, row_place *places) {
+  const plan *order = fields->order;
+  const int parts = a->imaginary ? 2 : 1;
+  for (const front *at = order->fronts; at < order->fronts + order->front_count; at++)
+    for (int i = at->first, leader = -1; i < at->first + at->pivots; i += parts) {
+      const int row = fields->rows[i];
+      if (leader < 0 || row != leader + places[leader].height ||
+          places[leader].height == G_MAXUINT8 || row_length(a, row) > G_MAXUSHORT ||
+          !same_columns(a, leader, row))
+        leader = row;
+      places[row].height = 0;
+      places[leader].height++;
+    }
+}
+
+int *mirror_blocks(const rothe_matrix *a, const row_place *places) {
+  g_autofree int *next = g_memdup2(a->row_start, a->rows * sizeof(int));
+  int *mirror = g_new(int, a->row_start[a->rows]);
+  for (int row = 0; row < a->rows; row += places[row].height)
+    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
+      mirror[k] = next[a->column[k]];
+      next[a->column[k]] += places[row].height;
+    }
+  return mirror;
+}
 
 typedef struct listing {
   const rothe_matrix *matrix;
@@ -8,38 +36,41 @@ typedef struct listing {
   group *fields;
 } listing;
 
+/* A delivery that is not wanted is overwritten by the next, since no branch could be predicted. */
 static int list_front(const listing *job, const front *at, int count) {
-  const rothe_matrix *a = job->matrix;
+  const rothe_matrix a = *job->matrix;
   const group *fields = job->fields;
-  const int stride = (int)stride_for(at->size);
+  const row_place *places = job->work->places;
+  const int stride = (int)stride_for(at->size), parts = a.imaginary ? 2 : 1;
   int *local = job->work->benches[at->part].local;
   delivery *list = fields->deliveries[at->part];
   for (int i = 0; i < at->size; i++)
     local[fields->order->unknowns[at->unknowns + i]] = i;
-  for (int i = 0; i < at->pivots; i += a->imaginary ? 2 : 1) {
-    const int row = fields->rows[at->first + i];
-    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
-      const row_place column = job->work->places[a->column[k]];
-      if (column.group != fields->index || column.unknown < at->first + i)
+  for (int i = 0; i < at->pivots; i += parts * places[fields->rows[at->first + i]].height) {
+    const int row = fields->rows[at->first + i], height = places[row].height;
+    const int first = a.row_start[row], last = a.row_start[row + 1];
+    for (int k = first; k < last; k++) {
+      const row_place column = places[a.column[k]];
+      const int wanted =
+          (column.group == fields->index) & (column.unknown >= at->first + i) & (column.height > 0);
+      const int j = local[wanted ? column.unknown : at->first];
+      list[count] = (delivery){k, i * stride + j, last - first, height, column.height};
+      count += wanted;
+      if (!job->mirror || column.height == 0)
         continue;
-      const int j = local[column.unknown];
-      list[count++] = (delivery){k, i * stride + j};
-      if (job->mirror && j > i)
-        list[count++] = (delivery){job->mirror[k], j * stride + i};
+      list[count] = (delivery){job->mirror[k], j * stride + i, row_length(&a, a.column[k]),
+                               column.height, height};
+      count += wanted & (j > i);
     }
   }
   return count;
 }
 
-static size_t most_deliveries(const listing *job, int part) {
-  const plan *order = job->fields->order;
-  const int *row_start = job->matrix->row_start, *rows = job->fields->rows;
+static size_t most_deliveries(const listing *job, const front *at) {
   size_t entries = 0;
-  for (int k = order->part_start[part]; k < order->part_start[part + 1]; k++) {
-    const front *at = &order->fronts[order->by_part[k]];
-    for (int i = at->first; i < at->first + at->pivots; i += job->matrix->imaginary ? 2 : 1)
-      entries += row_start[rows[i] + 1] - row_start[rows[i]];
-  }
+  for (int i = at->first; i < at->first + at->pivots; i += job->matrix->imaginary ? 2 : 1)
+    if (job->work->places[job->fields->rows[i]].height > 0)
+      entries += row_length(job->matrix, job->fields->rows[i]);
   return entries * (job->mirror ? 2 : 1);
 }
 
@@ -49,11 +80,15 @@ static void list_parts(void *data, int first, int last, int thread G_GNUC_UNUSED
   const plan *order = fields->order;
   for (int part = first; part < last; part++) {
     int count = 0;
-    fields->deliveries[part] = g_new(delivery, most_deliveries(job, part));
+    size_t room = 0;
     for (int k = order->part_start[part]; k < order->part_start[part + 1]; k++) {
+      const front *at = &order->fronts[order->by_part[k]];
+      const size_t needed = count + most_deliveries(job, at) + 1;
+      if (needed > room)
+        fields->deliveries[part] = g_renew(delivery, fields->deliveries[part], room = 2 * needed);
       int *range = fields->delivery_ranges[order->by_part[k]];
       range[0] = count;
-      range[1] = count = list_front(job, &order->fronts[order->by_part[k]], count);
+      range[1] = count = list_front(job, at, count);
     }
     fields->deliveries[part] = g_renew(delivery, fields->deliveries[part], count + LOOK_AHEAD);
     memset(fields->deliveries[part] + count, 0, LOOK_AHEAD * sizeof(delivery));

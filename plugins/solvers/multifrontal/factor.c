@@ -18,36 +18,79 @@ INLINED void copy_row(int count, const double *from, double *to) {
   }
 }
 
+static void deliver_complex(const rothe_matrix *a, const delivery *at, dense_front dense) {
+  for (int i = 0; i < at->rows; i++)
+    for (int j = 0; j < at->columns; j++) {
+      const int entry = at->entry + i * at->row_length + j;
+      double *block = dense.entries + at->place + 2 * (i * dense.stride + j);
+      block[0] = a->values[entry];
+      block[1] = block[dense.stride] = a->imaginary[entry];
+      block[dense.stride + 1] = -block[0];
+    }
+}
+
+INLINED void deliver(const rothe_matrix *a, delivery at, dense_front dense) {
+  const double *from = a->values + at.entry;
+  double *to = dense.entries + at.place;
+  for (int j = 0; j < at.columns; j++)
+    for (int i = 0; i < at.rows; i++) {
+      to[i * dense.stride + j] = from[i * at.row_length + j];
+      __asm__ volatile(""); /* blocks are too small for vector code */
+    }
+}
+
 INLINED void assemble(const rothe_matrix *a, const group *fields, int k, dense_front dense) {
   const delivery *list = fields->deliveries[fields->order->fronts[k].part];
   const delivery *first = list + fields->delivery_ranges[k][0],
                  *last = list + fields->delivery_ranges[k][1];
   memset(dense.entries, 0, (dense.size + 3) * dense.stride * sizeof(double));
   for (const delivery *at = first; at < last; at++) {
-    __builtin_prefetch(a->values + at[LOOK_AHEAD].entry);
-    dense.entries[at->place] = a->values[at->entry];
-  }
-  for (const delivery *at = first; a->imaginary && at < last; at++) {
-    double *block = dense.entries + at->place;
-    block[1] = block[dense.stride] = a->imaginary[at->entry];
-    block[dense.stride + 1] = -block[0];
+    const delivery *ahead = at + LOOK_AHEAD;
+    for (int i = 0; i < ahead->rows; i++)
+      __builtin_prefetch(a->values + ahead->entry + i * ahead->row_length);
+    if (a->imaginary)
+      deliver_complex(a, at, dense);
+    else
+      deliver(a, *at, dense);
   }
 }
 
+/* Cuts the columns of an update into strips of up to four that stay neighbours in the front.
+   Returns the number of strips. */
+INLINED int find_strips(int count, const int *places, int *starts) {
+  int strips = 0;
+  for (int j = 0, width = 0, next = -1; j < count; next = places[j++] + 1, width++) {
+    const int begins = (places[j] != next) | (width == 4);
+    starts[strips] = j;
+    strips += begins;
+    width &= begins - 1;
+  }
+  starts[strips] = count;
+  return strips;
+}
+
+/* Goes down a strip for a few rows at a time, since neighbouring strips may overlap, and a load
+   would then wait for the store before it. */
 INLINED void add_update(const plan *order, const bench *work, const front *child,
                         const double *entries, dense_front dense) {
+  enum { BAND = 16 };
   const int count = child->size - child->pivots;
   const int *unknowns = order->unknowns + child->unknowns + child->pivots;
-  int *places = work->places;
+  int *places = work->places, *starts = work->strips;
   for (int i = 0; i < count; i++)
     places[i] = work->local[unknowns[i]];
-  for (int i = 0; i < count; i++) {
-    double *row = dense.entries + places[i] * dense.stride;
-    const double *update = entries + (size_t)i * count;
-#pragma GCC unroll 4
-    for (int j = dense.symmetric ? i : 0; j < count; j++)
-      row[places[j]] += update[j];
-  }
+  const int strips = find_strips(count, places, starts);
+  for (int first = 0; first < count; first += BAND)
+    for (int strip = strips - 1; strip >= 0 && !(dense.symmetric && starts[strip + 1] <= first);
+         strip--) {
+      const int j = starts[strip], end = starts[strip + 1];
+      const int last = MIN(first + BAND, dense.symmetric ? end : count);
+      const quad_bits inside = (quad_bits){0, 1, 2, 3} < (long long)(end - j);
+      double *column = dense.entries + places[j];
+      const double *from = entries + (size_t)first * count + j;
+      for (int i = first; i < last; i++, from += count)
+        QUAD(column + places[i] * dense.stride) += (quad)((quad_bits)QUAD(from) & inside);
+    }
 }
 
 /* Four rows of out += sign left' right, over the columns [first, last) rounded up to eights. */

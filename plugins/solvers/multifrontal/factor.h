@@ -4,27 +4,18 @@
 #ifndef MULTIFRONTAL_FACTOR_H
 #define MULTIFRONTAL_FACTOR_H
 
+#include "../../common/quad.h"
 #include "plan.h"
 #include <string.h>
 
-/* Compiles a function for several instruction sets; the loader picks one. */
-#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12
-#define CLONED __attribute__((target_clones("arch=x86-64-v3", "default")))
-#else
-#define CLONED
-#endif
-#define INLINED static inline __attribute__((always_inline))
-
-/* Four neighbouring doubles at any address. */
-typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
-#define QUAD(address) (*(quad *)(address))
-
 /* So many deliveries are fetched in advance, and so many empty ones end the list. */
-enum { LOOK_AHEAD = 48 };
+enum { LOOK_AHEAD = 16 };
 
-/* An entry of the matrix, and its place in a front. */
+/* A block of the matrix, by its first entry and the place of that in a front. */
 typedef struct delivery {
   int entry, place;
+  guint16 row_length; /* in the matrix, if there are several rows */
+  guint8 rows, columns;
 } delivery;
 
 /* Fields that depend on one another. A complex entry a + ib becomes the
@@ -44,12 +35,13 @@ typedef struct group {
 /* The group of a row of the matrix, and its unknown there. */
 typedef struct row_place {
   int group, unknown;
+  int height; /* of the bundle that it starts, or 0; a bundle stays within one front */
 } row_place;
 
 /* Where one part is factorised. */
 typedef struct bench {
   double *front, *stack, *panels;
-  int *local, *places;
+  int *local, *places, *strips;
 } bench;
 
 typedef struct workspace {
@@ -65,7 +57,13 @@ static inline size_t factor_entries(const plan *order, bool symmetric) {
 /* The distance between the rows of a front. */
 static inline size_t stride_for(int size) { return (size + 11) / 4 * 4; }
 
-/* `mirror` is that of mirror_entries, and null for a symmetric matrix. */
+/* Sets the heights of a group's rows. */
+void find_heights(const rothe_matrix *matrix, const group *fields, row_place *places);
+
+/* For the first entry of each block, that of the transposed one. The caller frees them. */
+int *mirror_blocks(const rothe_matrix *matrix, const row_place *places);
+
+/* `mirror` is null for a symmetric matrix. */
 void list_deliveries(const rothe_matrix *matrix, const workspace *work, const int *mirror,
                      group *fields);
 

@@ -83,11 +83,12 @@ static void place_rows(const builder *self, const plan *order, int count, const 
   for (int k = 0; k < count; k++)
     for (int member = 0, unknown = order->position[k]; member < width; member++) {
       const int row = self->chosen[k] + members[member] - members[0];
-      self->result->places[row] = (row_place){index, unknown};
+      self->result->places[row] = (row_place){index, unknown, 1};
       rows[unknown++] = row;
       if (a->imaginary)
         rows[unknown++] = a->rows + row;
     }
+  find_heights(a, &self->result->groups[index], self->result->places);
 }
 
 static bool add_group(builder *self, int index) {
@@ -146,7 +147,7 @@ bool division_build(const rothe_matrix *a, const guint8 *links, division *result
                        .plans = g_new(plan, found.count),
                        .places = g_new(row_place, a->rows)};
   for (int row = 0; row < a->rows; row++)
-    result->places[row] = (row_place){.group = found.count};
+    result->places[row] = (row_place){.group = found.count, .height = 1};
   builder self = {a,     links, &found, rothe_space_exists(a->space), result, chosen,
                   trees, 0,     tree_of};
   bool ordered = true;

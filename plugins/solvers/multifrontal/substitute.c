@@ -91,11 +91,10 @@ INLINED panel panel_of(const plan *order, const front *at, int done, int pivots,
                  .own = x + at->first + done};
 }
 
-/* The processor does not see the stream behind the short rows. A fetch outside the factor is
-   harmless, but its address is no valid pointer. */
+/* The processor does not see the stream behind the short rows. */
 INLINED void fetch_ahead(const double *first, const double *last, int distance) {
   for (uintptr_t at = (uintptr_t)first; at < (uintptr_t)last; at += 64)
-    __builtin_prefetch((const void *)(at + distance));
+    FETCH(at, distance);
 }
 
 typedef struct sweep {

@@ -1,3 +1,4 @@
+#include "../../common/bundles.h"
 #include "plan.h"
 #include <amd.h>
 #include <string.h>
@@ -7,13 +8,6 @@ typedef struct graph {
   int *first_dof, *start, *neighbours;
 } graph;
 
-static bool same_neighbours(const rothe_matrix *a, int row, int other) {
-  const int length = a->row_start[row + 1] - a->row_start[row];
-  return length == a->row_start[other + 1] - a->row_start[other] &&
-         memcmp(a->column + a->row_start[row], a->column + a->row_start[other],
-                length * sizeof(int)) == 0;
-}
-
 static graph compress(const rothe_matrix *a, row_choice chosen) {
   const int dofs = chosen.count;
   graph nodes = {0, g_new(int, dofs + 1), g_new(int, dofs + 1), NULL};
@@ -21,7 +15,7 @@ static graph compress(const rothe_matrix *a, row_choice chosen) {
   size_t entries = 1;
   for (int dof = 0; dof < dofs; dof++) {
     const int row = chosen.rows[dof];
-    if (dof == 0 || !same_neighbours(a, row, chosen.rows[dof - 1])) {
+    if (dof == 0 || !same_columns(a, row, chosen.rows[dof - 1])) {
       nodes.first_dof[nodes.count++] = dof;
       entries += a->row_start[row + 1] - a->row_start[row];
     }
