@@ -48,9 +48,6 @@ double shape_depth(rothe_shape shape, int dimension, const double reference[3]) 
   return isnan(rest) ? -INFINITY : MIN(depth, rest);
 }
 
-/* A view that a plugin has filled in by itself has no `straight`. */
-static bool is_layer(const rothe_mesh *view) { return view->straight && view->straight != view; }
-
 void mesh_centre(const rothe_mesh *view, int cell, unsigned mask, double point[3]) {
   if (is_layer(view)) {
     double reference[3];

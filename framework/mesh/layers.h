@@ -101,4 +101,9 @@ enum { MOST_LATTICE_POINTS = 125 };
 int shape_lattice(rothe_shape shape, int dimension, int divisions,
                   double points[MOST_LATTICE_POINTS][3]);
 
+/* Whether it is curved or bent. A view that a plugin has filled in by itself has no `straight`. */
+static inline bool is_layer(const rothe_mesh *view) {
+  return view->straight && view->straight != view;
+}
+
 #endif

@@ -40,7 +40,7 @@ static double straying(const mesh *grid, int cell) {
 
 /* How far a cell may reach beyond the box of its corners. */
 static double reach_of(const rothe_mesh *view, const box_tree *tree, int cell) {
-  if (view->straight == view)
+  if (!is_layer(view))
     return 0;
   return tree ? tree->reach[cell] : 2 * straying((const mesh *)view, cell);
 }
@@ -108,7 +108,7 @@ static void build_node(const rothe_mesh *view, box_tree *tree, size_t node, int 
 static box_tree *tree_new(const rothe_mesh *view) {
   BUILDING(A_CACHE);
   const size_t nodes = 4 * (size_t)view->cell_count / LEAF_CELLS + 4;
-  const int reaching = view->straight == view ? 0 : view->cell_count;
+  const int reaching = is_layer(view) ? view->cell_count : 0;
   box_tree *tree = g_malloc(sizeof *tree + nodes * sizeof(bounding_box) +
                             reaching * sizeof(double) + view->cell_count * sizeof(int));
   tree->reach = (double *)(tree->boxes + nodes);
@@ -144,7 +144,7 @@ static void try_cell(query *self, int cell) {
     return;
   const double depth =
       fmin(rothe_mesh_to_reference(self->view, cell, self->point, reference), -1e-13);
-  if (depth <= -rounding && (self->view->straight == self->view || depth < self->depth ||
+  if (depth <= -rounding && (!is_layer(self->view) || depth < self->depth ||
                              depth <= -leeway((const mesh *)self->view, cell)))
     return;
   if (depth > self->depth || (depth == self->depth && cell < self->best)) {
@@ -190,7 +190,7 @@ static void move_inside(const rothe_mesh *view, double reference[3]) {
 int rothe_mesh_locate(const rothe_mesh *view, const double point[3], double reference[3]) {
   const mesh *start = ((const mesh *)view)->start;
   const int cell = search_cells(start ? &start->view : view, point, reference);
-  if (cell < 0 || view->straight == view)
+  if (cell < 0 || !is_layer(view))
     return cell;
   move_inside(view, reference);
   if (!start)

@@ -103,11 +103,15 @@ static void end_layer(stepper *steps, double length, double resolved, bool for_c
         "the boundary values jump in time; the tolerance holds again shortly after each jump");
 }
 
-/* Whether removing this error would take many more unknowns, if all cells had a part in it. */
+/* The factor on the unknowns that would remove this error, if all cells had a part in it. */
+static double growth_for(const stepper *steps, double error) {
+  const rothe_space *view = &stepper_space(steps)->view;
+  return pow(error, view->mesh->dimension / (view->degree + 1.0));
+}
+
 static bool is_costly(const stepper *steps, double error) {
   static const double slight_growth = 1.25;
-  const rothe_space *view = &stepper_space(steps)->view;
-  const double growth = pow(error, view->mesh->dimension / (view->degree + 1.0));
+  const double growth = growth_for(steps, error);
   return growth > slight_growth && growth * (double)unknowns(steps) > COSTLY_UNKNOWNS;
 }
 
@@ -122,6 +126,17 @@ static bool waiting_pays(start_request request, double length) {
          model_damps_errors(setup->weak) && !has_nonlinear_source(setup->weak->stated) &&
          error_after(request, length, &early) == ROTHE_OK && is_costly(request.steps, early) &&
          error_after(request, latest, &late) == ROTHE_OK && least_smoothing * late < early;
+}
+
+/* Data with very many jumps, such as an image, have made the mesh large already. If resolving the
+   usual layer would multiply that, the layer is ten times as long, as far as the frames allow. */
+static double first_layer(start_request request, long cheap) {
+  const double usual = longest_layer(request);
+  double error = 0;
+  const bool multiplies =
+      unknowns(request.steps) > cheap && error_after(request, usual, &error) == ROTHE_OK &&
+      growth_for(request.steps, error) * (double)unknowns(request.steps) > KINK_UNKNOWNS;
+  return multiplies ? MIN(10 * usual, unwanted_time(request)) : usual;
 }
 
 /* Resolves the longest layer, or if that is costly, the earliest time after it that is not. */
@@ -149,7 +164,7 @@ static rothe_status find_layer(start_request request) {
   const bool paid = !stepper_at_start(steps) || unknowns(steps) > KINK_UNKNOWNS;
   const long cheap = CHEAP_UNKNOWNS + (paid ? unknowns(steps) : 0);
   int decades = model_is_quasilinear(stepper_model(steps)) ? COSTLY_DECADES : LAYER_DECADES;
-  const double longest = longest_layer(request);
+  const double longest = first_layer(request, cheap);
   for (double length = longest;; length /= 10) {
     const long meshes = stepper_statistics(steps).meshes;
     double resolved = length;
