@@ -6,6 +6,7 @@
 #include "stepping/conserve.h"
 #include "stepping/consistent.h"
 #include <math.h>
+#include <string.h>
 
 /* By dimension: what the rule for the data has beyond that of the equations. The data need not be
    polynomials, and a degree costs the more points the higher the dimension is. */
@@ -79,12 +80,27 @@ static void match_amounts(stepper *steps) {
   subdomain_update(stepper_subdomain(steps), u);
 }
 
+/* The surplus corrects only itself. In the other rows it would keep a part of the data's amount. */
+static void projection_load(stepper *steps, const rothe_vector *u, rothe_vector *load) {
+  const space *functions = stepper_local_space(steps);
+  const int plain = space_unknowns(functions);
+  bool has_surplus = false;
+  for (int row = plain; row < space_enriched_unknowns(functions); row++)
+    has_surplus |= u->entries[row] != 0;
+  defect_load(steps, u, functions->view.functions, load);
+  if (!team_any(has_surplus))
+    return;
+  g_autofree double *own = g_memdup2(load->entries, plain * sizeof *own);
+  defect_load(steps, u, functions->view.enriched_functions, load);
+  memcpy(load->entries, own, plain * sizeof *own);
+}
+
 rothe_status initial_project(stepper *steps, rothe_vector *out) {
   const bool has_formula = stepper_at_start(steps) && !stepper_model(steps)->options.lumping;
   rothe_vector *load = has_formula ? stepper_scratch(steps, 0) : NULL;
   rothe_copy(out, stepper_solution(steps));
   if (load) {
-    defect_load(steps, out, stepper_space(steps)->view.enriched_functions, load);
+    projection_load(steps, out, load);
     ties_in_load(stepper_discretization(steps)->ties, load->entries);
   }
   return project_consistent(steps, out, load);
