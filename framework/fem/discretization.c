@@ -5,19 +5,25 @@
 #include "base/memory.h"
 #include "cut/separation.h"
 #include "fem/scalars.h"
+#include "fem/soften.h"
 #include "fem/storage.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
 #include <string.h>
 
-/* On an interval a melting front costs only a root. Following it makes the stored amount smooth in
-   the unknowns, which saves most of the steps. Along a curve it would cost far more. */
+/* On an interval a front of melting or ignition costs only a root. Following it makes the equations
+   smooth in the unknowns, which saves most of the steps. Along a curve it would cost far more, and
+   so it would where a field rests at a switch. */
+static bool follows_fronts(const model *weak) {
+  return weak->grid->view.dimension == 1 &&
+         (model_has_storage(weak) || find_source_switches(weak->stated) == ONLY_IGNITIONS);
+}
+
 static form *compile(const discretization *self, integrand terms) {
-  const bool follows = self->weak->grid->view.dimension == 1 && model_has_storage(self->weak);
-  return form_resolving(
-      form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
-      (resolution){.accuracy = self->weak->options.data_accuracy, .follows_fields = follows});
+  return form_resolving(form_new(self->weak->names, self->weak->grid, terms, self->rule_degree),
+                        (resolution){.accuracy = self->weak->options.data_accuracy,
+                                     .follows_fields = follows_fronts(self->weak)});
 }
 
 static form *compile_for_border(const void *self, integrand terms) { return compile(self, terms); }
@@ -38,11 +44,20 @@ static bool has_rough_data(const model *weak, const expr *e) {
   return e->uses & USES_JUMP || polynomial_degree(e, 1, 0, 0) > (int)weak->stated->coordinates + 1;
 }
 
+/* The points along each axis that a reference run adds to its rule. A switch that is not followed
+   is seen only to the distance between two of them. */
+static int reference_points(const model *weak) {
+  static const int for_switch[] = {[1] = 8, [2] = 4, [3] = 2};
+  if (find_source_switches(weak->stated) != NO_SWITCH && !follows_fronts(weak))
+    return for_switch[weak->grid->view.dimension];
+  return any_term(weak, weak->residual, has_rough_data);
+}
+
 /* Exact for the mass matrix of the enriched space, with the radius in the volume element. A
    reference run has the next degree but no surplus, so it would get the rule of the run it checks.
  */
 static int rule_degree(const model *weak, bool enriched) {
-  const bool finer = weak->options.is_reference && any_term(weak, weak->residual, has_rough_data);
+  const int finer = weak->options.is_reference ? reference_points(weak) : 0;
   return 2 * (weak->options.degree + enriched + finer) + (int)weak->stated->coordinates;
 }
 

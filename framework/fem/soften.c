@@ -39,7 +39,7 @@ static const expr *change_of(const model *weak, const expr *e, size_t member) {
   return expr_unary(OP_FINITE, sum);
 }
 
-static const expr *width_of(const model *weak, const expr *e) {
+const expr *blur_width(const model *weak, const expr *e) {
   return change_of(weak, e, offsetof(field_scale, blur));
 }
 
@@ -55,7 +55,7 @@ static const expr *width_beside(const model *weak, const expr *width, const expr
 /* a < b. The ramp lies where that holds, so a field that rests at the threshold stays off. */
 static const expr *soft_less(const model *weak, const expr *a, const expr *b) {
   const expr *gap = expr_subtract(b, a);
-  const expr *width = width_beside(weak, width_beside(weak, width_of(weak, gap), a), b);
+  const expr *width = width_beside(weak, width_beside(weak, blur_width(weak, gap), a), b);
   const expr *ramp = expr_divide(gap, expr_binary(OP_MAX, width, constant(least_width)));
   return expr_where(less(constant(0), gap), expr_where(less(gap, width), ramp, constant(1)),
                     constant(0));
@@ -80,7 +80,7 @@ static const expr *soft_power(const model *weak, const expr *base, double expone
   const expr *odd = expr_multiply(sign, expr_binary(OP_POWER, size, constant(exponent)));
   if (exponent > 1)
     return odd;
-  const expr *width = width_of(weak, base);
+  const expr *width = blur_width(weak, base);
   const expr *line = expr_multiply(base, expr_binary(OP_POWER, width, constant(exponent - 1)));
   return expr_where(less(expr_binary(OP_MAX, width, constant(least_width)), size), odd,
                     expr_where(less(constant(least_width), width), line, constant(0)));
@@ -173,6 +173,15 @@ void soften_equation(const model *weak, equation *eq) {
   }
 }
 
+static bool may_take_negative_root(const expr *node) {
+  return node->uses & USES_FIELD && fractional_exponent(node) > 0 &&
+         !(expr_least_value(node->operands[0]) >= 0);
+}
+
+static const expr *is_truly_negative(const model *weak, const expr *e) {
+  return less(e, expr_scale(-allowed_dip, change_of(weak, e, offsetof(field_scale, size))));
+}
+
 static const expr *negative_root_in(const expr *node, const expr *const *images, const void *data) {
   const model *weak = data;
   const expr *found = constant(0);
@@ -182,15 +191,27 @@ static const expr *negative_root_in(const expr *node, const expr *const *images,
     found = expr_is(found, 0)       ? images[i]
             : expr_is(images[i], 0) ? found
                                     : expr_binary(OP_MAX, found, images[i]);
-  if (!(node->uses & USES_FIELD) || fractional_exponent(node) == 0 ||
-      expr_least_value(node->operands[0]) >= 0)
-    return found;
-  const expr *dip = change_of(weak, node->operands[0], offsetof(field_scale, size));
-  return expr_binary(OP_MAX, found, less(node->operands[0], expr_scale(-allowed_dip, dip)));
+  return may_take_negative_root(node)
+             ? expr_binary(OP_MAX, found, is_truly_negative(weak, node->operands[0]))
+             : found;
 }
 
 const expr *takes_negative_root(const model *weak, const expr *e) {
   return expr_map(e, negative_root_in, weak);
+}
+
+static const expr *clip_root(const expr *node, const void *weak) {
+  if (!may_take_negative_root(node))
+    return node;
+  const expr *base = node->operands[0];
+  const expr *operands[] = {
+      expr_where(is_truly_negative(weak, base), base, expr_binary(OP_MAX, base, constant(0))),
+      node->operands[node->count - 1]};
+  return expr_build(node->op, node->count, operands, node->payload);
+}
+
+const expr *clip_roots(const model *weak, const expr *e) {
+  return e->uses & USES_FIELD ? expr_rewrite(e, clip_root, weak) : e;
 }
 
 bool is_switch_or_root(const expr *node) {
@@ -202,4 +223,46 @@ bool is_switch_or_root(const expr *node) {
   const double exponent = fractional_exponent(node);
   return node->op == OP_LESS || node->op == OP_LESS_EQUAL ||
          (exponent > 0 && exponent < 1 && !(expr_least_value(node->operands[0]) > 0));
+}
+
+/* e with each field that the gap is linear in at the value where it vanishes, and the others at a
+   value that lies within most fractions. */
+static const expr *at_threshold(const problem *stated, const expr *e, const expr *gap) {
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const GQuark name = g_quark_from_string(g_array_index(stated->equations, equation, f).name);
+    const expr *field = expr_variable(VAR_FIELD, name, 0);
+    const expr *rest = expr_replace(gap, field, constant(0)), *slope = expr_partial(gap, field);
+    if (rest->op == OP_CONSTANT && slope->op == OP_CONSTANT && slope->value != 0)
+      e = expr_replace(e, field, constant(-rest->value / slope->value));
+  }
+  return expr_fix(e, VAR_FIELD, 0.5);
+}
+
+/* It is judged at one value of the fields, since it only chooses between methods. */
+bool ignites(const problem *stated, const expr *node) {
+  if ((node->op != OP_LESS && node->op != OP_LESS_EQUAL) || !(node->uses & USES_FIELD))
+    return false;
+  const expr *gap = expr_subtract(node->operands[1], node->operands[0]), *drive = constant(0);
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const equation *eq = &g_array_index(stated->equations, equation, f);
+    const expr *field = expr_variable(VAR_FIELD, g_quark_from_string(eq->name), 0);
+    const expr *jump = expr_subtract(expr_replace(eq->source, node, constant(1)),
+                                     expr_replace(eq->source, node, constant(0)));
+    drive = expr_add(drive, expr_multiply(expr_partial(gap, field), jump));
+  }
+  return expr_least_value(at_threshold(stated, drive, gap)) > 0;
+}
+
+source_switches find_source_switches(const problem *stated) {
+  source_switches found = NO_SWITCH;
+  for (guint f = 0; f < stated->equations->len; f++) {
+    const expr *source = g_array_index(stated->equations, equation, f).source;
+    g_autoptr(GPtrArray) nodes = expr_nodes(source->uses & USES_JUMP ? 1 : 0, &source);
+    for (guint n = 0; n < nodes->len; n++) {
+      const expr *node = nodes->pdata[n];
+      if (is_switch_or_root(node) && fractional_exponent(node) == 0)
+        found = MAX(found, ignites(stated, node) ? ONLY_IGNITIONS : HOLDING_SWITCH);
+    }
+  }
+  return found;
 }

@@ -12,6 +12,7 @@
 
 #include "expr/calculus.h"
 #include "fem/scalar_model.h"
+#include "fem/soften.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
@@ -71,7 +72,18 @@ static bool has_constant_gain(const model *weak, int field) {
          !scalar_model_couples_rates(weak);
 }
 
-/* Only data and switches can hide from the equations' rule, so other terms are not sampled. */
+/* A field that slides along a switch sits on its ramp at the points of the equations' rule, and on
+   either side of it at those of any other. So two rules say nothing of such a term, and it is left
+   to the runs that estimate the error. */
+static const expr *without_switch(const expr *node, const void *data G_GNUC_UNUSED) {
+  return is_switch_or_root(node) && node->uses & USES_JUMP ? expr_constant(0) : node;
+}
+
+static const expr *without_switches(const expr *terms) {
+  return expr_rewrite(terms, without_switch, NULL);
+}
+
+/* Only data can hide from the equations' rule, so other terms are not sampled. */
 static const expr *worth_sampling(const model *weak, const expr *terms) {
   const expr *constant = expr_constant(0), *sampled = terms;
   for (int f = 0; f < weak->fields; f++) {
@@ -81,7 +93,7 @@ static const expr *worth_sampling(const model *weak, const expr *terms) {
     constant = expr_add(constant, expr_multiply(expr_partial(sampled, test), test));
     sampled = expr_replace(sampled, test, expr_constant(0));
   }
-  return expr_add(constant, expr_terms_with(sampled, USES_POSITION | USES_JUMP));
+  return expr_add(constant, expr_terms_with(without_switches(sampled), USES_POSITION));
 }
 
 balance *balance_new(stepper *steps) {
@@ -90,7 +102,7 @@ balance *balance_new(stepper *steps) {
   const expr *sources = worth_sampling(weak, without_fluxes(weak, weak->load.cells, true));
   g_autofree const expr **inflows = g_new(const expr *, weak->parts);
   for (int part = 0; part < weak->parts; part++)
-    inflows[part] = without_fluxes(weak, weak->load.faces[part], false);
+    inflows[part] = without_switches(without_fluxes(weak, weak->load.faces[part], false));
   const integrand terms[GAIN_FORMS] = {[EXACT_SOURCE] = {sources, NULL},
                                        [EXACT_INFLOW] = {expr_constant(0), inflows},
                                        [PLAIN_GAIN] = {sources, inflows}};

@@ -110,12 +110,13 @@ static field_rate slowest_rate(const model *weak, const field_rate *rates, const
 }
 
 /* The other pair of degrees says how large z - v should be, in case it vanishes by chance. */
-static rothe_status find_bar(const reader *readers, field_rate rate, double accuracy, const expr *e,
-                             error_bar *bar) {
+static rothe_status find_bar(const reader *readers, field_rate rate, double time_factor,
+                             double accuracy, const expr *e, error_bar *bar) {
   double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0;
   ROTHE_TRY(read_all(readers, READINGS, e, values));
   ROTHE_TRY(read_nearby(readers, e, &nearby_time, &nearby_space));
-  const double in_time = values[W] - values[U], in_space = rate.of_value * (values[Z] - values[V]);
+  const double in_time = time_factor * (values[W] - values[U]),
+               in_space = rate.of_value * (values[Z] - values[V]);
   const double expected = rate.of_value * rate.ratio * fabs(values[FINER] - values[COARSER]);
   bar->parts[TIME_ERROR] = fmax(fabs(in_time), nearby_share * nearby_time);
   bar->parts[SPACE_ERROR] = fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space));
@@ -124,6 +125,8 @@ static rothe_status find_bar(const reader *readers, field_rate rate, double accu
   bar->parts[TOTAL_ERROR] = fmax(total_of_parts(fabs(in_time + in_space) + doubtful,
                                                 bar->parts[TIME_ERROR], bar->parts[SPACE_ERROR]),
                                  accuracy * fabs(values[U]));
+  if (!isfinite(in_time + in_space)) /* fmax would hide that */
+    bar->parts[TOTAL_ERROR] = NAN;
   bar->value = values[U];
   return ROTHE_OK;
 }
@@ -144,7 +147,8 @@ rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
   rothe_status status = ROTHE_OK;
   for (guint k = 0; k < observables->len && status == ROTHE_OK; k++) {
     const expr *e = g_array_index(observables, observable, k).value;
-    status = find_bar(readers, slowest_rate(weak, rates, e), accuracy, e, &bars[k]);
+    status =
+        find_bar(readers, slowest_rate(weak, rates, e), runs.time_factor, accuracy, e, &bars[k]);
   }
   for (int k = 0; k < READINGS; k++) {
     state_free(readers[k].solution);
@@ -180,7 +184,8 @@ bool find_event_bars(levels runs, const field_rate *rates, GArray *events) {
     const double other = fabs(time_of(pair[0], k, own->event) - time_of(pair[1], k, own->event));
     if (isnan(w + z))
       return false;
-    own->error = fabs(w - own->time) + rate.of_value * fmax(fabs(z - v), rate.ratio * other);
+    own->error = runs.time_factor * fabs(w - own->time) +
+                 rate.of_value * fmax(fabs(z - v), rate.ratio * other);
   }
   return events_count(stepper_events(runs.w)) == (int)events->len &&
          events_count(stepper_events(runs.z)) == (int)events->len;

@@ -103,18 +103,33 @@ rothe_status control_open_estimate(const global_control *self, stepper *leader,
                                        : global_error_new(self->way->estimate, leader, result);
 }
 
+static const char *unchecked_value(const GArray *observables, const error_bar *bars) {
+  for (guint k = 0; k < observables->len; k++) {
+    if (!isfinite(bars[k].value) || !isnan(bars[k].parts[TOTAL_ERROR]))
+      continue;
+    g_autofree char *text =
+        g_strdup_printf("%s has no error bar, because it is not finite in a run that checks this "
+                        "one; keep the arguments of its logarithms, roots and quotients in range",
+                        g_array_index(observables, observable, k).name);
+    return g_intern_string(text);
+  }
+  return NULL;
+}
+
 rothe_status control_measure(const global_control *self, global_error *error, run_outcome *last) {
   state *solution = last->solution;
   const guint count = solution->weak->stated->observables->len;
   g_autofree error_bar *bars = NULL;
   global_error_measure(error, &solution->stats, last->norms);
   global_error_of_events(error, solution);
-  last->unsure = solution->stats.doubt;
   const bool known = !isnan(last->norms[TOTAL_ERROR]);
   for (int part = 0; part < ERROR_PARTS; part++)
     last->ratios[part] = self->wanted == CONTROL_GLOBAL || !known ? last->norms[part] : 0;
   if (known)
     ROTHE_TRY(global_error_bars(error, &bars));
+  if (bars && !solution->stats.doubt)
+    solution->stats.doubt = unchecked_value(solution->weak->stated->observables, bars);
+  last->unsure = solution->stats.doubt;
   if (!bars)
     return ROTHE_OK;
   goals_weigh(self->goals, bars, last->ratios);

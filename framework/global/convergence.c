@@ -8,6 +8,7 @@
 
 #include "global/expansion.h"
 #include "ranks/team.h"
+#include "stepping/character.h"
 #include "stepping/events.h"
 #include <math.h>
 
@@ -57,9 +58,14 @@ void other_pair(levels runs, const stepper *pair[2]) {
 
 static bool diffuses(const model *weak, int field) {
   for (int a = 0; a < weak->grid->view.dimension; a++)
-    if (!expr_is(weak->equations[field].diffusion[a][a], 0))
+    if (!expr_is(whole_diffusion(&weak->equations[field], a, a), 0))
       return true;
   return false;
+}
+
+static const expr *energy_weight(const equation *eq, int axis) {
+  const expr *size = expr_unary(OP_ABS, whole_diffusion(eq, axis, axis));
+  return size->uses & USES_FIELD ? expr_unary(OP_FINITE, size) : size;
 }
 
 /* Of a difference, which is passed as the rate. A field without diffusion has only its square. */
@@ -72,7 +78,7 @@ static form *energy_form(const stepper *steps) {
     for (int a = 0; a < weak->grid->view.dimension; a++)
       densities[f] =
           expr_add(densities[f],
-                   expr_multiply(expr_unary(OP_ABS, weak->equations[f].diffusion[a][a]),
+                   expr_multiply(energy_weight(&weak->equations[f], a),
                                  expr_unary(OP_SQUARE, model_symbol(weak, VAR_RATE, f, 1 + a))));
   }
   return form_resolving(form_new(weak->names, weak->grid, model_tested(weak, densities),
@@ -156,7 +162,7 @@ void convergence_step(convergence *self) {
   const double passed = (now->time - setup->weak->stated->start) / time_span(setup);
   if (setup->weak->stated->steady || !runs_agree_on_events(*self->runs))
     return;
-  if (!self->runs->y || passed * SAMPLES < self->samples + 1 || now->time < now->within.layer_end)
+  if (!self->runs->y || passed * SAMPLES < self->samples + 1 || now->time < now->within.resolved)
     return;
   add_energies(self, self->sampled);
   self->samples = (int)(passed * SAMPLES);
@@ -217,11 +223,12 @@ static double finer_over_coarser(levels runs, const double steps[STEPS]) {
 static bool may_have_kinks(const equation *eq) {
   unsigned uses = eq->stored ? eq->capacity->uses : 0;
   for (int a = 0; a < 3; a++)
-    uses |= eq->diffusion[a][a]->uses;
+    uses |= whole_diffusion(eq, a, a)->uses;
   return uses & USES_JUMP && uses & (USES_POSITION | USES_FIELD);
 }
 
-/* What has spread from a singularity has one shape in both steps, while the local errors of two
+/* What has spread from a singularity has one shape in both steps, and so has the lag of a front
+   whatever its sign, while the local errors of two
    degrees are nearly orthogonal. So the product of the steps tells the two parts of z - v apart.
    The first grows by the factor of the energy, and the squares of the second form a geometric
    series. */
@@ -234,7 +241,7 @@ static field_rate rate_of(levels runs, int field, const double energies[STEPS], 
   const double of_energy = factor_by_power(runs, power), of_root = factor_by_power(runs, power / 2);
   const double factor = MIN(has_energy ? of_energy : of_root, largest_factor);
   const double ratio = MIN(error_ratio(energies[MAIN], energies[OTHER]), largest_factor);
-  const double spread = CLAMP(error_ratio(ratio * MAX(l2.mixed, 0), l2.squares[MAIN]), 0, 1);
+  const double spread = CLAMP(error_ratio(ratio * fabs(l2.mixed), l2.squares[MAIN]), 0, 1);
   const double local = 1 / MAX(1 - finer_over_coarser(runs, l2.squares), 1 / largest_factor);
   TRACE(&stepper_setup(runs.u)->host->audience, "rate", FIGURE("time", stepper_time(runs.u)),
         WORDS("field", weak->equations[field].name),
@@ -245,8 +252,9 @@ static field_rate rate_of(levels runs, int field, const double energies[STEPS], 
                       .of_value = factor,
                       .of_gradient = MIN(of_root, largest_factor),
                       .ratio = MIN(ratio, 1),
-                      .converges = finer_over_coarser(runs, l2.squares) < 1 &&
-                                   (of_energy < largest_factor || spread < doubtful_spread)};
+                      .converges =
+                          finer_over_coarser(runs, l2.squares) < 1 &&
+                          (of_energy < largest_factor || spread < doubtful_spread || l2.mixed < 0)};
 }
 
 const field_rate *convergence_observe(convergence *self) {

@@ -14,6 +14,7 @@ typedef struct levels {
   /* A lower degree with the steps of u, or, if there is none, a still higher one with those of z.
      Null if neither exists. */
   const stepper *y;
+  double time_factor; /* by which the error in time exceeds w - u */
 } levels;
 
 /* The factors say by how much the error in space exceeds z - v. */

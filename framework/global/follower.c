@@ -8,9 +8,11 @@
 #include "stepping/steady.h"
 #include <math.h>
 
-/* How often a follower halves its step, within one of the leader's, after a failure and after an
-   alarming error. */
-enum { MAX_HALVINGS = 12, MAX_REJECTIONS = 6 };
+/* How often a follower halves its step after a failure: in a row, and within one of the leader's
+   steps. And how often, within that, after an alarming error. */
+enum { MAX_HALVINGS = 20, MAX_FAILURES = 200, MAX_ALARMS = 6 };
+
+enum { STEPS_TO_REGAIN = 3 }; /* that must succeed before a step that has failed is doubled */
 
 enum { MAX_OVERRUN = 30 }; /* steps of the leader */
 
@@ -20,10 +22,13 @@ static const double alarming_error = 100, alarm_rise = 4;
 
 /* On the leader's tolerance until the first step, for the iterations of the start. */
 static const double starting_factor = 0.1;
+/* And at least this later, which two parts at order 5 need. More would only strain the iterations.
+ */
+static const double least_factor = 1.0 / 64;
 
 /* A follower softens switches and roots over this part of the leader's width, so that it sees most
    of what that changes. */
-static const double blur_share = 0.25;
+static const double blur_share = 1.0 / 16;
 
 /* A count of steps this close to a whole number is that number but for rounding. */
 static const double count_slack = 1e-6;
@@ -114,6 +119,15 @@ static void share_tolerance(follower *self, double factor) {
   stepper_set_factor(self->steps, stepper_factor(self->leader) * factor);
 }
 
+/* What interpolation makes of a jump is a matter of chance, and no better at a higher degree. */
+static bool must_project(const stepper *steps) {
+  const model *weak = stepper_model(steps);
+  unsigned uses = 0;
+  for (int f = 0; f < weak->fields; f++)
+    uses |= weak->equations[f].initial->uses;
+  return weak->options.is_reference && stepper_at_start(steps) && uses & USES_JUMP;
+}
+
 rothe_status follower_begin(follower *self, bool rough) {
   const segment *within = &stepper_now(self->leader)->within;
   if (events_stopped(stepper_events(self->steps)))
@@ -126,7 +140,7 @@ rothe_status follower_begin(follower *self, bool rough) {
   }
   stepper_begin_segment(self->steps, within->end);
   stepper_set_layer_end(self->steps, within->layer_end);
-  return initial_settle(self->steps, rough);
+  return initial_settle(self->steps, rough || must_project(self->steps));
 }
 
 rothe_status follower_rejoin(follower *self, const stepper *source) {
@@ -161,6 +175,34 @@ static rothe_status accept_step(follower *self, rothe_step *step, double goal) {
   return initial_settle(steps, true);
 }
 
+/* The length of a follower's steps within one of the leader's. */
+typedef struct stride {
+  double length, longest;
+  int failures, alarms, successes; /* the last since the length has changed */
+} stride;
+
+/* Halves the step if the attempt calls for that and may still be repeated. */
+static bool shorten(follower *self, stride *pace, const rothe_step *step, rothe_status status) {
+  const bool alarming = status == ROTHE_OK && !step->fixed && pace->alarms < MAX_ALARMS &&
+                        step->error > alarming_error * pow(alarm_rise, pace->alarms);
+  const bool failed = status == ROTHE_RETRY && pace->failures < MAX_FAILURES &&
+                      stepper_now(self->steps)->rejections < MAX_HALVINGS;
+  if (!alarming && !failed)
+    return false;
+  stepper_reject(self->steps, step, alarming ? "it may be unstable" : rothe_last_error());
+  pace->alarms += alarming;
+  pace->failures += failed;
+  pace->successes = 0;
+  pace->length = step->length / 2;
+  pace->longest = alarming ? pace->length : pace->longest;
+  return true;
+}
+
+static void regain(stride *pace) {
+  if (++pace->successes % STEPS_TO_REGAIN == 0)
+    pace->length = MIN(2 * pace->length, pace->longest);
+}
+
 /* Takes the follower to a time, in steps of at most `length`. Their errors are hardly
    looked at, but the integrator still gets a tolerance, for its order and its iterations. */
 static rothe_status catch_up(follower *self, double goal, double length, bool fixed) {
@@ -168,23 +210,20 @@ static rothe_status catch_up(follower *self, double goal, double length, bool fi
       OPERATIONS(rothe_integrator, self->setup.plugins[ROTHE_INTEGRATOR])->max_growth;
   const stepper_clock *now = stepper_now(self->steps);
   event_watch *events = stepper_events(self->steps);
-  for (int failures = 0; now->time < goal && !events_stopped(events);) {
-    const double longest =
-        most_growth > 0 && !now->first ? MIN(length, most_growth * now->last_length) : length;
+  for (stride pace = {.length = length, .longest = length};
+       now->time < goal && !events_stopped(events);) {
+    const double longest = most_growth > 0 && !now->first
+                               ? MIN(pace.length, most_growth * now->last_length)
+                               : pace.length;
     const double count = ceil((goal - now->time) / longest * (1 - count_slack));
     rothe_step step = {.length = (goal - now->time) / count, .fixed = fixed};
     rothe_status status = stepper_attempt(self->steps, &step);
     status = status == ROTHE_OK ? events_locate(events, &step) : status;
-    const bool alarming =
-        status == ROTHE_OK && !fixed && step.error > alarming_error * pow(alarm_rise, failures);
-    if ((status == ROTHE_RETRY && ++failures <= MAX_HALVINGS) ||
-        (alarming && ++failures <= MAX_REJECTIONS)) {
-      stepper_reject(self->steps, &step, alarming ? "it may be unstable" : rothe_last_error());
-      length = step.length / 2;
+    if (shorten(self, &pace, &step, status))
       continue;
-    }
     ROTHE_TRY(status);
     ROTHE_TRY(accept_step(self, &step, goal));
+    regain(&pace);
   }
   return ROTHE_OK;
 }
@@ -211,7 +250,7 @@ rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
     stepper_jump_to(self->steps, stepper_time(self->leader));
     return ROTHE_OK;
   }
-  share_tolerance(self, pow(parts, -MAX(step->error_order, 2)));
+  share_tolerance(self, MAX(pow(parts, -MAX(step->error_order, 2)), least_factor));
   const event_watch *led = stepper_events(self->leader);
   const rothe_status status =
       catch_up(self, stepper_time(self->leader), step->length / parts, step->fixed);

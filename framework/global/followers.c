@@ -10,6 +10,7 @@
    stays in z, so it is counted. */
 #include "base/failure.h"
 #include "global/bars.h"
+#include "global/crossings.h"
 #include "global/expansion.h"
 #include "global/follower.h"
 #include "stepping/events.h"
@@ -19,6 +20,10 @@ enum { W, Z, Y, FOLLOWERS };
 
 /* The parts of a step leave at most 1 / this of the error in time unseen. */
 enum { TIME_GAIN = 8 };
+
+/* Across a switch the order is 1, and the error of a step scatters with the moment of the switch.
+ */
+enum { PARTS_AT_SWITCH = 4 * TIME_GAIN };
 
 /* A lower degree may fail on meshes that were made for a higher one. It then starts again from u,
    and if it needs that more often than this, it is given up like any other follower. */
@@ -33,8 +38,10 @@ typedef struct followers {
   follower *runs[FOLLOWERS]; /* y may be null */
   levels steppers;
   convergence *rates;
+  crossings *switches;
   bool y_is_lower;
-  int order; /* the highest that the leader has used */
+  int order;     /* the highest that the leader has used */
+  double unseen; /* the sum over the steps of the share of their error that w makes too */
   int rejoins;
   bool lost;                /* one has failed, so all have stopped */
   char doubt[MESSAGE_SIZE]; /* that says so */
@@ -56,8 +63,10 @@ static int third_degree(const configuration *setup) {
   return view->shape == ROTHE_TENSOR && view->dimension == 3 ? 0 : 2 * step;
 }
 
+static bool keeps_pace(const followers *self) { return self->steppers.v == self->leader; }
+
 static bool cuts_steps(const followers *self, int k) {
-  return k == W || (self->steppers.v != self->leader && !(k == Y && self->y_is_lower));
+  return k == W || (!keeps_pace(self) && !(k == Y && self->y_is_lower));
 }
 
 /* Says whether z has the steps of u. */
@@ -77,11 +86,13 @@ static rothe_status open_followers(stepper *leader, void **result) {
   ROTHE_TRY(follower_new(leader, degree_step(setup), "space", &self->runs[Z]));
   if (third != 0)
     ROTHE_TRY(follower_new(leader, third, "rate", &self->runs[Y]));
-  self->steppers = (levels){.u = leader,
+  self->steppers = (levels){.time_factor = 1,
+                            .u = leader,
                             .w = follower_stepper(self->runs[W]),
                             .z = follower_stepper(self->runs[Z]),
                             .y = third != 0 ? follower_stepper(self->runs[Y]) : NULL};
   set_pace(self, false);
+  self->switches = crossings_new(leader);
   self->rates = convergence_new(&self->steppers);
   return ROTHE_OK;
 }
@@ -89,6 +100,7 @@ static rothe_status open_followers(stepper *leader, void **result) {
 static void free_followers(void *data) {
   followers *self = data;
   convergence_free(self->rates);
+  crossings_free(self->switches);
   for (int k = 0; k < FOLLOWERS; k++)
     follower_free(self->runs[k]);
   g_free(self);
@@ -124,9 +136,11 @@ static rothe_status serialize_follower(followers *self, int k, archive *store) {
 static rothe_status serialize(void *data, archive *store) {
   followers *self = data;
   ARCHIVE_VALUE(store, "highest order", self->order);
-  bool keeps_pace = self->steppers.v == self->leader;
-  ARCHIVE_OPTIONAL(store, "keeps pace", keeps_pace);
-  set_pace(self, keeps_pace);
+  bool with_leader = keeps_pace(self);
+  ARCHIVE_OPTIONAL(store, "keeps pace", with_leader);
+  set_pace(self, with_leader);
+  ARCHIVE_OPTIONAL(store, "unseen", self->unseen);
+  ARCHIVE_OPTIONAL(store, "time factor", self->steppers.time_factor);
   ARCHIVE_OPTIONAL(store, "rejoins", self->rejoins);
   ARCHIVE_OPTIONAL(store, "followers lost", self->lost);
   if (self->lost)
@@ -161,15 +175,26 @@ static bool may_keep_pace(stepper *leader, const rothe_step *first) {
          shifted_attempt_is_implicit(stepper_system(leader)->core->solver);
 }
 
+/* Richardson's extrapolation, with the mean over the steps. It matters where an integrator has
+   fallen back to a low order. */
+static void extrapolate(followers *self, const rothe_step *step, int parts) {
+  self->unseen += pow(parts, -MAX(step->order, 1));
+  self->steppers.time_factor =
+      1 / (1 - self->unseen / (double)MAX(stepper_statistics(self->leader).steps, 1));
+}
+
 static rothe_status follow_step(void *data, const rothe_step *step) {
   followers *self = data;
   if (stepper_statistics(self->leader).steps == 1)
     set_pace(self, may_keep_pace(self->leader, step));
   self->order = MAX(self->order, step->order);
-  for (int k = 0; is_following(self, k); k++) {
-    const int parts = cuts_steps(self, k) ? parts_for(self->order) : 1;
-    ROTHE_TRY(survive(self, k, follower_step(self->runs[k], step, parts)));
-  }
+  const bool abrupt =
+      !stepper_model(self->leader)->stated->steady && crossings_are_abrupt(self->switches);
+  const int parts = abrupt ? PARTS_AT_SWITCH : parts_for(self->order);
+  for (int k = 0; is_following(self, k); k++)
+    ROTHE_TRY(
+        survive(self, k, follower_step(self->runs[k], step, cuts_steps(self, k) ? parts : 1)));
+  extrapolate(self, step, parts);
   if (!self->lost)
     convergence_step(self->rates);
   return ROTHE_OK;
@@ -182,14 +207,20 @@ static rothe_status follow_mesh(void *data, carried what) {
   return ROTHE_OK;
 }
 
-/* The errors in time and in space, with the second raised by what z does not show. */
-static void find_parts(const expansion u, const expansion w, const expansion z, const expansion v,
-                       const field_rate *rates, const space *functions, double *in_time,
-                       double *in_space) {
-  expansion_subtract(w, u, functions, in_time);
-  expansion_subtract(z, v, functions, in_space);
-  for (int row = 0; row < space_enriched_unknowns(functions); row++)
+/* The solutions of the runs in `levels`. */
+typedef struct solutions {
+  expansion u, w, z;
+} solutions;
+
+/* The errors in time and in space, each raised by what its run does not show. */
+static void find_parts(const followers *self, solutions of, const field_rate *rates,
+                       const space *functions, double *in_time, double *in_space) {
+  expansion_subtract(of.w, of.u, functions, in_time);
+  expansion_subtract(of.z, keeps_pace(self) ? of.u : of.w, functions, in_space);
+  for (int row = 0; row < space_enriched_unknowns(functions); row++) {
+    in_time[row] *= self->steppers.time_factor;
     in_space[row] *= rates[row % functions->view.fields].of_norm;
+  }
 }
 
 /* A scalar may depend on any field, so its error in space is raised as that of the slowest. */
@@ -200,7 +231,7 @@ static void find_scalar_parts(levels runs, const field_rate *rates, rothe_vector
                      *z = stepper_solution(runs.z), *v = stepper_solution(runs.v);
   for (int back = 1; back <= weak->scalars; back++) {
     in_time->entries[in_time->count - back] =
-        w->entries[w->count - back] - u->entries[u->count - back];
+        runs.time_factor * (w->entries[w->count - back] - u->entries[u->count - back]);
     in_space->entries[in_space->count - back] =
         slowest_of_all(weak, rates).of_value *
         (z->entries[z->count - back] - v->entries[v->count - back]);
@@ -217,9 +248,9 @@ static bool norms(void *data, double *const parts[ERROR_PARTS], const char **dou
   const field_rate *rates = convergence_observe(self->rates);
   rothe_vector *in_time = stepper_scratch(runs.z, 0), *in_space = stepper_scratch(runs.z, 1);
   discretization *discrete = stepper_discretization(runs.z);
-  find_parts(local_solution(runs.u), local_solution(runs.w), local_solution(runs.z),
-             local_solution(runs.v), rates, stepper_local_space(runs.z), in_time->entries,
-             in_space->entries);
+  find_parts(self,
+             (solutions){local_solution(runs.u), local_solution(runs.w), local_solution(runs.z)},
+             rates, stepper_local_space(runs.z), in_time->entries, in_space->entries);
   find_scalar_parts(runs, rates, in_time, in_space);
   discretization_norms(discrete, in_time->entries, ROTHE_SOLUTION, parts[TIME_ERROR]);
   discretization_norms(discrete, in_space->entries, ROTHE_SOLUTION, parts[SPACE_ERROR]);
@@ -253,8 +284,7 @@ static bool field(void *data, const space *functions, double *out) {
   g_autoptr(state) w = state_of(self->steppers.w);
   g_autoptr(state) z = state_of(self->steppers.z);
   g_autofree double *of_space = g_new(double, space_enriched_unknowns(functions));
-  find_parts(expansion_of(u), expansion_of(w), expansion_of(z),
-             expansion_of(self->steppers.v == self->leader ? u : w),
+  find_parts(self, (solutions){expansion_of(u), expansion_of(w), expansion_of(z)},
              convergence_observe(self->rates), functions, out, of_space);
   for (int row = 0; row < space_enriched_unknowns(functions); row++)
     out[row] += of_space[row];

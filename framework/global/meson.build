@@ -3,6 +3,7 @@ framework_sources += files(
   'bars.c',
   'control.c',
   'convergence.c',
+  'crossings.c',
   'expansion.c',
   'follower.c',
   'followers.c',

@@ -7,6 +7,7 @@
 #include "fem/placement.h"
 #include "fem/pullback.h"
 #include "fem/scalars.h"
+#include "fem/soften.h"
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include "results/inflow.h"
@@ -90,9 +91,9 @@ static rothe_status aim_at(instrument *tool, const state *solution, const double
   const rothe_share *share = functions->view.share;
   ROTHE_TRY(refuse_rates(tool->operand));
   g_clear_pointer(&tool->at_point, kernel_free);
-  ROTHE_TRY(place_point(solution->weak, functions->grid,
-                        share ? share->own_cells : functions->view.mesh->cell_count, tool->operand,
-                        point, &tool->placed, &tool->apart));
+  ROTHE_TRY(place_point(
+      solution->weak, functions->grid, share ? share->own_cells : functions->view.mesh->cell_count,
+      clip_roots(solution->weak, tool->operand), point, &tool->placed, &tool->apart));
   tool->space = functions->serial;
   if (tool->placed.cell < 0)
     return ROTHE_OK;
@@ -177,7 +178,7 @@ static rothe_status prepare_integral(const meter *self, instrument *tool, const 
   g_autofree const expr **faces = g_new(const expr *, weak->parts);
   integrand terms;
   ROTHE_TRY(refuse_rates(tool->operand));
-  ROTHE_TRY(placed_integrand(weak, tool->operand, where,
+  ROTHE_TRY(placed_integrand(weak, clip_roots(weak, tool->operand), where,
                              expr_multiply(weak->weight, model_symbol(weak, VAR_TEST, 0, 0)), faces,
                              &terms));
   tool->integral = compile(self, weak, terms);

@@ -4,6 +4,7 @@
 #include "expr/sampler.h"
 #include "mesh/edit.h"
 #include "mesh/vector3.h"
+#include "stepping/character.h"
 #include <math.h>
 
 enum { MOST_SAMPLES = 200 };
@@ -20,6 +21,12 @@ typedef struct tensor_samples {
   double entries[3][3][MOST_SAMPLES];
 } tensor_samples;
 
+/* A flux that is not linear in the gradient has no directions before there is a solution. */
+static const expr *known_diffusion(const equation *eq, int a, int b) {
+  const expr *whole = whole_diffusion(eq, a, b);
+  return whole->uses & USES_GRADIENT ? eq->diffusion[a][b] : whole;
+}
+
 /* The fields are unknown here, and count as 1. The caller frees the samples. */
 static tensor_samples *sample_diffusion(const problem *stated, guint field) {
   const rothe_mesh *view = &stated->grid->view;
@@ -33,7 +40,7 @@ static tensor_samples *sample_diffusion(const problem *stated, guint field) {
   }
   for (int a = 0; a < view->dimension; a++)
     for (int b = 0; b < view->dimension; b++) {
-      const expr *entry = g_array_index(stated->equations, equation, field).diffusion[a][b];
+      const expr *entry = known_diffusion(&g_array_index(stated->equations, equation, field), a, b);
       (void)problem_bind(stated, entry, &entry); /* problem_check has seen it succeed */
       g_autoptr(sampler) evaluate = sampler_new(expr_fix(entry, VAR_FIELD, 1));
       sampler_run(evaluate, (stated->start + stated->end) / 2, samples->count, centres,
@@ -62,7 +69,7 @@ static bool has_tensor_diffusion(const problem *stated) {
     const equation *eq = &g_array_index(stated->equations, equation, f);
     for (int a = 0; a < stated->grid->view.dimension; a++)
       for (int b = 0; b < stated->grid->view.dimension; b++)
-        if (eq->diffusion[a][b] != (a == b ? eq->diffusion[0][0] : expr_constant(0)))
+        if (known_diffusion(eq, a, b) != (a == b ? known_diffusion(eq, 0, 0) : expr_constant(0)))
           return true;
   }
   return false;

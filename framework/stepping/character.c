@@ -1,5 +1,6 @@
 #include "stepping/character.h"
 
+#include "cut/fronts.h"
 #include "expr/bounds.h"
 #include "expr/calculus.h"
 #include "fem/soften.h"
@@ -19,6 +20,20 @@ static const expr *partial(const expr *e, const equation *by, int slot) {
 
 static bool holds(const expr *e, const equation *of, int slot) {
   return e->uses & (slot > 0 ? USES_GRADIENT : USES_FIELD) && !expr_is(partial(e, of, slot), 0);
+}
+
+const expr *whole_diffusion(const equation *eq, int a, int b) {
+  return holds(eq->flux[a], eq, 1 + b)
+             ? expr_subtract(eq->diffusion[a][b], partial(eq->flux[a], eq, 1 + b))
+             : eq->diffusion[a][b];
+}
+
+bool has_moving_diffusion_jump(const problem *stated) {
+  for (guint f = 0; f < stated->equations->len; f++)
+    for (int a = 0; a < stated->grid->view.dimension; a++)
+      if (has_moving_jump(whole_diffusion(equation_of(stated, f), a, a), false))
+        return true;
+  return false;
 }
 
 static bool diffuses(const equation *eq) {
@@ -157,21 +172,6 @@ bool can_carry_jumps(const problem *stated, int field) {
     uses |= c->value->uses & USES_JUMP || !meets_boundary_value(stated, eq, c);
   }
   return uses && is_purely_transported(stated, field);
-}
-
-/* Whether a comparison in the sources drives the fields further to the side that they are on, as an
-   ignition does. That is judged at one value of the fields, since it only chooses a default. */
-static bool ignites(const problem *stated, const expr *node) {
-  if (node->op != OP_LESS && node->op != OP_LESS_EQUAL)
-    return false;
-  const expr *gap = expr_subtract(node->operands[1], node->operands[0]), *drive = expr_constant(0);
-  for (guint f = 0; f < stated->equations->len; f++) {
-    const equation *eq = equation_of(stated, f);
-    const expr *jump = expr_subtract(expr_replace(eq->source, node, expr_constant(1)),
-                                     expr_replace(eq->source, node, expr_constant(0)));
-    drive = expr_add(drive, expr_multiply(partial(gap, eq, 0), jump));
-  }
-  return expr_least_value(expr_fix(drive, VAR_FIELD, 0.5)) > 0;
 }
 
 static bool has_ramp(const problem *stated, bool even_igniting) {

@@ -4,6 +4,12 @@
 
 #include "fem/problem.h"
 
+/* An entry of the diffusion, with what the flux holds of it. */
+const expr *whole_diffusion(const equation *eq, int a, int b);
+
+/* Whether a jump of a diffusion moves with time. */
+bool has_moving_diffusion_jump(const problem *stated);
+
 /* Whether an equation holds a derivative of another field, and one of the two does not diffuse. */
 bool follows_derivatives(const problem *stated);
 

@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "expr/calculus.h"
+#include "fem/soften.h"
 #include "fem/storage.h"
 #include "host/kinds.h"
 #include "host/registry.h"
@@ -178,6 +179,11 @@ static void suit_hard_problem(const problem *stated, settings *values) {
     set_default(values, "integrator", "dg");
 }
 
+/* Where such a jump passes, the J of a step's start is far from that at its end. */
+static bool has_travelling_jump(const problem *stated) {
+  return has_moving_diffusion_jump(stated) || find_source_switches(stated) == ONLY_IGNITIONS;
+}
+
 void method_suit_problem(const problem *stated, int revision, settings *values) {
   g_autofree char *former = g_strdup_printf("%d", revision);
   if (revision < DEFAULTS_REVISION)
@@ -186,6 +192,8 @@ void method_suit_problem(const problem *stated, int revision, settings *values) 
     set_default(values, "fit", "false");
   else
     suit_hard_problem(stated, values);
+  if (revision >= 3 && has_travelling_jump(stated))
+    set_default(values, "integrator", "bdf");
 }
 
 void method_suit_integrator(const method *chosen, settings *values) {

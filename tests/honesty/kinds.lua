@@ -352,6 +352,108 @@ function kinds.porous_front(s)
   return stated, { point = exact(at, time) }
 end
 
+-- A flame whose source switches on at a temperature, as a travelling wave.
+function kinds.ignition_front(s)
+  local kindling, time, dimension = between(0.25, 0.6), between(1, 5), math.random(2)
+  local speed = (1 - kindling) / math.sqrt(kindling)
+  local function exact(ahead)
+    return where(
+      lt(ahead, 0),
+      1 - (1 - kindling) * exp(math.sqrt(kindling) * rothe.min(ahead, 0)),
+      kindling * exp(-speed * rothe.max(ahead, 0))
+    )
+  end
+  local angle = dimension == 2 and between(0, 0.7) or 0
+  local along = math.cos(angle) * s.X + (dimension == 2 and math.sin(angle) * s.Y or 0)
+  local wave, span = s.field(exact(along - speed * s.T)), s.span(-between(3, 8), between(12, 20))
+  local mesh = dimension == 1 and rothe.mesh.interval { x = span }
+    or rothe.mesh.rectangle { x = span, y = s.span(0, 4) }
+  local stated = s.problem(mesh, { 0, time }, {
+    source = s.source * (1 - s.U) * lt(kindling, s.U),
+    initial = wave,
+    exact = wave,
+    boundary = { all = { value = wave } },
+  })
+  stated.method = { tolerance = decades(3e-4, 3e-3) / (1 + s.offset / s.amplitude) }
+  return stated, {}
+end
+
+-- A mixed body whose source has a kink or a jump at a temperature, which it passes at once.
+function kinds.mixed_switch(s)
+  local level, strength, jumps = between(0.2, 0.8), decades(0.5, 5), math.random() < 0.5
+  local extra = jumps and lt(level, s.U) or rothe.max(s.U - level, 0)
+  local stated = s.problem(s.cube(1), { 0, 1 }, { source = s.source * (1 + strength * extra) })
+  stated.probes = { point = { s.U, s.point(between(0, 1)) } }
+  local rise = jumps and (1 + strength) * (1 - level)
+    or (math.exp(strength * (1 - level)) - 1) / strength
+  return stated, { point = level + rise }
+end
+
+-- A thermostat holds the middle of a rod at its threshold, so the source slides there.
+function kinds.thermostat(s)
+  local edge, at = between(0.1, 0.4), between(0.2, 0.9)
+  local stated = s.problem(s.cube(1), { 0, 4 }, {
+    source = s.source * 2 / edge ^ 2 * lt(s.U, 1),
+    boundary = { all = { value = s.offset } },
+  })
+  stated.probes = { point = { s.U, s.point(at * edge) } }
+  stated.method = { tolerance = decades(1e-4, 3e-3) / (1 + s.offset / s.amplitude) }
+  return stated, { point = 1 - (1 - at) ^ 2 }
+end
+
+-- A wave that travels with a jump of the diffusion.
+function kinds.moving_interface(s)
+  local contrast, speed, from = decades(0.1, 10), between(0.1, 0.5), between(0.1, 0.4)
+  local ahead, at = s.X - from - speed * s.T, between(0.1, 0.9)
+  local function exact(X) return exp(-speed * X / where(lt(X, 0), 1, contrast)) end
+  local stated = s.problem(s.cube(1), { 0, 1 }, {
+    diffusion = s.diffusion * where(lt(ahead, 0), 1, contrast),
+    initial = s.field(exact(ahead)),
+    boundary = { all = { value = s.field(exact(ahead)) } },
+  })
+  stated.probes = { point = { s.U, s.point(at) } }
+  stated.method = { tolerance = decades(1e-4, 3e-3) / (1 + s.offset / s.amplitude) }
+  return stated, { point = exact(at - from - speed) }
+end
+
+-- A reaction of order one half uses up all that enters a pellet, and leaves a dead core.
+function kinds.dead_core(s)
+  local depth, root = between(0.2, 0.8), (u / s.amplitude) ^ 0.5
+  local stated = s.problem(s.cube(1), { 0, 5 }, {
+    source = -s.source * 12 / depth ^ 2 * root,
+    initial = 0,
+    boundary = { left = { value = s.amplitude } },
+  })
+  stated.integrals = { rate = root / s.length }
+  return stated, { rate = depth / 3 }
+end
+
+-- A drop in a dish, whose edge no mesh line follows.
+function kinds.initial_drop(s)
+  local radius, time, cx = between(0.05, 0.25), decades(3e-3, 0.1), between(0.3, 0.7)
+  local drop = lt((s.X - cx) ^ 2 + (s.Y - between(0.3, 0.7)) ^ 2, radius ^ 2)
+  local stated = s.problem(s.cube(2), { 0, time }, { initial = s.field(drop) })
+  local share = s.U / (pi * (radius * s.length) ^ 2)
+  stated.integrals = { amount = share, mode = share * cos(pi * s.X) }
+  stated.method = { tolerance = decades(3e-4, 1e-2) }
+  local mode = ball_factor(2, pi * radius) * math.cos(pi * cx) * math.exp(-pi ^ 2 * time)
+  return stated, { amount = 1, mode = mode }
+end
+
+-- Users may write a diffusion as a flux.
+local function as_flux(equation)
+  local D, ux, uy = equation.diffusion, rothe.diff(u, x), rothe.diff(u, y)
+  D = getmetatable(D) == nil and type(D) == "table" and D or { { D, 0 }, { 0, D } }
+  equation.flux = { -D[1][1] * ux - D[1][2] * uy, -D[2][1] * ux - D[2][2] * uy }
+  equation.diffusion = nil
+end
+
+function kinds.written_as_flux(s)
+  local stated, truths = (math.random() < 0.5 and kinds.anisotropy or kinds.checkerboard)(s)
+  as_flux(stated.equations.u)
+  return stated, truths
+end
+
 local names = {}
 for name in pairs(kinds) do
   names[#names + 1] = name
