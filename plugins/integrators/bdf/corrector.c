@@ -16,7 +16,9 @@ enum {
 
 static const unsigned changing = ROTHE_NONLINEAR | ROTHE_VARYING_OPERATOR | ROTHE_VARYING_MASS;
 static const double iteration_share = 0.1; /* of the tolerance */
-static const double usual_update = 5;      /* the first of a step that passes, in tolerances */
+/* Of that. What acceleration leaves is not smooth in time, and would shorten the steps. */
+static const double accelerated_share = 0.3;
+static const double usual_update = 5; /* the first of a step that passes, in tolerances */
 /* Relative updates that are rounding error, and that may be if the matrix is ill-conditioned. */
 static const double rounding = 1e4 * DBL_EPSILON, magnified_rounding = 1e-9;
 static const double stalled_contraction = 0.2; /* at which the latter is put down to rounding */
@@ -192,7 +194,7 @@ static rothe_status accelerated_newton(corrector *self, rothe_system *system,
                                        rothe_vector *u) {
   ROTHE_TRY(first_iteration(self, system, equation, u));
   double last = self->change_norm = rothe_error_norm(system, self->change, u), best = INFINITY;
-  const double goal = iteration_limit(equation, last);
+  const double first = last, goal = accelerated_share * iteration_limit(equation, first);
   if (is_rounding(system, last, 0) || is_within(goal, last, expected_contraction(self, equation))) {
     note_iterations(self, afresh, 1, 1);
     return ROTHE_OK;
@@ -209,7 +211,8 @@ static rothe_status accelerated_newton(corrector *self, rothe_system *system,
     const bool is_noise = is_rounding(system, size, contraction);
     if (count == 2 && !is_noise)
       learn_contraction(self, equation, contraction);
-    if (is_noise || is_within(goal, size, contraction)) {
+    const double mean = pow(size / first, 1.0 / (count - 1)); /* the last ratio may be luck */
+    if (is_noise || is_within(goal, size, fmax(contraction, mean))) {
       note_iterations(self, afresh, count, count - is_within(goal, last, contraction));
       return ROTHE_OK;
     }

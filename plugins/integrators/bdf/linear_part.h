@@ -10,6 +10,7 @@
 typedef struct matrix_choice {
   double saving;     /* see rothe_use_linear_part; 0 while the whole J is in use */
   double iterations; /* for an equation, as a mean over the last few */
+  int served;        /* equations since the last trial began, up to those few */
   int wait;          /* equations until the linear part is tried again */
   int patience;      /* what the last wait was */
 } matrix_choice;
