@@ -38,6 +38,10 @@ static const double coarsening_worth = 0.25;
    this factor, those may have become spare too. */
 static const double unblocking_fall = 10;
 
+/* Where degrees are adaptive, one new mesh aims at no more than this factor in the sum. Otherwise
+   the cells that a singularity disturbs would be refined before it is. */
+static const double most_gain = 100;
+
 /* Growth by this factor, to this size, that does not reduce the error is worth a notice. */
 static const double futile_growth = 16, many_unknowns = 3e4;
 
@@ -60,6 +64,7 @@ struct adaptation {
   GArray *indicators; /* from the last estimate */
   GArray *earlier;    /* of the stepper's solution; empty if not known */
   GArray *parents, *parent_halvings;
+  bool refining; /* the mesh was made by adaptation_refine, and no step has been accepted on it */
 
   /* A refiner merges cells only together with their neighbours, so some that are marked stay. They
      are counted after a coarsening that did not pay, and do not count towards the next one. */
@@ -225,8 +230,9 @@ static double expected_reduction(const adaptation *self, const double *indicator
 static rothe_status mark_refinement(adaptation *self, const double *indicators, int *marks) {
   const rothe_instance marker = self->setup->plugins[ROTHE_MARKER];
   const rothe_mesh *view = current_mesh(self);
-  const double target = for_this_run(self, target_sum);
-  if (sum_of(indicators, view->cell_count) <= target)
+  const double sum = sum_of(indicators, view->cell_count);
+  const double target = MAX(for_this_run(self, target_sum), self->degrees ? sum / most_gain : 0);
+  if (sum <= target)
     return ROTHE_OK;
   g_array_set_size(self->parents, view->cell_count);
   g_array_set_size(self->parent_halvings, view->cell_count);
@@ -319,8 +325,16 @@ static unsigned char *choose_degrees(const adaptation *self, const double *indic
   g_autofree double *recent = g_new(double, current_mesh(self)->cell_count);
   for (int cell = 0; cell < current_mesh(self)->cell_count; cell++)
     recent[cell] = recent_indicator(self, indicators, cell);
-  return degrees_choose(self->degrees, recent, expected_reduction(self, indicators),
-                        coarsen ? spare_indicator(self) : 0, marks);
+  const bool again = self->refining && !coarsen;
+  return degrees_choose(
+      self->degrees,
+      (degree_request){.indicators = doubles(self->indicators),
+                       .recent = recent,
+                       .reduction = expected_reduction(self, indicators),
+                       .spare = spare_indicator(self),
+                       .parents = again ? doubles(self->parents) : NULL,
+                       .parent_halvings = (const int *)self->parent_halvings->data},
+      marks);
 }
 
 /* The surplus of a cell whose degree has risen starts from zero, which is no sign that its error
@@ -347,6 +361,7 @@ static rothe_status change_mesh(adaptation *self, bool coarsen, carried what, co
   anchors_mark(self->anchors, marks);
   ROTHE_TRY(apply_marks(self, marks, foreseen, degrees, what, reason));
   inherit_parents(self, old->view.mesh);
+  self->refining = !coarsen;
   if (what == CARRY_NOTHING)
     return ROTHE_OK;
   ROTHE_TRY(indicate(self, stepper_solution(self->steps), 0, self->earlier));
@@ -397,6 +412,7 @@ static int count_unblocked(adaptation *self, int spare, double sum) {
 
 rothe_status adaptation_advance(adaptation *self) {
   const int cells = current_mesh(self)->cell_count;
+  self->refining = false;
   const int unknowns = space_unknowns(stepper_space(self->steps));
   g_autofree double *next = foresee(self, keeping(self));
   g_autofree int *marks = g_new0(int, cells);

@@ -1,13 +1,23 @@
 /* The parts of a solution in the functions of each degree fall by a large factor where it is smooth
-   on the scale of the cell, and by a small one at a singularity or a front that is not resolved
-   (Mavriplis 1994). That factor is what a higher degree would gain, so it decides between raising
-   the degree and halving the cell. */
+   on the scale of the cell, and by a small one at a front that is not resolved (Mavriplis 1994).
+   That factor is what a higher degree would gain, so it decides between raising and halving.
+
+   At a corner it hardly differs from that in the smooth cells next to it. So a singular cell is
+   told by the little that its last halving has gained (Melenk and Wohlmuth 2001). */
 #include "adaptation/degrees.h"
 
 #include "fem/mixed_space.h"
 #include <math.h>
 
-static const double smooth_decay = 0.05, rough_decay = 0.2, lowering_margin = 1;
+/* Of the square, from one degree to the next. Where it is slower, halving gains more for each new
+   unknown, even though the neighbours must follow. */
+static const double smooth_decay = 0.25;
+
+/* A cell is singular if its error falls no faster than that of r^this. Its pieces lose a degree
+   each time, so the degree falls towards the singularity. Less than SINGULAR_DEGREE only adds
+   cells. */
+static const double singular_power = 2;
+enum { SINGULAR_DEGREE = 3 };
 
 enum { MOST_RAISES = 2 }; /* predictions do not reach further */
 
@@ -24,7 +34,7 @@ struct degree_chooser {
 };
 
 degree_chooser *degrees_new(stepper *steps) {
-  if (!has_adaptive_degree(stepper_setup(steps)))
+  if (!stepper_setup(steps)->chosen.adapts_degree)
     return NULL;
   degree_chooser *self = g_new(degree_chooser, 1);
   *self = (degree_chooser){steps, g_array_new(FALSE, TRUE, sizeof(spectrum))};
@@ -100,42 +110,58 @@ static double decay_of(const spectrum *found, int dimension) {
 bool degrees_can_lower(const degree_chooser *self, int cell, double indicator, double limit) {
   const spectrum *found = &g_array_index(self->spectra, spectrum, cell);
   const double lost = found->parts[OWN] + found->parts[NEXT] + found->parts[AFTER_NEXT];
-  return stepper_space(self->steps)->view.cell_degree[cell] > LEAST_MIXED_DEGREE &&
-         indicator * MAX(error_ratio(lost, found->surplus), 1) * lowering_margin < limit;
+  const rothe_space *view = &stepper_space(self->steps)->view;
+  return view->cell_degree[cell] > least_mixed_degree(view->mesh->dimension) &&
+         indicator * MAX(error_ratio(lost, found->surplus), 1) < limit;
 }
 
-/* Gains what `*mark` halvings were to gain, step by step. A halving also makes the solution
-   smoother on the scale of the cell. Returns the degree. */
-static int spend(const rothe_space *view, int degree, double decay, double reduction, int *mark) {
-  const int dimension = view->mesh->dimension, planned = *mark;
-  const int highest = MIN(degree + MOST_RAISES, view->degree);
-  const bool rough = decay > rough_decay && degree > LEAST_MIXED_DEGREE;
-  double left = pow(reduction, 0.5 - planned);
-  *mark = 0;
-  while (left > 1 && *mark < 2 * dimension)
-    if (decay < smooth_decay && degree < highest && !rough) {
-      left *= decay;
+/* What each halving of the last refinement has left of the indicator, or 0 if that is not known. */
+static double observed_reduction(const rothe_mesh *view, const degree_request *request, int cell) {
+  if (!request->parents || view->cell_twin[cell] >= 0 || request->parent_halvings[cell] == 0)
+    return 0;
+  return pow(error_ratio(request->indicators[cell], request->parents[cell]),
+             1.0 / request->parent_halvings[cell]);
+}
+
+/* Gains `wanted` step by step. A halving also makes the solution smoother on the scale of the cell.
+   Returns the degree. */
+static int spend(const rothe_space *view, int degree, double decay, double wanted, int *mark) {
+  const int dimension = view->mesh->dimension, highest = MIN(degree + MOST_RAISES, view->degree);
+  for (*mark = 0; wanted > 1 && *mark < 2 * dimension;)
+    if (decay < smooth_decay && degree < highest) {
+      wanted *= decay;
       degree++;
     } else {
-      left *= halving_reduction(degree, dimension);
+      wanted *= halving_reduction(degree, dimension);
       decay *= halving_reduction(0, dimension);
       ++*mark;
     }
-  return degree - (rough && *mark >= dimension);
+  return degree;
 }
 
-unsigned char *degrees_choose(const degree_chooser *self, const double *indicators,
-                              double reduction, double limit, int *marks) {
+/* Only one piece of a singular cell needs more, so it is halved once, or twice in 3D. */
+static int refine_cell(const degree_chooser *self, const degree_request *request, int cell,
+                       int *mark) {
+  const rothe_space *view = &stepper_space(self->steps)->view;
+  const int dimension = view->mesh->dimension, degree = view->cell_degree[cell];
+  if (observed_reduction(view->mesh, request, cell) >
+      halving_reduction(singular_power - 1, dimension) / 2) {
+    *mark = (dimension + 1) / 2;
+    return degree - (degree > MAX(SINGULAR_DEGREE, least_mixed_degree(dimension)));
+  }
+  /* The marker has rounded the halvings up, by half a one on average. */
+  return spend(view, degree, decay_of(&g_array_index(self->spectra, spectrum, cell), dimension),
+               pow(request->reduction, 0.5 - *mark), mark);
+}
+
+unsigned char *degrees_choose(const degree_chooser *self, degree_request request, int *marks) {
   const rothe_space *view = &stepper_space(self->steps)->view;
   unsigned char *chosen = g_memdup2(view->cell_degree, view->mesh->cell_count);
-  for (int cell = 0; cell < view->mesh->cell_count; cell++) {
-    const spectrum *found = &g_array_index(self->spectra, spectrum, cell);
+  for (int cell = 0; cell < view->mesh->cell_count; cell++)
     if (marks[cell] > 0)
-      chosen[cell] = (unsigned char)spend(
-          view, chosen[cell], decay_of(found, view->mesh->dimension), reduction, &marks[cell]);
+      chosen[cell] = (unsigned char)refine_cell(self, &request, cell, &marks[cell]);
     else
-      chosen[cell] -= degrees_can_lower(self, cell, indicators[cell], limit);
-  }
+      chosen[cell] -= degrees_can_lower(self, cell, request.recent[cell], request.spare);
   return chosen;
 }
 
@@ -165,8 +191,8 @@ rothe_status degrees_start(const configuration *setup, const mesh **grid) {
                             .cells = view->cells,
                             .cell_level = view->cell_level,
                             .cell_root = view->cell_root};
-  const int first =
-      CLAMP(default_degree(&setup->chosen, view), LEAST_MIXED_DEGREE, setup->chosen.degree);
+  const int first = CLAMP(default_degree(&setup->chosen, view), least_mixed_degree(view->dimension),
+                          setup->chosen.degree);
   ROTHE_TRY(mesh_publish(setup->weak->grid, NULL, &same, grid));
   unsigned char *shortfall = g_new(unsigned char, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++)

@@ -6,10 +6,6 @@
 
 typedef struct degree_chooser degree_chooser;
 
-static inline bool has_adaptive_degree(const configuration *setup) {
-  return setup->host->traits & ROTHE_MIXED_DEGREES;
-}
-
 /* Null unless the stepper's degree is adaptive. */
 degree_chooser *degrees_new(stepper *steps);
 void degrees_free(degree_chooser *self);
@@ -26,11 +22,19 @@ double degrees_typical(const degree_chooser *self, const double *indicators);
 /* Whether a cell would stay below `limit` with one degree less. */
 bool degrees_can_lower(const degree_chooser *self, int cell, double indicator, double limit);
 
-/* Turns halvings into higher degrees where those gain as much for less. A marker has counted on
-   `reduction` for each. Cells that can stay below `limit` lose a degree. Returns the new degree of
-   each cell, which the caller frees. */
-unsigned char *degrees_choose(const degree_chooser *self, const double *indicators,
-                              double reduction, double limit, int *marks);
+typedef struct degree_request {
+  const double *indicators; /* from the last estimate */
+  const double *recent;     /* the largest that each cell has had lately or is expected to have */
+  double reduction;         /* that the marker has counted on for each halving */
+  double spare;             /* the indicator up to which a cell may grow */
+  /* As in rothe_marking. Null unless the mesh has just been refined for the same error. */
+  const double *parents;
+  const int *parent_halvings;
+} degree_request;
+
+/* Turns halvings into higher degrees where those gain as much for less, and takes a degree from the
+   cells that can spare it. Returns the new degree of each cell, which the caller frees. */
+unsigned char *degrees_choose(const degree_chooser *self, degree_request request, int *marks);
 
 /* Gives a new mesh the degrees that were chosen on the space before it, or that space's own if they
    are null. */

@@ -134,9 +134,9 @@ static interval joined(interval a, interval b) {
    degree may come to have the least. */
 static interval *ranges_seen(const space *functions, const expr *e, double time) {
   const rothe_mesh *view = functions->view.mesh;
-  const element *basis = functions->mixed
-                             ? element_get(view->shape, view->dimension, LEAST_MIXED_DEGREE + 1)
-                             : functions->basis;
+  const element *basis = functions->mixed ? element_get(view->shape, view->dimension,
+                                                        least_mixed_degree(view->dimension) + 1)
+                                          : functions->basis;
   const int count = basis->count;
   g_autoptr(sampler) evaluate = sampler_new(e);
   interval *ranges = g_new(interval, view->vertex_count);

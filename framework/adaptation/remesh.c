@@ -82,7 +82,7 @@ static rothe_status start_on(stepper *steps, const mesh *grid) {
 }
 
 rothe_status remesh_start(stepper *steps) {
-  if (!has_adaptive_degree(stepper_setup(steps)))
+  if (!stepper_setup(steps)->chosen.adapts_degree)
     return start_on(steps, stepper_model(steps)->grid);
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(degrees_start(stepper_setup(steps), (const mesh **)&grid));
@@ -128,7 +128,7 @@ rothe_status remesh_read(const mesh *root, const archive *store, const mesh **gr
 static rothe_status read_mesh(stepper *steps, const archive *store) {
   g_autoptr(mesh) grid = NULL;
   ROTHE_TRY(remesh_read(stepper_model(steps)->grid, store, (const mesh **)&grid));
-  if (!grid->shortfall == has_adaptive_degree(stepper_setup(steps)))
+  if (!grid->shortfall == stepper_setup(steps)->chosen.adapts_degree)
     return rothe_fail(ROTHE_INVALID, "the degrees in the checkpoint are not those of its method");
   return start_on(steps, grid);
 }

@@ -87,7 +87,7 @@ static void describe_functions(space *functions, const mixture *self) {
     vertex_dof[vertex] = self->places[uniform->vertex_dof[vertex]];
   for (int dof = 0; dof < uniform->enriched_dofs; dof++)
     degrees[self->places[dof]] = uniform->dof_degree[dof];
-  degrees[self->void_dof] = (unsigned char)MAX(view->degree, LEAST_MIXED_DEGREE);
+  degrees[self->void_dof] = (unsigned char)view->degree;
   view->vertex_dof = vertex_dof;
   view->dof_degree = degrees;
 }
@@ -178,6 +178,15 @@ space space_tier(const space *functions, int tier) {
   seen.view.enriched_functions = seen.basis->count;
   seen.view.nodes = seen.basis->nodes;
   return seen;
+}
+
+degree_range space_degrees(const space *functions) {
+  const rothe_space *view = &functions->view;
+  degree_range found = {view->degree, view->cell_degree ? 0 : view->degree};
+  for (int cell = 0; view->cell_degree && cell < view->mesh->cell_count; cell++)
+    found = (degree_range){MIN(found.least, view->cell_degree[cell]),
+                           MAX(found.highest, view->cell_degree[cell])};
+  return found;
 }
 
 double *space_spread(const space *functions, const double *entries, bool with_surplus) {

@@ -10,8 +10,9 @@
 
 #include "fem/space.h"
 
-/* Linear elements would leave no lower degree to compare with. */
-enum { LEAST_MIXED_DEGREE = 2 };
+/* The estimate of the global error compares with a lower degree. In 1D that is two less, and linear
+   elements would then make the convergence at a singularity look faster than it is. */
+static inline int least_mixed_degree(int dimension) { return dimension == 1 ? 4 : 2; }
 
 typedef struct mixture {
   const space *uniform;
@@ -33,6 +34,13 @@ void mixed_space_clear(space *functions);
 /* The space as the kernels of one tier see it: a lower element on some of the cells. It borrows all
    arrays, and is no counted reference. */
 space space_tier(const space *functions, int tier);
+
+typedef struct degree_range {
+  int least, highest;
+} degree_range;
+
+/* Among the cells of any space. */
+degree_range space_degrees(const space *functions);
 
 /* The space with all functions up to the highest degree. */
 static inline const space *space_uniform(const space *functions) {

@@ -102,10 +102,69 @@ evaluate(const element *basis, const double reference[3], int slots, double *val
   }
 }
 
+/* The values of all functions of one entity, by their indices to the base INDICES. */
+enum { INDICES = ELEMENT_MAX_DEGREE - 1 };
+enum { MOST_SOLID_INDEX = 3 }; /* a tetrahedron of degree 8 has more than ROTHE_MAX_FUNCTIONS */
+typedef double entity_values[(MOST_SOLID_INDEX + 1) * INDICES * INDICES];
+
+typedef struct partial_product {
+  double value, sum; /* over the corners so far */
+  int alpha;
+  int room;   /* the degree that the other indices may add */
+  int stride; /* of the next index */
+} partial_product;
+
+/* Goes on with the other corners. One recurrence serves all values of the next index. */
+static void fill_entity(const double *lambda, unsigned corners, partial_product made, double *out) {
+  const double own = lambda[__builtin_ctz(corners)], sum = own + made.sum;
+  const unsigned later = corners & (corners - 1);
+  double factor = made.value * own, older = factor;
+  for (int n = 0; n <= made.room; n++, out += made.stride) {
+    if (n > 0) {
+      const recurrence r = recurrences[made.alpha / 2][n];
+      const double next =
+          (r.slope * (own - made.sum) + r.offset * sum) * factor - r.previous * sum * older;
+      older = sum * factor;
+      factor = next;
+    }
+    if (later)
+      fill_entity(lambda, later,
+                  (partial_product){factor, sum, made.alpha + 2 * n + 2, made.room - n,
+                                    made.stride * INDICES},
+                  out);
+    else
+      *out = factor;
+  }
+}
+
+static void simplex_values(const element *basis, const double reference[3], double *values) {
+  double lambda[4] = {1};
+  entity_values table[16];
+  for (int axis = 0; axis < basis->dimension; axis++)
+    lambda[0] -= lambda[axis + 1] = reference[axis];
+  for (unsigned corners = 1; corners < 2U << basis->dimension; corners++) {
+    const double first = table[corners][0] = lambda[__builtin_ctz(corners)];
+    if (corners & (corners - 1))
+      fill_entity(
+          lambda, corners & (corners - 1),
+          (partial_product){first, first, 1, basis->degree - __builtin_popcount(corners), 1},
+          table[corners]);
+  }
+  for (int i = 0; i < basis->count; i++) {
+    const int *index = basis->functions[i].index;
+    values[i] =
+        table[basis->functions[i].corners][index[0] + INDICES * (index[1] + INDICES * index[2])];
+  }
+}
+
 __attribute__((flatten)) void plain_polynomials(const element *basis, const double reference[3],
                                                 int slots, double *values) {
-  if (slots == 1) /* transfers need many plain values, so that case gets its own code */
+  if (slots == 1 && basis->shape == ROTHE_SIMPLEX) /* transfers need many plain values */
+    simplex_values(basis, reference, values);
+  else if (slots == 1)
     evaluate(basis, reference, 1, values);
+  else if (slots == FIRST_SLOTS)
+    evaluate(basis, reference, FIRST_SLOTS, values);
   else
     evaluate(basis, reference, slots, values);
 }

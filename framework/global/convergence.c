@@ -6,6 +6,7 @@
    energies. */
 #include "global/convergence.h"
 
+#include "fem/mixed_space.h"
 #include "global/expansion.h"
 #include "ranks/team.h"
 #include "stepping/character.h"
@@ -168,8 +169,9 @@ void convergence_step(convergence *self) {
   self->samples = (int)(passed * SAMPLES);
 }
 
+/* Where cells have their own degrees, a singularity lies in the lowest. */
 static double power_of(const stepper *steps, double power) {
-  return pow(degree_of(steps) + degree_offset, -power);
+  return pow(space_degrees(stepper_space(steps)).least + degree_offset, -power);
 }
 
 /* The ratio of the finer step between two degrees to the coarser one, if the error has this power.

@@ -1,3 +1,4 @@
+#include "fem/mixed_space.h"
 #include "results/meter.h"
 #include "script/bindings.h"
 #include "script/functions.h"
@@ -232,7 +233,8 @@ static int bind_facts(lua_State *lua) {
   set_count(lua, "total_dofs", stats->total_dofs);
   set_count(lua, "cells", solution->functions->view.mesh->cell_count);
   set_count(lua, "meshes", stats->meshes);
-  set_count(lua, "degree", solution->functions->view.degree);
+  set_count(lua, "least_degree", space_degrees(solution->functions).least);
+  set_count(lua, "degree", space_degrees(solution->functions).highest);
   set_count(lua, "order", stats->order);
   set_count(lua, "linear_iterations", stats->linear_iterations);
   set_count(lua, "factorizations", stats->factorizations);

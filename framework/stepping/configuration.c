@@ -4,6 +4,7 @@
 #include "fem/scalar_model.h"
 #include "host/registry.h"
 #include "ranks/team.h"
+#include "stepping/adaptive_degree.h"
 #include "stepping/starting_mesh.h"
 #include <rothe/estimator.h>
 
@@ -37,6 +38,8 @@ static bool needs_linear_elements(const configuration *self) {
 static rothe_status choose_degree(configuration *self, const rothe_mesh *view) {
   static const int highest[2][4] = {[ROTHE_SIMPLEX] = {0, 8, 8, 5}, [ROTHE_TENSOR] = {0, 8, 8, 2}};
   const int limit = highest[view->shape][view->dimension];
+  if (self->chosen.adapts_degree)
+    return adaptive_degree_choose(self, view);
   if (self->chosen.degree == 0)
     self->chosen.degree = needs_linear_elements(self) ? 1 : default_degree(&self->chosen, view);
   if (self->chosen.degree > limit)
@@ -68,7 +71,8 @@ static void build_model(configuration *self, configuration_request request, cons
                                 .data_accuracy = data_accuracy(&self->chosen, request.is_reference),
                                 .is_reference = request.is_reference});
   model_unref(former);
-  self->host->traits = self->weak->traits | brought | (team_size() > 1 ? ROTHE_DISTRIBUTED : 0);
+  self->host->traits = self->weak->traits | brought | (team_size() > 1 ? ROTHE_DISTRIBUTED : 0) |
+                       (self->chosen.adapts_degree ? ROTHE_MIXED_DEGREES : 0);
 }
 
 static bool is_used(const configuration *self, rothe_kind kind, bool is_led) {

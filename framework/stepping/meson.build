@@ -1,4 +1,5 @@
 framework_sources += files(
+  'adaptive_degree.c',
   'anisotropy.c',
   'assignments.c',
   'blur.c',

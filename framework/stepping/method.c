@@ -15,7 +15,8 @@
 #define AT(member) offsetof(method, member)
 
 const rothe_option method_options[] = {
-    {"degree", ROTHE_INTEGER, AT(degree), NULL, "of the elements", .least = 1, .most = 8},
+    {"degree", ROTHE_TEXT, AT(degree_text), NULL,
+     .help = "of the elements: 1 to 8, or adaptive to let each cell choose"},
     {"tolerance", ROTHE_NUMBER, AT(tolerance), "1e-4",
      "relative to each field's largest L2 norm so far", .least = 1e-14, .most = 1},
     {"tolerance.absolute", ROTHE_NUMBER, AT(absolute), NULL, "a in the bound a + r |u|",
@@ -235,6 +236,16 @@ static rothe_status check_key(const char *key) {
                                                 : fail_unknown(what, tail, names_of(tails));
 }
 
+static rothe_status read_degree(const settings *values, method *chosen) {
+  static const rothe_option as_number[] = {
+      {"degree", ROTHE_INTEGER, AT(degree), .least = 1, .most = 8}, {0}};
+  chosen->adapts_degree = g_strcmp0(chosen->degree_text, "adaptive") == 0;
+  if (chosen->adapts_degree || options_fill(as_number, values, "", chosen) == ROTHE_OK)
+    return ROTHE_OK;
+  return fail_at("degree", "degree must be an integer from 1 to 8 or \"adaptive\", not '%s'",
+                 chosen->degree_text);
+}
+
 rothe_status method_read(const settings *values, method *chosen) {
   g_autofree const char **keys =
       (const char **)g_hash_table_get_keys_as_array((settings *)values, NULL);
@@ -242,6 +253,7 @@ rothe_status method_read(const settings *values, method *chosen) {
     ROTHE_TRY(check_key(*key));
   *chosen = (method){0};
   ROTHE_TRY(options_fill(method_options, values, "", chosen));
+  ROTHE_TRY(read_degree(values, chosen));
   if (settings_get(values, "tolerance.absolute") || settings_get(values, "tolerance.relative"))
     chosen->tolerance = 0;
   if (chosen->tolerance + chosen->absolute + chosen->relative == 0)

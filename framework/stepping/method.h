@@ -10,7 +10,9 @@ typedef enum error_control { CONTROL_LOCAL, CONTROL_ESTIMATE, CONTROL_GLOBAL } e
 
 /* A number that the user did not give is 0. */
 typedef struct method {
-  int degree;
+  const char *degree_text;
+  int degree; /* the highest, if it is adaptive */
+  bool adapts_degree;
   double tolerance, absolute, relative;
   int control; /* an error_control */
   bool adapt, fit, lumping, weigh_growth;

@@ -4,3 +4,4 @@ c_tests += {
 lua_tests += files('test_adaptive_runs.lua', 'test_estimators.lua')
 lua_tests += files('test_rough_data.lua')
 lua_tests += files('test_fitted_meshes.lua')
+lua_tests += files('test_adaptive_degree.lua')

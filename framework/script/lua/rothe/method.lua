@@ -13,7 +13,7 @@ local errors = require "rothe.errors"
 ---@field transfer rothe.Choice?
 ---@field solver rothe.Choice?
 ---@field preconditioner rothe.Choice?
----@field degree integer?
+---@field degree (integer|"adaptive")?
 ---@field stabilization (string|table)?
 ---@field lumping boolean?
 ---@field tolerance (number|{ absolute: number?, relative: number? })?

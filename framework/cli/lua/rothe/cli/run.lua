@@ -18,8 +18,10 @@ end
 local function print_summary(state, quiet)
   local stats = state.stats
   if not quiet then
-    local line =
-      "%s after %d steps (%d rejected) in %.2f s; %d unknowns of degree %d (at most %d)"
+    local degree = stats.least_degree < stats.degree
+        and ("%d to %d"):format(stats.least_degree, stats.degree)
+      or stats.degree
+    local line = "%s after %d steps (%d rejected) in %.2f s; %d unknowns of degree %s (at most %d)"
     print(
       line:format(
         state.time == math.huge and "steady state" or ("t = %g"):format(state.time),
@@ -27,7 +29,7 @@ local function print_summary(state, quiet)
         stats.rejected,
         stats.seconds,
         stats.dofs,
-        stats.degree,
+        degree,
         stats.max_dofs
       )
     )

@@ -1,0 +1,28 @@
+#include "stepping/adaptive_degree.h"
+
+#include "base/failure.h"
+#include "ranks/team.h"
+
+/* By dimension. These leave room for the degrees that estimates add, which are two in 1D. */
+static const int highest_degree[] = {[1] = 7, [2] = 8, [3] = 5};
+
+/* Null if there is none. Plugins speak for themselves, through ROTHE_MIXED_DEGREES. */
+static const char *obstacle(const configuration *setup, const rothe_mesh *view) {
+  if (!setup->chosen.adapt)
+    return "adapt = false keeps the space as it is";
+  if (!setup->adapts)
+    return "this estimator keeps the mesh uniform";
+  if (setup->chosen.lumping)
+    return "lumping needs degree 1";
+  if (view->shape == ROTHE_TENSOR)
+    return "quadrilaterals and hexahedra are not adapted";
+  return team_size() > 1 ? "it cannot be shared by several MPI ranks" : NULL;
+}
+
+rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view) {
+  const char *reason = obstacle(setup, view);
+  if (reason)
+    return fail_at("degree", "the degree cannot be adaptive, since %s; give a number", reason);
+  setup->chosen.degree = highest_degree[view->dimension];
+  return ROTHE_OK;
+}

@@ -1,0 +1,10 @@
+/* Which runs can let each cell choose its degree, and up to which. */
+#ifndef STEPPING_ADAPTIVE_DEGREE_H
+#define STEPPING_ADAPTIVE_DEGREE_H
+
+#include "stepping/configuration.h"
+
+/* Sets the highest degree of a run whose degree is adaptive, or says why it cannot be. */
+rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view);
+
+#endif

@@ -1,0 +1,211 @@
+-- Runs in which each cell chooses its degree.
+local check = require "check"
+local manufactured = require "manufactured"
+local rothe = require "rothe"
+local x, y, z, t, pi = rothe.x, rothe.y, rothe.z, rothe.t, math.pi
+local abs, exp, lt, sin, sqrt = rothe.abs, rothe.exp, rothe.lt, rothe.sin, rothe.sqrt
+local u = rothe.fields "u"
+
+local function solve(problem, method)
+  method.degree = method.degree or "adaptive"
+  return rothe.solve(problem, method)
+end
+
+local function expect_mixed(state)
+  check.at_most(state.stats.least_degree, state.stats.degree - 1, "the least degree")
+end
+
+-- Laplace's equation on an L. The angle is counted from the diagonal, which avoids the cut of atan.
+local function corner()
+  local r = sqrt(x ^ 2 + y ^ 2)
+  local angle = 2 * rothe.atan((y - x) / (math.sqrt(2) * r + x + y + 1e-300))
+  local exact = r ^ (2 / 3) * rothe.cos(2 / 3 * angle)
+  return rothe.problem {
+    mesh = rothe.mesh
+      .rectangle({ x = { -1, 1 }, y = { -1, 1 }, cells = 2 })
+      :without(lt(x, 0) * lt(y, 0)),
+    time = "steady",
+    equations = { u = { diffusion = 1, exact = exact, boundary = { all = { value = exact } } } },
+  }
+end
+
+local function cusp()
+  local exact = abs(x - 0.3137) ^ 0.6 * exp(-t)
+  return rothe.problem {
+    mesh = rothe.mesh.interval { cells = 2 },
+    time = { 0, 1 },
+    equations = { u = { source = -u, initial = exact, exact = exact } },
+  }
+end
+
+local function front(mesh, dimension, steepness)
+  local exact = rothe.tanh(steepness * (x + (dimension > 1 and y * z + y / 2 or 0) - 0.3 - t))
+  return rothe.problem {
+    mesh = mesh,
+    time = { 0, 0.3 },
+    equations = { u = manufactured(u, exact, dimension, { diffusion = 0.1 }) },
+  }
+end
+
+local line, plane = rothe.mesh.interval { cells = 4 }, rothe.mesh.rectangle { cells = 2 }
+
+check.test(
+  "the error at a corner falls exponentially with the cube root of the unknowns",
+  function()
+    local slopes, last = {}, nil
+    for k, tolerance in ipairs { 1e-3, 1e-5, 1e-7 } do
+      local stats = solve(corner(), { tolerance = tolerance }).stats
+      slopes[k - 1] = last
+        and math.log(last.error / stats.error) / (stats.dofs ^ (1 / 3) - last.dofs ^ (1 / 3))
+      last = stats
+    end
+    check.at_least(slopes[1], 0.8)
+    check.at_least(slopes[2], 0.8)
+    for degree = 4, 6 do
+      local uniform = solve(corner(), { tolerance = 1e-7, degree = degree }).stats
+      check.at_most(last.dofs, 0.6 * uniform.dofs, "the unknowns")
+      check.at_most(last.error, 3 * uniform.error, "the error")
+    end
+  end
+)
+
+check.test("a cusp needs fewer unknowns than at any one degree", function()
+  local state = solve(cusp(), { tolerance = 1e-8 })
+  check.at_most(state.stats.error, 1e-8)
+  for degree = 3, 8 do
+    check.at_most(state.stats.dofs, solve(cusp(), { tolerance = 1e-8, degree = degree }).stats.dofs)
+  end
+end)
+
+for name, case in pairs {
+  ["a corner"] = { corner(), 1e-5 },
+  ["a front in 1D"] = { front(line, 1, 30), 1e-5 },
+  ["a front in 2D"] = { front(plane, 2, 8), 1e-4 },
+  ["a front in 3D"] = { front(rothe.mesh.box { cells = 1 }, 3, 2.5), 2e-3 },
+  ["a root"] = {
+    rothe.problem {
+      mesh = line,
+      time = "steady",
+      equations = {
+        u = { diffusion = x ^ 0.4, exact = x ^ 0.6, boundary = { all = { value = x } } },
+      },
+    },
+    1e-6,
+  },
+} do
+  check.test("the error bar of " .. name .. " is honest", function()
+    local state = solve(case[1], { tolerance = case[2], control = "estimate" })
+    expect_mixed(state)
+    check.between(state.stats.estimated_error / state.stats.error, 0.7, 2)
+  end)
+end
+
+check.test("the global error meets the tolerance", function()
+  local state = solve(corner(), { tolerance = { absolute = 1e-5 }, control = "global" })
+  check.at_most(state.stats.error, 1.2e-5)
+end)
+
+check.test("a wave of one parity is seen in a single cell", function()
+  local exact = sin(pi * x) * exp(-pi ^ 2 * t)
+  local state = solve(
+    rothe.problem {
+      mesh = rothe.mesh.interval { cells = 1 },
+      time = { 0, 0.01 },
+      equations = { u = manufactured(u, exact, 1, { diffusion = 1 }) },
+    },
+    { tolerance = 1e-5 }
+  )
+  check.at_most(state.stats.error, 1e-5)
+end)
+
+for kind, names in pairs {
+  integrator = "bdf imex peer4 dg cgp radau extrapolation crank_nicolson exponential ark ros3pl",
+  solver = "band umfpack klu gmres bicgstab",
+  preconditioner = "multigrid ilu bpx",
+  transfer = "projection lawson",
+  marker = "maximum extrapolation",
+  refiner = "uniform",
+} do
+  check.test(("every %s follows a front"):format(kind), function()
+    for name in names:gmatch "%S+" do
+      local state = solve(front(line, 1, 20), { [kind] = name, tolerance = 1e-4 })
+      check.at_most(state.stats.error, 5e-4, name)
+    end
+  end)
+end
+
+check.test("changes of mesh and degree keep the amount", function()
+  for _, mesh in ipairs { line, plane } do
+    local first, degrees = nil, {}
+    local state = solve(
+      rothe.problem {
+        mesh = mesh,
+        time = { 0, 1 },
+        equations = { u = { diffusion = 1, initial = exp(-200 * ((x - 0.3) ^ 2 + y ^ 2)) } },
+      },
+      {
+        tolerance = 1e-4,
+        on_step = function(now)
+          first, degrees[now.stats.degree] = first or now:integral(u), true
+        end,
+      }
+    )
+    check.equal(degrees[state.stats.degree + 2], true, "an earlier degree")
+    check.near(state:integral(u), first, 1e-12 * first)
+  end
+end)
+
+check.test("regions, jumps, scalars and events give what one degree gives", function()
+  for _, name in ipairs { "permeation", "drug_release", "battery", "wall" } do
+    local method = { tolerance = 1e-4, control = "local" }
+    local mixed = solve(check.problem(name), method):observed()
+    method.degree = 4
+    for key, value in pairs(solve(check.problem(name), method):observed()) do
+      check.near(mixed[key], value, 3e-3 * math.abs(value), name .. "." .. key)
+    end
+  end
+end)
+
+check.test("a run is resumed exactly, loaded, and shows its degrees", function()
+  local folder = check.folder()
+  check.write(
+    folder .. "/front.lua",
+    [[
+local problem = dofile(os.getenv "ROTHE_SOURCE" .. "/problems/burgers2d.lua")
+local function act(state)
+  if state.stats.steps == tonumber(os.getenv "AT" or 0) then io.popen("kill -9 $PPID"):close() end
+end
+problem.method = { degree = "adaptive", tolerance = 1e-3, control = "estimate", on_step = act,
+  output = { checkpoint = 0, frames = 2 } }
+return problem
+]]
+  )
+  local _, summary = check.rothe("run front.lua --output whole", folder)
+  check.equal(summary:find "of degree %d to %d" ~= nil, true, summary)
+  check.shell(("cd %s && AT=12 %s run front.lua --output cut"):format(folder, check.program))
+  local status, _, messages = check.rothe("resume cut", folder)
+  check.equal(status, 0, messages)
+  local whole, resumed = rothe.load(folder .. "/whole"), rothe.load(folder .. "/cut")
+  expect_mixed(resumed)
+  check.equal(resumed.stats.dofs, whole.stats.dofs)
+  check.at_most(resumed:distance(whole), 1e-12)
+  local field = check.problem("burgers2d").equations.u
+  check.at_most(resumed:norm(u - field.exact), 2e-3)
+  check.contains(
+    select(2, check.shell(("grep -ac '\"degree\"' %s/cut/*.vtu"):format(folder))),
+    ":1"
+  )
+end)
+
+check.test("what cannot serve mixed degrees says so", function()
+  for text, method in pairs {
+    ["adapt = false"] = { adapt = false },
+    ["lumping needs degree 1"] = { lumping = true },
+    ["cannot handle an adaptive degree"] = { estimator = "residual" },
+    ['or "adaptive", not'] = { degree = "adaptiv" },
+  } do
+    check.fails(function() solve(corner(), method) end, text)
+  end
+end)
+
+check.done()
