@@ -76,6 +76,12 @@ typedef enum variable_kind {
   VAR_NORMAL /* index: the axis; it points out of the cell, and exists on faces only */
 } variable_kind;
 
+/* Whether the index of such a variable is the name of a field. */
+static inline bool names_field(variable_kind kind) {
+  return kind == VAR_FIELD || kind == VAR_RATE || kind == VAR_TEST || kind == VAR_TRIAL ||
+         kind == VAR_SURPLUS;
+}
+
 /* A slot names a derivative: 0 is the value, 1 + a is d/dx_a, and the second ones follow. */
 enum { FIRST_SLOTS = 4, SLOTS = 10 };
 

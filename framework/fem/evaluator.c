@@ -78,10 +78,11 @@ evaluator evaluator_new(const GQuark *names, int count, const expr *const *outpu
   self.sources = g_new(source, self.code->input_count + 1);
   for (int i = 0; i < self.code->input_count; i++) {
     const variable v = self.code->inputs[i].node->variable;
-    if (v.kind < VAR_STEADY)
+    if (v.kind != VAR_STEADY && v.kind != VAR_STEADY_AT_POINTS && v.kind != VAR_GIVEN &&
+        v.kind != VAR_NORMAL)
       self.sources[self.count++] =
           (source){.kind = v.kind == VAR_AFFINE_MAP ? VAR_POSITION : v.kind,
-                   .index = v.kind >= VAR_FIELD ? field_index(names, v.index) : (int)v.index,
+                   .index = names_field(v.kind) ? field_index(names, v.index) : (int)v.index,
                    .slot = v.slot,
                    .target = self.code->inputs[i]};
   }
@@ -163,9 +164,9 @@ void evaluator_load(const evaluator *self, const tabulation *table, const kernel
     double *out = memory + wanted->target.offset;
     if (wanted->kind == VAR_POSITION && unbent->curves)
       positions[position_count++] = (position_rows){wanted->index, wanted->slot, out};
-    if (wanted->kind >= VAR_FIELD && wanted->index >= input->functions->view.fields)
+    if (names_field(wanted->kind) && wanted->index >= input->functions->view.fields)
       load_scalar(wanted, table, input, out);
-    else if (wanted->kind >= VAR_FIELD)
+    else if (names_field(wanted->kind))
       load_field(wanted, table, input, cells, scratch, out);
     else if (wanted->kind == VAR_POSITION)
       load_position(wanted, table, unbent->view.straight, cells, scratch, out);

@@ -107,7 +107,7 @@ rothe_status problem_bind(const problem *stated, const expr *e, const expr **bou
   g_autoptr(GPtrArray) nodes = expr_nodes(1, &e);
   for (guint n = 0; n < nodes->len; n++) {
     const expr *node = nodes->pdata[n];
-    if (node->op != OP_VARIABLE || node->variable.kind < VAR_FIELD)
+    if (node->op != OP_VARIABLE || !names_field(node->variable.kind))
       continue;
     const char *name = g_quark_to_string(node->variable.index);
     if (!g_strv_contains(names_of(fields), name))

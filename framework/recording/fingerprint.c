@@ -69,7 +69,7 @@ static digest own_digest(const expr *node, GArray *figures) {
   }
   if (node->op == OP_SIDE || node->op == OP_REGIONS)
     return mix_text(hash, node->payload);
-  return v.kind >= VAR_FIELD ? mix_text(hash, g_quark_to_string(v.index))
+  return names_field(v.kind) ? mix_text(hash, g_quark_to_string(v.index))
                              : mix_number(hash, v.index);
 }
 
