@@ -215,8 +215,10 @@ static void scatter_block(const assembly *job, const batch *cells, int lane, con
   for (int i = 0; i < rows; i++, neighbour += columns) {
     const int row = dofs[i] * shape->fields + block->test_field;
     double *values = job->out + shape->row_start[row] + rank;
-    for (int j = 0; j < columns; j++)
-      values[neighbour[j] * width] += local[(j * rows + i) * LANES];
+    const double *from = local + i * LANES;
+#pragma GCC unroll 4
+    for (size_t j = 0; j < (size_t)columns; j++, from += rows * LANES)
+      values[(size_t)neighbour[j] * width] += *from;
     if (i >= columns)
       job->out[pattern_surplus_entry(shape, row, block->trial_field)] +=
           local[(columns * (rows - 1) + i) * LANES];

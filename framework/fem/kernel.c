@@ -97,7 +97,7 @@ typedef struct visit {
   const kernel_input *input;
   batch_consumer *consume;
   void *data;
-  const int *chunks; /* null for all in their order */
+  const int *tasks; /* where their chunks start; null for all chunks in their order */
   given_values given;
   const bool *parts;
 } visit;
@@ -155,8 +155,9 @@ static void visit_range(const visit *job, int thread, const int *list, int first
 static void visit_chunks(void *data, int first, int last, int thread) {
   const visit *job = data;
   const cell_schedule *order = &job->input->functions->schedule;
-  for (int k = first; k < last; k++) {
-    const int place = (job->chunks ? job->chunks[k] : k) * order->chunk_cells;
+  const int end = job->tasks ? job->tasks[last] : last;
+  for (int k = job->tasks ? job->tasks[first] : first; k < end; k++) {
+    const int place = (job->tasks ? order->chunks[k] : k) * order->chunk_cells;
     visit_range(job, thread, order->cells, place,
                 MIN(place + order->chunk_cells, order->cell_count));
   }
@@ -176,10 +177,11 @@ void kernel_sweep(kernel *self, const kernel_input *input, consumer consume) {
   visit job = {self, input, consume.take, consume.data, NULL, {0}, consume.parts};
   note_sweep(&self->steady, functions);
   if (!consume.shares_functions)
-    rothe_parallel(start[order->colour_count], cost, visit_chunks, &job);
+    rothe_parallel(order->task_start[start[order->colour_count]], cost, visit_chunks, &job);
   for (int colour = 0; consume.shares_functions && colour < order->colour_count; colour++) {
-    job.chunks = order->chunks + start[colour];
-    rothe_parallel(start[colour + 1] - start[colour], cost, visit_chunks, &job);
+    const int count = start[colour + 1] - start[colour];
+    job.tasks = order->task_start + start[colour];
+    rothe_parallel(count, cost * (job.tasks[count] - job.tasks[0]) / count, visit_chunks, &job);
   }
 }
 

@@ -107,26 +107,47 @@ static rothe_status start_rows(const space *functions, const construction *job,
   return pattern_place_rows(shape);
 }
 
-/* Enters the columns that one cell gives to the rows of one of its functions. */
-static void fill_place(const rothe_space *view, const pattern *shape, int place) {
-  const int fields = shape->fields;
-  const int set = shape->field_set ? shape->field_set[view->cell_dofs[place]] : 0;
-  const int *dofs = view->cell_dofs + place - place % view->enriched_functions;
-  const unsigned short *neighbour = shape->neighbour + (size_t)place * view->functions;
-  for (int field = 0; set != IRREGULAR && field < fields; field++)
-    for (int other = 0; other < fields; other++) {
-      const int kind = set * fields + field;
-      const int rank = shape->rank[kind * fields + other], width = shape->width[kind];
-      int *columns = shape->column + shape->row_start[view->cell_dofs[place] * fields + field];
-      for (int j = rank < 0 ? view->functions : 0; j < view->functions; j++)
-        columns[neighbour[j] * width + rank] = dofs[j] * fields + other;
-    }
+/* Lists the neighbours of a function in their order, and returns their number. */
+static int list_neighbours(const construction *job, int dof, int *list) {
+  const rothe_space *view = job->view;
+  for (int k = job->uses.start[dof]; k < job->uses.start[dof + 1]; k++) {
+    const int place = job->uses.places[k];
+    const int *dofs = view->cell_dofs + place - place % view->enriched_functions;
+    const unsigned short *neighbour = job->shape->neighbour + (size_t)place * view->functions;
+    for (int j = 0; j < view->functions; j++)
+      list[neighbour[j]] = dofs[j];
+  }
+  return job->counts[dof];
+}
+
+static void fill_row(const pattern *shape, int dof, int field, const int *list, int count) {
+  const int fields = shape->fields,
+            kind = (shape->field_set ? shape->field_set[dof] : 0) * fields + field;
+  const int width = shape->width[kind];
+  int *columns = shape->column + shape->row_start[dof * fields + field];
+  for (int other = 0; other < fields; other++) {
+    const int rank = shape->rank[kind * fields + other];
+    for (int k = rank < 0 ? count : 0; k < count; k++)
+      columns[k * width + rank] = list[k] * fields + other;
+  }
 }
 
 static void fill_columns(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const construction *job = data;
-  for (int k = job->uses.start[first]; k < job->uses.start[last]; k++)
-    fill_place(job->view, job->shape, job->uses.places[k]);
+  const pattern *shape = job->shape;
+  if (shape->fields == 1 && !shape->field_set) {
+    for (int dof = first; dof < last; dof++)
+      list_neighbours(job, dof, shape->column + shape->row_start[dof]);
+    return;
+  }
+  g_autofree int *list = g_new0(int, MIN(job->view->dofs, G_MAXUSHORT));
+  for (int dof = first; dof < last; dof++) {
+    if (shape->field_set && shape->field_set[dof] == IRREGULAR)
+      continue;
+    const int count = list_neighbours(job, dof, list);
+    for (int field = 0; field < shape->fields; field++)
+      fill_row(shape, dof, field, list, count);
+  }
 }
 
 rothe_status pattern_new(const space *functions, const bool *coupled, pattern **result) {

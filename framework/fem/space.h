@@ -7,13 +7,13 @@
 #include "fem/element.h"
 #include "mesh/mesh.h"
 
-/* A chunk is a run of cells. Those of one colour share no basis function, so threads may add to
-   them at once. The colours do not depend on the number of threads, so neither does the order of
-   any sum. */
+/* A chunk is a run of cells, and a task a list of chunks. Tasks of one colour share no basis
+   function, so threads may add to them at once. The colours do not depend on the number of threads,
+   so neither does the order of any sum. */
 typedef struct cell_schedule {
   int cell_count, *cells; /* null for all in their order */
   int chunk_cells, colour_count;
-  int *colour_start, *chunks;
+  int *colour_start, *task_start, *chunks; /* the first counts tasks, and the second chunks */
 } cell_schedule;
 
 /* Takes over the list. */

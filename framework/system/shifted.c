@@ -121,8 +121,12 @@ static void adopt_pattern(shifted_solver *self) {
   self->weights = g_new0(double, shape->unknowns);
   self->sizes = basis_sizes(self->discrete);
   g_array_set_size(self->couplings, 0);
+  g_autofree bool *borders = g_new0(bool, shape->unknowns); /* the pattern is symmetric */
   for (int row = 0; row < shape->unknowns; row++)
-    for (int k = shape->row_start[row]; !constrained[row] && k < shape->row_start[row + 1]; k++)
+    for (int k = shape->row_start[row]; constrained[row] && k < shape->row_start[row + 1]; k++)
+      borders[shape->column[k]] = !constrained[shape->column[k]];
+  for (int row = 0; row < shape->unknowns; row++)
+    for (int k = shape->row_start[row]; borders[row] && k < shape->row_start[row + 1]; k++)
       if (constrained[shape->column[k]])
         g_array_append_vals(self->couplings, &((coupling){row, shape->column[k], k, 0, 0}), 1);
 }

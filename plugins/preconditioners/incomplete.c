@@ -120,8 +120,10 @@ INLINED void load_bundle(int width, const factoring *job, int row, quad *dense, 
   const rothe_matrix *a = job->matrix;
   const int length = row_length(a, row), *columns = a->column + a->row_start[row];
   const double *values = a->values + a->row_start[row];
-  for (int k = 0; k < width * length; k += 8) /* rows are taken from the last to the first */
+  for (int k = 0; k < width * length; k += 8) { /* rows are taken from the last to the first */
     FETCH(values + k, -FETCH_DISTANCE);
+    FETCH(columns + k, -FETCH_DISTANCE / 2);
+  }
   for (int k = 0; k < length; k++)
     dense[columns[k]] =
         (quad){values[k], width > 1 ? values[length + k] : 0,

@@ -16,9 +16,9 @@ foreach name, needs : {
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
     'sources': files('coupling.c', 'multifrontal/deliveries.c', 'multifrontal/dissection.c',
-                     'multifrontal/groups.c',
-                     'multifrontal/factor.c', 'multifrontal/parts.c', 'multifrontal/plan.c',
-                     'multifrontal/substitute.c', 'multifrontal/tree.c'),
+                     'multifrontal/factor.c', 'multifrontal/groups.c', 'multifrontal/merging.c',
+                     'multifrontal/parts.c', 'multifrontal/plan.c', 'multifrontal/substitute.c',
+                     'multifrontal/tree.c'),
     'uses': [glib, openmp, suitesparse, cc.find_library('amd')],
   },
   'umfpack': {'uses': [suitesparse, openmp, dependency('dl'), cc.find_library('umfpack')]},

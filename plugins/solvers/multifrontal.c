@@ -2,6 +2,7 @@
    functions once for each mesh, solves for fields that do not depend on one another in turn, and
    factorises equal fields once. Pivots are exchanged within a panel only, so a trial solve checks
    each factorisation. */
+#include "../common/bundles.h"
 #include "coupling.h"
 #include "multifrontal/groups.h"
 #include <math.h>
@@ -88,6 +89,18 @@ static int next_own(const row_place *places, const rothe_matrix *a, int row, int
   return k;
 }
 
+/* Whether one row is the other with all its columns moved as far as the row itself. */
+static bool is_shifted_row(const rothe_matrix *a, int row, int other) {
+  const int length = row_length(a, row), first = a->row_start[row], second = a->row_start[other];
+  if (length != row_length(a, other) || a->imaginary ||
+      memcmp(a->values + first, a->values + second, length * sizeof(double)) != 0)
+    return false;
+  int differences = 0;
+  for (int k = 0; k < length; k++)
+    differences |= (a->column[first + k] - row) ^ (a->column[second + k] - other);
+  return differences == 0;
+}
+
 static bool same_row(const row_place *places, const rothe_matrix *a, int row, int other) {
   for (int k = a->row_start[row], j = a->row_start[other];; k++, j++) {
     k = next_own(places, a, row, k);
@@ -100,16 +113,27 @@ static bool same_row(const row_place *places, const rothe_matrix *a, int row, in
   }
 }
 
+/* Goes through the rows in the order of memory. */
+static bool same_matrix(const row_place *places, const rothe_matrix *a, const group *fields,
+                        const group *other) {
+  const int shift = other->rows[0] - fields->rows[0];
+  for (int row = 0; row < a->rows; row++) {
+    if (places[row].group != fields->index)
+      continue;
+    if (other->rows[places[row].unknown] != row + shift ||
+        !(is_shifted_row(a, row, row + shift) || same_row(places, a, row, row + shift)))
+      return false;
+  }
+  return true;
+}
+
 /* The factor of an earlier group with the same matrix, or null. */
 static const double *equal_factor(const multifrontal *self, const rothe_matrix *a,
                                   const group *fields) {
-  for (const group *other = self->parts.groups; other < fields; other++) {
-    bool same = other->order == fields->order && other->factor == other->owned;
-    for (int i = 0; same && i < fields->order->count; i += a->imaginary ? 2 : 1)
-      same = same_row(self->parts.places, a, fields->rows[i], other->rows[i]);
-    if (same)
+  for (const group *other = self->parts.groups; other < fields; other++)
+    if (other->order == fields->order && other->factor == other->owned &&
+        fields->order->count > 0 && same_matrix(self->parts.places, a, fields, other))
       return other->factor;
-  }
   return NULL;
 }
 

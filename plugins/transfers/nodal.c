@@ -1,5 +1,6 @@
 #include "nodal.h"
 
+#include "../common/quad.h"
 #include <glib.h>
 #include <math.h>
 #include <rothe/threads.h>
@@ -45,13 +46,41 @@ typedef struct interpolation {
   const rothe_move *move;
   const int *cells;
   int *sampler, *fitter; /* for each function: that cell; a copied coefficient is not fitted */
-  double *samples;       /* each node's value for each source and field */
+  size_t width;          /* of a row: a column for each source and field, in whole quads */
+  double *samples;       /* a row for each node */
+  const double *fit;     /* at i * functions + node: the share of a node's value in coefficient i */
 } interpolation;
 
-static void sample_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+/* out = the sum of weights[i] times row `which[i]`, or row i without that list. */
+INLINED void combine_rows(int count, const double *weights, const double *rows, const int *which,
+                          size_t width, double *out) {
+  for (size_t column = 0; column < width; column += 4) {
+    quad sums[2] = {{0}};
+    int i = 0;
+    for (; i + 2 <= count; i += 2)
+      for (int half = 0; half < 2; half++)
+        sums[half] +=
+            weights[i + half] * QUAD(rows + (which ? which[i + half] : i + half) * width + column);
+    if (i < count)
+      sums[0] += weights[i] * QUAD(rows + (which ? which[i] : i) * width + column);
+    QUAD(out + column) = sums[0] + sums[1];
+  }
+}
+
+static void gather_old_cell(const interpolation *job, const int *dofs, double *rows) {
+  const rothe_move *move = job->move;
+  const int fields = move->to->fields;
+  for (int k = 0; k < move->count; k++)
+    for (int f = 0; f < fields; f++)
+      for (int i = 0; i < move->to->enriched_functions; i++)
+        rows[i * job->width + k * fields + f] = move->sources[k][dofs[i] * fields + f];
+}
+
+CLONED static void sample_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const interpolation *job = data;
   const rothe_move *move = job->move;
-  const int fields = move->to->fields, count = move->to->enriched_functions;
+  const int count = move->to->enriched_functions, *gathered = NULL;
+  g_autofree double *rows = g_new0(double, count * job->width);
   double basis[ROTHE_MAX_FUNCTIONS];
   for (const int *cell = job->cells + first; cell < job->cells + last; cell++)
     for (int node = 0; node < count; node++) {
@@ -59,30 +88,41 @@ static void sample_cells(void *data, int first, int last, int thread G_GNUC_UNUS
       if (job->sampler[dof] != *cell)
         continue;
       const int *old = old_basis(move, *cell, move->to->nodes[node], basis);
-      double *values = job->samples + (size_t)dof * move->count * fields;
-      for (int k = 0; k < move->count; k++)
-        for (int f = 0; f < fields; f++)
-          *values++ = combine(count, basis, old, move->sources[k] + f, fields);
+      if (old != gathered)
+        gather_old_cell(job, old, rows);
+      gathered = old;
+      combine_rows(count, basis, rows, NULL, job->width, job->samples + dof * job->width);
     }
 }
 
-static void fit_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
+CLONED static void fit_cells(void *data, int first, int last, int thread G_GNUC_UNUSED) {
   const interpolation *job = data;
   const rothe_move *move = job->move;
   const int fields = move->to->fields, count = move->to->enriched_functions;
-  const int columns = move->count * fields;
-  double values[ROTHE_MAX_FUNCTIONS], fitted[ROTHE_MAX_FUNCTIONS];
+  g_autofree double *fitted = g_new0(double, job->width);
   for (const int *cell = job->cells + first; cell < job->cells + last; cell++)
-    for (int column = 0; column < columns; column++) {
+    for (int i = 0; i < count; i++) {
       const int *dofs = dofs_of(move->to, *cell);
-      double *target = move->targets[column / fields] + column % fields;
-      for (int node = 0; node < count; node++)
-        values[node] = job->samples[(size_t)dofs[node] * columns + column];
-      rothe_space_fit(move->to, values, fitted);
-      for (int i = 0; i < count; i++)
-        if (job->fitter[dofs[i]] == *cell)
-          target[dofs[i] * fields] = fitted[i];
+      if (job->fitter[dofs[i]] != *cell)
+        continue;
+      combine_rows(count, job->fit + i * count, job->samples, dofs, job->width, fitted);
+      for (int k = 0; k < move->count; k++)
+        for (int f = 0; f < fields; f++)
+          move->targets[k][dofs[i] * fields + f] = fitted[k * fields + f];
     }
+}
+
+static double *fitting_matrix(const rothe_space *space) {
+  const int count = space->enriched_functions;
+  double *fit = g_new(double, (size_t)count *count);
+  double values[ROTHE_MAX_FUNCTIONS] = {0}, coefficients[ROTHE_MAX_FUNCTIONS];
+  for (int node = 0; node < count; values[node++] = 0) {
+    values[node] = 1;
+    rothe_space_fit(space, values, coefficients);
+    for (int i = 0; i < count; i++)
+      fit[i * count + node] = coefficients[i];
+  }
+  return fit;
 }
 
 static int *unclaimed(size_t count) {
@@ -96,7 +136,9 @@ void transfer_interpolate(const rothe_move *move) {
   g_autofree int *changed = g_new(int, mesh->cell_count);
   g_autofree int *sampler = unclaimed(dofs);
   g_autofree int *fitter = unclaimed(dofs);
-  g_autofree double *samples = g_new(double, dofs *columns);
+  const size_t width = (columns + 3) / 4 * 4;
+  g_autofree double *samples = g_new(double, dofs *width);
+  g_autofree double *fit = fitting_matrix(move->to);
   int count = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++)
     if (mesh->cell_twin[cell] >= 0)
@@ -109,9 +151,9 @@ void transfer_interpolate(const rothe_move *move) {
       sampler[dof] = changed[k];
       fitter[dof] = fitter[dof] == COPIED ? COPIED : changed[k];
     }
-  interpolation job = {move, changed, sampler, fitter, samples};
-  rothe_parallel(count, (double)size * size * (columns + 10), sample_cells, &job);
-  rothe_parallel(count, (double)size * size * columns, fit_cells, &job);
+  interpolation job = {move, changed, sampler, fitter, width, samples, fit};
+  rothe_parallel(count, (double)size * size * (columns / 4.0 + 10), sample_cells, &job);
+  rothe_parallel(count, (double)size * size * columns / 4, fit_cells, &job);
 }
 
 /* Adds, for the free vertices of a cell, the change of the solution at a point that is no node. */
@@ -130,10 +172,15 @@ static void add_change(const rothe_move *move, int cell, const double *probe,
 }
 
 static double amount(const rothe_space *space, const double *moments, const double *u, int field) {
-  double sum = 0;
-  for (int at = field; at < space->dofs * space->fields; at += space->fields)
-    sum += moments[at] * u[at];
-  return sum;
+  const int step = space->fields, end = space->dofs * step;
+  double sums[4] = {0};
+  int at = field;
+  for (; at + 3 * step < end; at += 4 * step)
+    for (int k = 0; k < 4; k++)
+      sums[k] += moments[at + k * step] * u[at + k * step];
+  for (; at < end; at += step)
+    sums[0] += moments[at] * u[at];
+  return TOTAL(sums);
 }
 
 void transfer_conserve(const rothe_move *move) {
@@ -151,11 +198,13 @@ void transfer_conserve(const rothe_move *move) {
     /* Changes at the level of rounding say nothing about where the amount went. */
     if (!(fabs(total) > 1e-14 * fabs(amount(to, move->to_moments, move->targets[0], f))))
       continue;
+    for (int at = f; at < unknowns; at += to->fields)
+      shares[at] /= total;
     for (int k = 0; k < move->count; k++) {
       const double missing = amount(move->from, move->from_moments, move->sources[k], f) -
                              amount(to, move->to_moments, move->targets[k], f);
       for (int at = f; at < unknowns; at += to->fields)
-        move->targets[k][at] += missing * (shares[at] / total);
+        move->targets[k][at] += missing * shares[at];
     }
   }
 }

@@ -3,6 +3,8 @@
 #include "../../common/bundles.h"
 #include "factor.h"
 
+enum { LINE_INTS = 16 }; /* in a cache line */
+
 void find_heights(const rothe_matrix *a, const group *fields, row_place *places) {
   const plan *order = fields->order;
   const int parts = a->imaginary ? 2 : 1;
@@ -66,11 +68,20 @@ static int list_front(const listing *job, const front *at, int count) {
   return count;
 }
 
+/* Also fetches what the front will read. */
 static size_t most_deliveries(const listing *job, const front *at) {
   size_t entries = 0;
-  for (int i = at->first; i < at->first + at->pivots; i += job->matrix->imaginary ? 2 : 1)
-    if (job->work->places[job->fields->rows[i]].height > 0)
-      entries += row_length(job->matrix, job->fields->rows[i]);
+  for (int i = at->first; i < at->first + at->pivots; i += job->matrix->imaginary ? 2 : 1) {
+    const int row = job->fields->rows[i], *start = job->matrix->row_start + row;
+    if (job->work->places[row].height == 0)
+      continue;
+    entries += start[1] - start[0];
+    for (int k = start[0]; k < start[1] + LINE_INTS; k += LINE_INTS) {
+      FETCH(job->matrix->column, k * sizeof(int));
+      if (job->mirror)
+        FETCH(job->mirror, k * sizeof(int));
+    }
+  }
   return entries * (job->mirror ? 2 : 1);
 }
 
@@ -80,10 +91,13 @@ static void list_parts(void *data, int first, int last, int thread G_GNUC_UNUSED
   const plan *order = fields->order;
   for (int part = first; part < last; part++) {
     int count = 0;
-    size_t room = 0;
-    for (int k = order->part_start[part]; k < order->part_start[part + 1]; k++) {
+    const int end = order->part_start[part + 1];
+    size_t room = 0, most = 0;
+    for (int k = order->part_start[part]; k < end; k++) {
       const front *at = &order->fronts[order->by_part[k]];
-      const size_t needed = count + most_deliveries(job, at) + 1;
+      most = k == order->part_start[part] ? most_deliveries(job, at) : most;
+      const size_t needed = count + most + 1;
+      most = k + 1 < end ? most_deliveries(job, &order->fronts[order->by_part[k + 1]]) : 0;
       if (needed > room)
         fields->deliveries[part] = g_renew(delivery, fields->deliveries[part], room = 2 * needed);
       int *range = fields->delivery_ranges[order->by_part[k]];

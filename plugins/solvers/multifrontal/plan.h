@@ -16,6 +16,15 @@ typedef struct elimination_tree {
   int *below;              /* how many later basis functions its elimination touches */
 } elimination_tree;
 
+/* The nodes before they are ordered. */
+typedef struct graph {
+  int count;
+  int *first_dof, *start, *neighbours;
+} graph;
+
+/* Orders nodes that hold all basis functions of a space. False if its sides have too few. */
+bool merging_order(const rothe_space *space, const graph *nodes, int *order);
+
 /* Orders `count` nodes, given by their first basis functions. */
 void dissection_order(const rothe_space *space, int count, const int *first_dof, int *order);
 

@@ -3,11 +3,6 @@
 #include <amd.h>
 #include <string.h>
 
-typedef struct graph {
-  int count;
-  int *first_dof, *start, *neighbours;
-} graph;
-
 static graph compress(const rothe_matrix *a, row_choice chosen) {
   const int dofs = chosen.count;
   graph nodes = {0, g_new(int, dofs + 1), g_new(int, dofs + 1), NULL};
@@ -138,6 +133,16 @@ static void choose_order(const rothe_matrix *a, row_choice chosen, const graph *
     try_order(nodes, order, tree);
 }
 
+static bool has_merging_order(const rothe_matrix *a, row_choice chosen, const graph *nodes,
+                              int *order) {
+  const rothe_space *space = a->space;
+  bool whole = chosen.count == space->dofs;
+  for (int dof = 0; whole && space->fields > 1 && dof < chosen.count; dof++)
+    whole = chosen.rows[dof] / space->fields == dof;
+  return whole && space->cell_dofs && space->mesh->dimension == 2 && space->degree > 1 &&
+         merging_order(space, nodes, order);
+}
+
 bool tree_build(const rothe_matrix *matrix, row_choice chosen, elimination_tree *tree) {
   const graph nodes = compress(matrix, chosen);
   const int count = nodes.count;
@@ -149,7 +154,8 @@ bool tree_build(const rothe_matrix *matrix, row_choice chosen, elimination_tree 
                              .earlier = g_new(int, nodes.start[count] / 2 + 1),
                              .parent = g_new(int, count),
                              .below = g_new(int, count)};
-  const bool ordered = amd_order(count, nodes.start, nodes.neighbours, order, NULL, NULL) >= AMD_OK;
+  const bool ordered = has_merging_order(matrix, chosen, &nodes, order) ||
+                       amd_order(count, nodes.start, nodes.neighbours, order, NULL, NULL) >= AMD_OK;
   if (ordered) {
     choose_order(matrix, chosen, &nodes, order, tree);
     g_autofree int *rank = postorder(tree);
