@@ -200,14 +200,23 @@ const expr *takes_negative_root(const model *weak, const expr *e) {
   return expr_map(e, negative_root_in, weak);
 }
 
+static const expr *root_of(const expr *node, const expr *base) {
+  const expr *operands[] = {base, node->operands[node->count - 1]};
+  return expr_build(node->op, node->count, operands, node->payload);
+}
+
+static const expr *mirror_root(const expr *node, const void *data G_GNUC_UNUSED) {
+  return may_take_negative_root(node) ? root_of(node, expr_unary(OP_ABS, node->operands[0])) : node;
+}
+
+const expr *mirror_roots(const expr *e) { return expr_rewrite(e, mirror_root, NULL); }
+
 static const expr *clip_root(const expr *node, const void *weak) {
   if (!may_take_negative_root(node))
     return node;
   const expr *base = node->operands[0];
-  const expr *operands[] = {
-      expr_where(is_truly_negative(weak, base), base, expr_binary(OP_MAX, base, constant(0))),
-      node->operands[node->count - 1]};
-  return expr_build(node->op, node->count, operands, node->payload);
+  return root_of(node, expr_where(is_truly_negative(weak, base), base,
+                                  expr_binary(OP_MAX, base, constant(0))));
 }
 
 const expr *clip_roots(const model *weak, const expr *e) {

@@ -19,6 +19,9 @@ const expr *takes_negative_root(const model *weak, const expr *e);
 /* For what is observed: a root of a number that only an error has made negative is zero. */
 const expr *clip_roots(const model *weak, const expr *e);
 
+/* The same with the root of its size, so that the two differ by what undershoots would add. */
+const expr *mirror_roots(const expr *e);
+
 /* Whether it is a switch or a root that needs softening. Other powers only need a sign. */
 bool is_switch_or_root(const expr *node);
 

@@ -3,6 +3,8 @@
 #include "expr/calculus.h"
 #include "expr/functional.h"
 #include "fem/placement.h"
+#include "fem/soften.h"
+#include "stepping/character.h"
 #include "stepping/events.h"
 #include <math.h>
 
@@ -109,22 +111,42 @@ static field_rate slowest_rate(const model *weak, const field_rate *rates, const
   return slowest;
 }
 
+/* Where a field vanishes, a root magnifies its wiggles, and hardly less at the next degree. Those
+   below zero say how much the others add. */
+static rothe_status read_wiggles(const reader *of, const expr *e, double value, double *added) {
+  const expr *mirrored = mirror_roots(e);
+  double other = value;
+  if (mirrored != e)
+    ROTHE_TRY(meter_read(of->tool, of->solution, mirrored, &other));
+  *added = fabs(other - value);
+  return ROTHE_OK;
+}
+
+bool has_moving_kinks(const model *weak) {
+  return has_switches_or_roots(weak->stated) || has_moving_diffusion_jump(weak->stated) ||
+         model_has_storage(weak);
+}
+
 /* The other pair of degrees says how large z - v should be, in case it vanishes by chance. */
 static rothe_status find_bar(const reader *readers, field_rate rate, double time_factor,
                              double accuracy, const expr *e, error_bar *bar) {
-  double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0;
+  double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0, wiggles = 0;
   ROTHE_TRY(read_all(readers, READINGS, e, values));
   ROTHE_TRY(read_nearby(readers, e, &nearby_time, &nearby_space));
+  ROTHE_TRY(read_wiggles(&readers[Z], e, values[Z], &wiggles));
   const double in_time = time_factor * (values[W] - values[U]),
                in_space = rate.of_value * (values[Z] - values[V]);
   const double expected = rate.of_value * rate.ratio * fabs(values[FINER] - values[COARSER]);
+  const bool scatters = has_moving_kinks(readers[U].solution->weak); /* too much to cancel */
   bar->parts[TIME_ERROR] = fmax(fabs(in_time), nearby_share * nearby_time);
-  bar->parts[SPACE_ERROR] = fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space));
+  bar->parts[SPACE_ERROR] =
+      fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space)) + wiggles;
+  const double sum = scatters ? fabs(in_time) + fabs(in_space) : fabs(in_time + in_space);
   const double doubtful =
       bar->parts[TIME_ERROR] - fabs(in_time) + bar->parts[SPACE_ERROR] - fabs(in_space);
-  bar->parts[TOTAL_ERROR] = fmax(total_of_parts(fabs(in_time + in_space) + doubtful,
-                                                bar->parts[TIME_ERROR], bar->parts[SPACE_ERROR]),
-                                 accuracy * fabs(values[U]));
+  bar->parts[TOTAL_ERROR] =
+      fmax(total_of_parts(sum + doubtful, bar->parts[TIME_ERROR], bar->parts[SPACE_ERROR]),
+           accuracy * fabs(values[U]));
   if (!isfinite(in_time + in_space)) /* fmax would hide that */
     bar->parts[TOTAL_ERROR] = NAN;
   bar->value = values[U];

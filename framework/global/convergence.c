@@ -7,6 +7,7 @@
 #include "global/convergence.h"
 
 #include "fem/mixed_space.h"
+#include "fem/soften.h"
 #include "global/expansion.h"
 #include "ranks/team.h"
 #include "stepping/character.h"
@@ -27,6 +28,10 @@ static const double doubtful_spread = 0.5;
    kink. So where the coefficients can make one, a power that is no longer smooth is taken as at
    most this. Smooth solutions on adapted meshes have powers near 10. */
 static const double kink_power = 1, least_smooth_power = 5;
+
+/* Where a source holds a field at a threshold, the second derivative jumps at the edge of that set.
+   Two degrees may be equally blind to an edge near a cell's side, so no faster rate is believed. */
+static const double free_boundary_power = 2;
 
 /* The powers are those of degree + this, as in the norms of Legendre's polynomials. */
 static const double degree_offset = 0.5;
@@ -240,9 +245,12 @@ static field_rate rate_of(levels runs, int field, const double energies[STEPS], 
   double power = fitted_power(runs, finer_over_coarser(runs, energies));
   if (power < least_smooth_power && may_have_kinks(&weak->equations[field]))
     power = MIN(power, kink_power);
+  const bool held = find_source_switches(weak->stated) == HOLDING_SWITCH;
+  power = held ? MIN(power, free_boundary_power) : power;
   const double of_energy = factor_by_power(runs, power), of_root = factor_by_power(runs, power / 2);
   const double factor = MIN(has_energy ? of_energy : of_root, largest_factor);
   const double ratio = MIN(error_ratio(energies[MAIN], energies[OTHER]), largest_factor);
+  const double least_ratio = held && !third_is_higher(runs) ? ratio_by_power(runs, power) : 0;
   const double spread = CLAMP(error_ratio(ratio * fabs(l2.mixed), l2.squares[MAIN]), 0, 1);
   const double local = 1 / MAX(1 - finer_over_coarser(runs, l2.squares), 1 / largest_factor);
   TRACE(&stepper_setup(runs.u)->host->audience, "rate", FIGURE("time", stepper_time(runs.u)),
@@ -253,7 +261,7 @@ static field_rate rate_of(levels runs, int field, const double energies[STEPS], 
   return (field_rate){.of_norm = sqrt(spread * MAX(factor * factor, local) + (1 - spread) * local),
                       .of_value = factor,
                       .of_gradient = MIN(of_root, largest_factor),
-                      .ratio = MIN(ratio, 1),
+                      .ratio = CLAMP(ratio, least_ratio, 1),
                       .converges =
                           finer_over_coarser(runs, l2.squares) < 1 &&
                           (of_energy < largest_factor || spread < doubtful_spread || l2.mixed < 0)};

@@ -9,8 +9,8 @@
 #include <math.h>
 
 /* How often a follower halves its step after a failure: in a row, and within one of the leader's
-   steps. And how often, within that, after an alarming error. */
-enum { MAX_HALVINGS = 20, MAX_FAILURES = 200, MAX_ALARMS = 6 };
+   steps. And how often, within that, after an alarming error, which at a switch is any above 1. */
+enum { MAX_HALVINGS = 20, MAX_FAILURES = 200, MAX_ALARMS = 6, MAX_ABRUPT_ALARMS = 16 };
 
 enum { STEPS_TO_REGAIN = 3 }; /* that must succeed before a step that has failed is doubled */
 
@@ -119,13 +119,17 @@ static void share_tolerance(follower *self, double factor) {
   stepper_set_factor(self->steps, stepper_factor(self->leader) * factor);
 }
 
-/* What interpolation makes of a jump is a matter of chance, and no better at a higher degree. */
-static bool must_project(const stepper *steps) {
-  const model *weak = stepper_model(steps);
+bool starts_with_jump(const model *weak) {
   unsigned uses = 0;
   for (int f = 0; f < weak->fields; f++)
     uses |= weak->equations[f].initial->uses;
-  return weak->options.is_reference && stepper_at_start(steps) && uses & USES_JUMP;
+  return uses & USES_JUMP;
+}
+
+/* What interpolation makes of a jump is a matter of chance, and no better at a higher degree. */
+static bool must_project(const stepper *steps) {
+  const model *weak = stepper_model(steps);
+  return weak->options.is_reference && stepper_at_start(steps) && starts_with_jump(weak);
 }
 
 rothe_status follower_begin(follower *self, bool rough) {
@@ -178,13 +182,19 @@ static rothe_status accept_step(follower *self, rothe_step *step, double goal) {
 /* The length of a follower's steps within one of the leader's. */
 typedef struct stride {
   double length, longest;
+  bool fixed, abrupt;
   int failures, alarms, successes; /* the last since the length has changed */
 } stride;
 
+static bool is_alarming(const stride *pace, double error) {
+  if (pace->abrupt)
+    return pace->alarms < MAX_ABRUPT_ALARMS && error > 1;
+  return pace->alarms < MAX_ALARMS && error > alarming_error * pow(alarm_rise, pace->alarms);
+}
+
 /* Halves the step if the attempt calls for that and may still be repeated. */
 static bool shorten(follower *self, stride *pace, const rothe_step *step, rothe_status status) {
-  const bool alarming = status == ROTHE_OK && !step->fixed && pace->alarms < MAX_ALARMS &&
-                        step->error > alarming_error * pow(alarm_rise, pace->alarms);
+  const bool alarming = status == ROTHE_OK && !step->fixed && is_alarming(pace, step->error);
   const bool failed = status == ROTHE_RETRY && pace->failures < MAX_FAILURES &&
                       stepper_now(self->steps)->rejections < MAX_HALVINGS;
   if (!alarming && !failed)
@@ -194,7 +204,7 @@ static bool shorten(follower *self, stride *pace, const rothe_step *step, rothe_
   pace->failures += failed;
   pace->successes = 0;
   pace->length = step->length / 2;
-  pace->longest = alarming ? pace->length : pace->longest;
+  pace->longest = alarming && !pace->abrupt ? pace->length : pace->longest;
   return true;
 }
 
@@ -203,20 +213,20 @@ static void regain(stride *pace) {
     pace->length = MIN(2 * pace->length, pace->longest);
 }
 
-/* Takes the follower to a time, in steps of at most `length`. Their errors are hardly
+/* Takes the follower to a time, in steps of at most the stride's length. Their errors are hardly
    looked at, but the integrator still gets a tolerance, for its order and its iterations. */
-static rothe_status catch_up(follower *self, double goal, double length, bool fixed) {
+static rothe_status catch_up(follower *self, double goal, stride pace) {
   const double most_growth =
       OPERATIONS(rothe_integrator, self->setup.plugins[ROTHE_INTEGRATOR])->max_growth;
   const stepper_clock *now = stepper_now(self->steps);
   event_watch *events = stepper_events(self->steps);
-  for (stride pace = {.length = length, .longest = length};
-       now->time < goal && !events_stopped(events);) {
+  pace.longest = pace.length;
+  while (now->time < goal && !events_stopped(events)) {
     const double longest = most_growth > 0 && !now->first
                                ? MIN(pace.length, most_growth * now->last_length)
                                : pace.length;
     const double count = ceil((goal - now->time) / longest * (1 - count_slack));
-    rothe_step step = {.length = (goal - now->time) / count, .fixed = fixed};
+    rothe_step step = {.length = (goal - now->time) / count, .fixed = pace.fixed};
     rothe_status status = stepper_attempt(self->steps, &step);
     status = status == ROTHE_OK ? events_locate(events, &step) : status;
     if (shorten(self, &pace, &step, status))
@@ -242,7 +252,7 @@ static rothe_status settle(follower *self) {
 
 /* The tolerance is the local error that the shorter steps will have. If an event has stopped the
    leader, the follower goes on for a while in search of its own end. */
-rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
+rothe_status follower_step(follower *self, const rothe_step *step, int parts, bool abrupt) {
   if (isinf(step->length)) {
     return settle(self);
   }
@@ -253,7 +263,8 @@ rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
   share_tolerance(self, MAX(pow(parts, -MAX(step->error_order, 2)), least_factor));
   const event_watch *led = stepper_events(self->leader);
   const rothe_status status =
-      catch_up(self, stepper_time(self->leader), step->length / parts, step->fixed);
+      catch_up(self, stepper_time(self->leader),
+               (stride){.length = step->length / parts, .fixed = step->fixed, .abrupt = abrupt});
   if (status == ROTHE_RETRY &&
       self->setup.weak->stated->steady) /* only the end of the way counts */
     return follower_rejoin(self, self->leader);
@@ -261,6 +272,6 @@ rothe_status follower_step(follower *self, const rothe_step *step, int parts) {
   if (!events_stopped(led))
     return ROTHE_OK;
   const double length = events_planned_length(led), end = stepper_now(self->steps)->within.end;
-  return catch_up(self, MIN(stepper_time(self->leader) + MAX_OVERRUN * length, end), length / parts,
-                  step->fixed);
+  return catch_up(self, MIN(stepper_time(self->leader) + MAX_OVERRUN * length, end),
+                  (stride){.length = length / parts, .fixed = step->fixed});
 }

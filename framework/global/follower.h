@@ -17,10 +17,13 @@ stepper *follower_stepper(const follower *self);
 /* Whether it softens switches and roots less than the leader does, or just as much. */
 void follower_set_sharper(follower *self, bool sharper);
 
+bool starts_with_jump(const model *weak);
+
 /* The leader has its first solution, or has restarted at a breakpoint. */
 rothe_status follower_begin(follower *self, bool rough);
-/* The leader has accepted a step, which the follower takes in this many parts. */
-rothe_status follower_step(follower *self, const rothe_step *step, int parts);
+/* The leader has accepted a step, which the follower takes in this many parts. If it is `abrupt`,
+   parts that miss the follower's tolerance are cut further. */
+rothe_status follower_step(follower *self, const rothe_step *step, int parts, bool abrupt);
 /* Starts anew, with no history, from the solution of a run that is at the leader's time. */
 rothe_status follower_rejoin(follower *self, const stepper *source);
 /* The leader has carried its solution to a new mesh. */

@@ -25,6 +25,8 @@ enum { TIME_GAIN = 8 };
  */
 enum { PARTS_AT_SWITCH = 4 * TIME_GAIN };
 
+enum { ORDER_AT_KINK = 2 }; /* of any integrator, at a point that a kink passes */
+
 /* A lower degree may fail on meshes that were made for a higher one. It then starts again from u,
    and if it needs that more often than this, it is given up like any other follower. */
 enum { MAX_REJOINS = 8 };
@@ -40,8 +42,9 @@ typedef struct followers {
   convergence *rates;
   crossings *switches;
   bool y_is_lower;
-  int order;     /* the highest that the leader has used */
-  double unseen; /* the sum over the steps of the share of their error that w makes too */
+  int most_order; /* that the solution lets an integrator have */
+  int order;      /* the highest that the leader has used */
+  double unseen;  /* the sum over the steps of the share of their error that w makes too */
   int rejoins;
   bool lost;                /* one has failed, so all have stopped */
   char doubt[MESSAGE_SIZE]; /* that says so */
@@ -82,6 +85,7 @@ static rothe_status open_followers(stepper *leader, void **result) {
   followers *self = *result = g_new0(followers, 1);
   self->leader = leader;
   self->y_is_lower = third < 0;
+  self->most_order = has_moving_kinks(setup->weak) ? ORDER_AT_KINK : G_MAXINT;
   ROTHE_TRY(follower_new(leader, 0, "time", &self->runs[W]));
   ROTHE_TRY(follower_new(leader, degree_step(setup), "space", &self->runs[Z]));
   if (third != 0)
@@ -167,9 +171,13 @@ static int parts_for(int order) { return order <= 1 ? TIME_GAIN : order == 2 ? 3
 
 /* z is the costly run, and can do with the steps of u if both then make the same error in time.
    They do not if the integrator chooses its order, which shows in that it plans its own steps, or
-   if a higher degree would limit its steps. */
+   if a higher degree would limit its steps. Nor is w - u all error in time after a jump has been
+   interpolated, since u alone gets its surplus on a finer mesh. */
 static bool may_keep_pace(stepper *leader, const rothe_step *first) {
   const rothe_instance integrator = stepper_setup(leader)->plugins[ROTHE_INTEGRATOR];
+  const segment *within = &stepper_now(leader)->within;
+  if (starts_with_jump(stepper_model(leader)) && within->layer_end == within->start)
+    return false;
   return !stepper_model(leader)->stated->steady && !first->fixed && first->next_length == 0 &&
          OPERATIONS(rothe_integrator, integrator)->stable_angle != ROTHE_CONDITIONALLY_STABLE &&
          shifted_attempt_is_implicit(stepper_system(leader)->core->solver);
@@ -178,7 +186,7 @@ static bool may_keep_pace(stepper *leader, const rothe_step *first) {
 /* Richardson's extrapolation, with the mean over the steps. It matters where an integrator has
    fallen back to a low order. */
 static void extrapolate(followers *self, const rothe_step *step, int parts) {
-  self->unseen += pow(parts, -MAX(step->order, 1));
+  self->unseen += pow(parts, -CLAMP(step->order, 1, self->most_order));
   self->steppers.time_factor =
       1 / (1 - self->unseen / (double)MAX(stepper_statistics(self->leader).steps, 1));
 }
@@ -191,9 +199,11 @@ static rothe_status follow_step(void *data, const rothe_step *step) {
   const bool abrupt =
       !stepper_model(self->leader)->stated->steady && crossings_are_abrupt(self->switches);
   const int parts = abrupt ? PARTS_AT_SWITCH : parts_for(self->order);
-  for (int k = 0; is_following(self, k); k++)
+  for (int k = 0; is_following(self, k); k++) {
+    const bool cuts = cuts_steps(self, k);
     ROTHE_TRY(
-        survive(self, k, follower_step(self->runs[k], step, cuts_steps(self, k) ? parts : 1)));
+        survive(self, k, follower_step(self->runs[k], step, cuts ? parts : 1, cuts && abrupt)));
+  }
   extrapolate(self, step, parts);
   if (!self->lost)
     convergence_step(self->rates);

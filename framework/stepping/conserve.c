@@ -10,8 +10,8 @@
 enum { MOST_TRIALS = 40 };
 static const double good_reduction = 1e-3, rounding = 1e-13;
 
-/* A change beyond this part of the field's largest coefficient would be no correction. The balance
-   then reports what is lost. */
+/* A change beyond this part of the field's largest coefficient, or of its size so far, would be no
+   correction. The balance then reports what is lost. */
 static const double largest_change = 0.1;
 
 static GPtrArray *states_of(stepper *steps) {
@@ -83,7 +83,8 @@ static direction find_direction(stepper *steps, bool changed_only) {
   team_maximum(fields, found.limits);
   team_maximum(fields, steepest);
   for (int f = 0; f < fields; f++)
-    found.limits[f] *= largest_change / steepest[f];
+    found.limits[f] =
+        MAX(found.limits[f], discrete->weak->options.scales[f].size) * largest_change / steepest[f];
   return found;
 }
 

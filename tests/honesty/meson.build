@@ -1,1 +1,1 @@
-lua_tests += files('test_bars.lua', 'test_storage.lua', 'test_values.lua')
+lua_tests += files('test_bars.lua', 'test_storage.lua', 'test_switches.lua', 'test_values.lua')
