@@ -110,11 +110,13 @@ static rothe_status announce(run *self, bool rough, bool to_followers) {
 rothe_status run_announce_start(run *self, bool rough) { return announce(self, rough, true); }
 
 static rothe_status start_segment(run *self, bool known_rough, bool at_event) {
-  start_request request = {.steps = self->steps,
-                           .meshes = self->setup.adapts ? self->meshes : NULL,
-                           .next_frame = recorder_next_time(self->files, stepper_time(self->steps)),
-                           .is_watched = self->hooks->is_watched ||
-                                         self->setup.weak->stated->events->len > 0};
+  start_request request = {
+      .steps = self->steps,
+      .meshes = self->setup.adapts ? self->meshes : NULL,
+      .next_frame = recorder_next_time(self->files, stepper_time(self->steps)),
+      .next_stop = first_time_after(
+          self->times.stops, stepper_time(self->steps) + least_gap * breakpoint_slack(self->steps)),
+      .is_watched = self->hooks->is_watched || self->setup.weak->stated->events->len > 0};
   bool rough = false;
   ROTHE_TRY(start_survey(request, &rough));
   if (stepper_at_start(self->steps))

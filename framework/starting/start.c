@@ -115,17 +115,22 @@ static bool is_costly(const stepper *steps, double error) {
   return growth > slight_growth && growth * (double)unknowns(steps) > COSTLY_UNKNOWNS;
 }
 
+/* Whether errors may be judged by what they mean later. Other sources might feed on them. */
+static bool may_wait(start_request request) {
+  const configuration *setup = stepper_setup(request.steps);
+  return !request.is_watched && setup->chosen.defaults >= 3 && model_damps_errors(setup->weak) &&
+         has_passive_sources(setup->weak);
+}
+
 /* Waiting pays where diffusion soon smooths what the mesh misses. A front that stays steep would
-   keep its errors, and a nonlinear source might feed on them. */
+   keep its errors. */
 static bool waiting_pays(start_request request, double length) {
   static const double least_smoothing = 4;
-  const configuration *setup = stepper_setup(request.steps);
   const double latest = unwanted_time(request);
   double early = 0, late = 0;
-  return !request.is_watched && latest > length && setup->chosen.defaults >= 3 &&
-         model_damps_errors(setup->weak) && !has_nonlinear_source(setup->weak->stated) &&
-         error_after(request, length, &early) == ROTHE_OK && is_costly(request.steps, early) &&
-         error_after(request, latest, &late) == ROTHE_OK && least_smoothing * late < early;
+  return latest > length && may_wait(request) && error_after(request, length, &early) == ROTHE_OK &&
+         is_costly(request.steps, early) && error_after(request, latest, &late) == ROTHE_OK &&
+         least_smoothing * late < early;
 }
 
 /* Data with very many jumps, such as an image, have made the mesh large already. If resolving the
@@ -284,11 +289,22 @@ rothe_status start_survey(start_request request, bool *rough) {
   return ROTHE_OK;
 }
 
+/* A field that starts from zero takes its scale from this much later. A linear pilot is right for a
+   linear problem, as long as it passes no peak of the data. */
+static double time_for_scales(start_request request) {
+  const stepper *steps = request.steps;
+  const bool looks_far = tolerance_lacks_scale(stepper_tolerance(steps)) &&
+                         !stepper_model(steps)->stated->steady &&
+                         !(stepper_model(steps)->traits & ROTHE_NONLINEAR) && may_wait(request);
+  const double far = MIN(unwanted_time(request), request.next_stop - stepper_time(steps));
+  return MAX(longest_layer(request), looks_far ? far : 0);
+}
+
 rothe_status start_finish(start_request request, bool rough) {
   if (rough && request.meshes)
     ROTHE_TRY(find_layer(request));
   ROTHE_TRY(initial_settle(request.steps, rough));
   stepper_note_scales(request.steps);
-  pilot_find_scales(request.steps, longest_layer(request));
+  pilot_find_scales(request.steps, time_for_scales(request));
   return ROTHE_OK;
 }

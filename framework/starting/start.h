@@ -9,6 +9,7 @@ typedef struct start_request {
   stepper *steps;
   adaptation *meshes; /* null if the mesh does not change */
   double next_frame;  /* the next time at which the user looks at the solution, or infinity */
+  double next_stop;   /* the next time at which the data may peak */
   bool is_watched;    /* each step is looked at, by the user or by events */
 } start_request;
 

@@ -1,5 +1,6 @@
 #include "stepping/damping.h"
 
+#include "expr/bounds.h"
 #include "expr/calculus.h"
 #include "stepping/character.h"
 
@@ -26,10 +27,13 @@ bool model_damps_errors(const model *weak) {
   return !has_waves(weak->stated);
 }
 
-bool has_nonlinear_source(const problem *stated) {
-  for (guint f = 0; f < stated->equations->len; f++)
-    if (expr_linearize(g_array_index(stated->equations, equation, f).source, VAR_FIELD)->uses &
-        USES_FIELD)
-      return true;
-  return false;
+bool has_passive_sources(const model *weak) {
+  for (int f = 0; f < weak->fields; f++) {
+    const expr *source = weak->equations[f].source;
+    const expr *slope = expr_partial(source, model_symbol(weak, VAR_FIELD, f, 0));
+    if (expr_linearize(source, VAR_FIELD)->uses & USES_FIELD ||
+        !(expr_least_value(expr_scale(-1, slope)) >= 0))
+      return false;
+  }
+  return true;
 }

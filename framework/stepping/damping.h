@@ -10,6 +10,7 @@ bool has_varying_principal_part(const model *weak);
 /* Whether errors on the scale of the cells die out, so that an initial layer may keep them. */
 bool model_damps_errors(const model *weak);
 
-bool has_nonlinear_source(const problem *stated);
+/* Whether the sources are linear in the fields, and none makes its own field grow. */
+bool has_passive_sources(const model *weak);
 
 #endif
