@@ -99,17 +99,15 @@ static bool wants_newton(const model *weak) {
          (model_is_quasilinear(weak) || !(weak->traits & ROTHE_1D));
 }
 
-/* Where each step needs a new J, the longer steps of the next order repay its two more stages. */
-const char *const *default_plugins(rothe_kind kind, const method *chosen, const model *weak) {
-  static const char *const reusing[] = {"bdf", NULL}, *const longer[] = {"rodas5p", "bdf", NULL};
+const char *const *default_plugins(rothe_kind kind, const method *chosen G_GNUC_UNUSED,
+                                   const model *weak) {
+  static const char *const reusing[] = {"bdf", NULL};
   static const char *const defaults[KIND_COUNT][3] = {
       [ROTHE_INTEGRATOR] = {"rodas4p", "bdf"}, [ROTHE_CONTROLLER] = {"standard"},
       [ROTHE_ESTIMATOR] = {"hierarchical"},    [ROTHE_MARKER] = {"bulk"},
       [ROTHE_REFINER] = {"bisection"},         [ROTHE_TRANSFER] = {"enriched"},
       [ROTHE_SOLVER] = {"auto", "petsc"}};
-  if (kind != ROTHE_INTEGRATOR || !(weak->traits & ROTHE_NONLINEAR))
-    return defaults[kind];
-  return wants_newton(weak) ? reusing : chosen->defaults >= 3 ? longer : defaults[kind];
+  return kind == ROTHE_INTEGRATOR && wants_newton(weak) ? reusing : defaults[kind];
 }
 
 static void set_default(settings *values, const char *key, const char *value) {
