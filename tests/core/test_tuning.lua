@@ -61,30 +61,19 @@ check.test("a flat kink of the initial data gets a mesh line", function()
   check.at_most(fitted.total_dofs, plain.total_dofs)
 end)
 
-check.test(
-  "a field that starts from zero is not resolved relative to its first instants",
-  function()
-    local exact = t ^ 2 * rothe.exp(-((x - 0.4) ^ 2 + (y - 0.5) ^ 2) / 0.01)
-    local diff = rothe.diff
-    local source = diff(exact, t) - diff(diff(exact, x), x) - diff(diff(exact, y), y)
-    local problem = rothe.problem {
-      mesh = rothe.mesh.rectangle {},
-      time = { 0, 0.01 },
-      equations = {
-        u = {
-          diffusion = 1,
-          source = source,
-          exact = exact,
-          boundary = { all = { value = exact } },
-        },
-      },
-    }
-    local late = rothe.solve(problem, { degree = 3 })
-    local watched = rothe.solve(problem, { degree = 3, on_step = function() end })
-    check.at_most(late.stats.error, 1e-4 * late:norm(u))
-    check.at_most(late.stats.total_dofs, 0.7 * watched.stats.total_dofs)
-  end
-)
+check.test("a field that starts from zero takes its scale from a later time", function()
+  local spot = rothe.exp(-((x - 0.4) ^ 2 + (y - 0.5) ^ 2) / 0.01) / (0.01 * pi)
+  local problem = rothe.problem {
+    mesh = rothe.mesh.rectangle {},
+    time = { 0, 1 },
+    equations = { u = { diffusion = 1, source = 2 * t * spot } },
+  }
+  local late = rothe.solve(problem, { degree = 3 })
+  local watched = rothe.solve(problem, { degree = 3, on_step = function() end })
+  check.near(late:integral(u), 1, 1e-6)
+  check.at_most(late:distance(watched), 1e-4 * late:norm(u))
+  check.at_most(late.stats.total_dofs, 0.5 * watched.stats.total_dofs)
+end)
 
 -- The exact solution is the same for every rate, which makes the reaction mild or stiff.
 local function exchange(rate)
