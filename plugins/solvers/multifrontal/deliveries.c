@@ -5,15 +5,24 @@
 
 enum { LINE_INTS = 16 }; /* in a cache line */
 
+/* The distance from the entries of a row to those of the next in its bundle. */
+static int pitch_of(const rothe_matrix *a, int step, int row) {
+  return a->row_start[MIN(row + step, a->rows)] - a->row_start[row];
+}
+
+static bool continues(const rothe_matrix *a, int step, int leader, int height, int row) {
+  return row == leader + height * step && height < G_MAXUINT8 &&
+         pitch_of(a, step, leader) <= G_MAXUSHORT &&
+         pitch_of(a, step, row - step) == pitch_of(a, step, leader) && same_columns(a, leader, row);
+}
+
 void find_heights(const rothe_matrix *a, const group *fields, row_place *places) {
   const plan *order = fields->order;
   const int parts = a->imaginary ? 2 : 1;
   for (const front *at = order->fronts; at < order->fronts + order->front_count; at++)
     for (int i = at->first, leader = -1; i < at->first + at->pivots; i += parts) {
       const int row = fields->rows[i];
-      if (leader < 0 || row != leader + places[leader].height ||
-          places[leader].height == G_MAXUINT8 || row_length(a, row) > G_MAXUSHORT ||
-          !same_columns(a, leader, row))
+      if (leader < 0 || !continues(a, fields->step, leader, places[leader].height, row))
         leader = row;
       places[row].height = 0;
       places[leader].height++;
@@ -23,8 +32,8 @@ void find_heights(const rothe_matrix *a, const group *fields, row_place *places)
 int *mirror_blocks(const rothe_matrix *a, const row_place *places) {
   g_autofree int *next = g_memdup2(a->row_start, a->rows * sizeof(int));
   int *mirror = g_new(int, a->row_start[a->rows]);
-  for (int row = 0; row < a->rows; row += places[row].height)
-    for (int k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
+  for (int row = 0; row < a->rows; row++)
+    for (int k = a->row_start[row]; places[row].height > 0 && k < a->row_start[row + 1]; k++) {
       mirror[k] = next[a->column[k]];
       next[a->column[k]] += places[row].height;
     }
@@ -51,17 +60,18 @@ static int list_front(const listing *job, const front *at, int count) {
   for (int i = 0; i < at->pivots; i += parts * places[fields->rows[at->first + i]].height) {
     const int row = fields->rows[at->first + i], height = places[row].height;
     const int first = a.row_start[row], last = a.row_start[row + 1];
+    const int pitch = pitch_of(&a, fields->step, row);
     for (int k = first; k < last; k++) {
       const row_place column = places[a.column[k]];
       const int wanted =
           (column.group == fields->index) & (column.unknown >= at->first + i) & (column.height > 0);
       const int j = local[wanted ? column.unknown : at->first];
-      list[count] = (delivery){k, i * stride + j, last - first, height, column.height};
+      list[count] = (delivery){k, i * stride + j, pitch, height, column.height};
       count += wanted;
       if (!job->mirror || column.height == 0)
         continue;
-      list[count] = (delivery){job->mirror[k], j * stride + i, row_length(&a, a.column[k]),
-                               column.height, height};
+      list[count] = (delivery){job->mirror[k], j * stride + i,
+                               pitch_of(&a, fields->step, a.column[k]), column.height, height};
       count += wanted & (j > i);
     }
   }

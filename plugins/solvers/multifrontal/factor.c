@@ -21,7 +21,7 @@ INLINED void copy_row(int count, const double *from, double *to) {
 static void deliver_complex(const rothe_matrix *a, const delivery *at, dense_front dense) {
   for (int i = 0; i < at->rows; i++)
     for (int j = 0; j < at->columns; j++) {
-      const int entry = at->entry + i * at->row_length + j;
+      const int entry = at->entry + i * at->pitch + j;
       double *block = dense.entries + at->place + 2 * (i * dense.stride + j);
       block[0] = a->values[entry];
       block[1] = block[dense.stride] = a->imaginary[entry];
@@ -34,7 +34,7 @@ INLINED void deliver(const rothe_matrix *a, delivery at, dense_front dense) {
   double *to = dense.entries + at.place;
   for (int j = 0; j < at.columns; j++)
     for (int i = 0; i < at.rows; i++) {
-      to[i * dense.stride + j] = from[i * at.row_length + j];
+      to[i * dense.stride + j] = from[i * at.pitch + j];
       __asm__ volatile(""); /* blocks are too small for vector code */
     }
 }
@@ -47,7 +47,7 @@ INLINED void assemble(const rothe_matrix *a, const group *fields, int k, dense_f
   for (const delivery *at = first; at < last; at++) {
     const delivery *ahead = at + LOOK_AHEAD;
     for (int i = 0; i < ahead->rows; i++)
-      __builtin_prefetch(a->values + ahead->entry + i * ahead->row_length);
+      __builtin_prefetch(a->values + ahead->entry + i * ahead->pitch);
     if (a->imaginary)
       deliver_complex(a, at, dense);
     else

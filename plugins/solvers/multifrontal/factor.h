@@ -14,7 +14,7 @@ enum { LOOK_AHEAD = 16 };
 /* A block of the matrix, by its first entry and the place of that in a front. */
 typedef struct delivery {
   int entry, place;
-  guint16 row_length; /* in the matrix, if there are several rows */
+  guint16 pitch; /* from one row to the next in the matrix */
   guint8 rows, columns;
 } delivery;
 
@@ -22,6 +22,7 @@ typedef struct delivery {
    real block [a b; b -a], which acts on the conjugate unknown and keeps a symmetric matrix so. */
 typedef struct group {
   int index;
+  int step; /* between the rows of a bundle; other fields lie between those of an unlinked one */
   const plan *order;
   int *rows;     /* the place of each unknown in the vectors of the linear problem */
   double *owned; /* the factor, unless an earlier group has had the same matrix all along */

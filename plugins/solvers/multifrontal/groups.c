@@ -73,13 +73,25 @@ static const plan *plan_by_unknowns(const builder *self, int count, int block) {
   return order;
 }
 
+static bool is_unlinked(const builder *self, int field) {
+  const int fields = self->matrix->space->fields;
+  for (int other = 0; other < fields; other++)
+    if (other != field && self->links[field * fields + other] != UNLINKED)
+      return false;
+  return true;
+}
+
 /* Each of the `count` chosen rows stands for those of the first `width` members. */
 static void place_rows(const builder *self, const plan *order, int count, const int *members,
                        int width) {
   const rothe_matrix *a = self->matrix;
   const int index = self->result->group_count++;
   int *rows = g_new(int, order->count);
-  self->result->groups[index] = (group){.index = index, .order = order, .rows = rows};
+  self->result->groups[index] =
+      (group){.index = index,
+              .step = is_unlinked(self, members[0]) ? a->space->fields : 1,
+              .order = order,
+              .rows = rows};
   for (int k = 0; k < count; k++)
     for (int member = 0, unknown = order->position[k]; member < width; member++) {
       const int row = self->chosen[k] + members[member] - members[0];
