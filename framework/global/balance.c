@@ -16,6 +16,7 @@
 #include "mesh/layers.h"
 #include "ranks/team.h"
 #include <math.h>
+#include <string.h>
 
 /* The gains are sampled at most this often, besides where the data peak: in a run, and in steps. */
 enum { MOST_SAMPLES = 32, LEAST_STEPS_BETWEEN = 8 };
@@ -49,27 +50,51 @@ struct balance {
   } sampled;
 };
 
+typedef struct test_factors {
+  const model *weak;
+  const expr **of_field;
+} test_factors;
+
+static void note_factor(const expr *test, const expr *factor, void *data) {
+  const test_factors *found = data;
+  const int field = field_index(found->weak->names, test->variable.index);
+  if (test->variable.slot == 0 && field >= 0 && field < found->weak->fields)
+    found->of_field[field] = factor;
+}
+
+/* What multiplies the value of each field's test function. The caller frees the array. */
+static const expr **factors_of_tests(const model *weak, const expr *terms) {
+  test_factors found = {weak, g_new(const expr *, weak->fields)};
+  for (int f = 0; f < weak->fields; f++)
+    found.of_field[f] = expr_constant(0);
+  expr_partials(terms, VAR_TEST, note_factor, &found);
+  return found.of_field;
+}
+
 /* The terms of each field that its own test function multiplies: all but the fluxes. */
 static const expr *without_fluxes(const model *weak, const expr *terms, bool in_cells) {
+  g_autofree const expr **factors = factors_of_tests(weak, terms);
   const expr *sum = expr_constant(0);
   for (int f = 0; f < weak->fields; f++) {
-    const expr *test = model_symbol(weak, VAR_TEST, f, 0), *factor = expr_partial(terms, test);
+    const expr *test = model_symbol(weak, VAR_TEST, f, 0), *factor = factors[f];
     sum = expr_add(
         sum, expr_multiply(in_cells ? masked_by_field(weak->where, f, factor) : factor, test));
   }
   return sum;
 }
 
-static bool has_constant_gain(const model *weak, int field) {
-  const expr *test = model_symbol(weak, VAR_TEST, field, 0);
-  unsigned uses = expr_partial(weak->load.cells, test)->uses;
-  for (int part = 0; part < weak->parts; part++) {
-    uses |= expr_partial(weak->load.faces[part], test)->uses;
-    if (given_value(weak->dirichlet[field * weak->parts + part]))
-      return false;
+/* For each field, whether it gains at a constant rate. */
+static bool *find_constant_gains(const model *weak) {
+  bool *constant = g_new(bool, weak->fields);
+  memset(constant, !mesh_moves(weak->grid) && !scalar_model_couples_rates(weak), weak->fields);
+  for (int part = -1; part < weak->parts; part++) {
+    g_autofree const expr **factors =
+        factors_of_tests(weak, part < 0 ? weak->load.cells : weak->load.faces[part]);
+    for (int f = 0; f < weak->fields; f++)
+      constant[f] &= !(factors[f]->uses & (USES_TIME | USES_FIELD | USES_CALL)) &&
+                     (part < 0 || !given_value(weak->dirichlet[f * weak->parts + part]));
   }
-  return !(uses & (USES_TIME | USES_FIELD | USES_CALL)) && !mesh_moves(weak->grid) &&
-         !scalar_model_couples_rates(weak);
+  return constant;
 }
 
 /* A field that slides along a switch sits on its ramp at the points of the equations' rule, and on
@@ -84,11 +109,11 @@ static const expr *without_switches(const expr *terms) {
 }
 
 /* Only data can hide from the equations' rule, so other terms are not sampled. */
-static const expr *worth_sampling(const model *weak, const expr *terms) {
+static const expr *worth_sampling(const model *weak, const bool *constant_gain, const expr *terms) {
   const expr *constant = expr_constant(0), *sampled = terms;
   for (int f = 0; f < weak->fields; f++) {
     const expr *test = model_symbol(weak, VAR_TEST, f, 0);
-    if (!has_constant_gain(weak, f))
+    if (!constant_gain[f])
       continue;
     constant = expr_add(constant, expr_multiply(expr_partial(sampled, test), test));
     sampled = expr_replace(sampled, test, expr_constant(0));
@@ -99,7 +124,9 @@ static const expr *worth_sampling(const model *weak, const expr *terms) {
 balance *balance_new(stepper *steps) {
   const model *weak = stepper_model(steps);
   const int degree = stepper_discretization(steps)->rule_degree;
-  const expr *sources = worth_sampling(weak, without_fluxes(weak, weak->load.cells, true));
+  bool *constant_gain = find_constant_gains(weak);
+  const expr *sources =
+      worth_sampling(weak, constant_gain, without_fluxes(weak, weak->load.cells, true));
   g_autofree const expr **inflows = g_new(const expr *, weak->parts);
   for (int part = 0; part < weak->parts; part++)
     inflows[part] = without_switches(without_fluxes(weak, weak->load.faces[part], false));
@@ -109,15 +136,13 @@ balance *balance_new(stepper *steps) {
   balance *self = g_new(balance, 1);
   *self = (balance){.steps = steps,
                     .weak = weak,
-                    .constant_gain = g_new(bool, weak->fields),
+                    .constant_gain = constant_gain,
                     .accounts = g_new0(account, weak->fields),
                     .sampled = {.time = NAN}};
   for (int k = 0; k < GAIN_FORMS; k++)
     self->gains[k] = form_resolving(
         form_new(weak->names, weak->grid, terms[k], degree + (k == PLAIN_GAIN ? 0 : EXTRA_DEGREES)),
         (resolution){.accuracy = weak->options.data_accuracy});
-  for (int f = 0; f < weak->fields; f++)
-    self->constant_gain[f] = has_constant_gain(weak, f);
   return self;
 }
 

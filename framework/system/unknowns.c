@@ -11,11 +11,14 @@ static double unit_of(const rothe_system *system, int field) {
 }
 
 static double sum_products(const double *x, const double *y, int first, int last, int stride) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int row = first; row < last; row += stride)
-    sum += x[row] * y[row];
-  return sum;
+  enum { SUMS = 4 }; /* which hide the latency of the additions */
+  double sums[SUMS] = {0};
+  for (; first + (SUMS - 1) * stride < last; first += SUMS * stride)
+    for (int k = 0; k < SUMS; k++)
+      sums[k] += x[first + k * stride] * y[first + k * stride];
+  for (; first < last; first += stride)
+    sums[0] += x[first] * y[first];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 double rothe_dot(const rothe_system *system, const rothe_vector *x, const rothe_vector *y) {

@@ -70,9 +70,8 @@ static void list_links(surplus_solver *self, const rothe_system *system) {
   order_fields(self, fields);
 }
 
-static inline void multiply_blocks(int fields, int first, int last, double factor,
-                                   const double *blocks, const double *restrict in,
-                                   double *restrict sums) {
+INLINED void multiply_blocks(int fields, int first, int last, double factor, const double *blocks,
+                             const double *restrict in, double *restrict sums) {
   for (; first < last; first += fields)
     for (int f = 0; f < fields; f++) {
       double sum = 0;
@@ -83,8 +82,8 @@ static inline void multiply_blocks(int fields, int first, int last, double facto
 }
 
 /* sums += factor blocks in, in rows b, for few fields. */
-static void add_blocks(const rothe_system *system, double factor, const double *blocks,
-                       const double *in, double *sums) {
+CLONED static void add_blocks(const rothe_system *system, double factor, const double *blocks,
+                              const double *in, double *sums) {
   const int fields = rothe_system_space(system)->fields;
   const int first = rothe_system_blocks(system)->unknowns,
             last = rothe_system_blocks(system)->enriched_unknowns;
@@ -287,7 +286,7 @@ __attribute__((flatten)) static void keep_inverses(surplus_solver *self,
     invert_blocks(system, self->real.alpha[0], FEW_FIELDS, small, inverses);
 }
 
-static void keep_rows(surplus_solver *self, const rothe_blocks *blocks) {
+CLONED static void keep_rows(surplus_solver *self, const rothe_blocks *blocks) {
   const int count = blocks->enriched_unknowns - blocks->unknowns;
   const int *row_start = blocks->row_start + blocks->unknowns, first = row_start[0];
   const double alpha = self->real.alpha[0];
@@ -299,8 +298,8 @@ static void keep_rows(surplus_solver *self, const rothe_blocks *blocks) {
     values[k] = alpha * blocks->mass[first + k] - blocks->jacobian[first + k];
 }
 
-static const double *defect_of_kept(surplus_solver *self, const rothe_blocks *blocks,
-                                    const double *b, const double *x) {
+CLONED static const double *defect_of_kept(surplus_solver *self, const rothe_blocks *blocks,
+                                           const double *b, const double *x) {
   const int first = blocks->unknowns, last = blocks->enriched_unknowns;
   const rothe_matrix rows = {.size = sizeof rows,
                              .rows = last - first,

@@ -63,3 +63,29 @@ check.test("auto iterates on a large network in 2D, and factorises a chain", fun
   )
   check.near(rothe.solve(network(12, sources.chain, mesh, method)).stats.linear_iterations, 0, 0)
 end)
+
+-- Equal fields in a ring of exchanges behave as if each were alone, and so must their estimates and meshes.
+check.test("the surplus of a network is that of the separate fields it amounts to", function()
+  local function ring(reach)
+    local count, equations = 5, {}
+    for i = 1, count do
+      local source = 50 * (species((i + reach - 1) % count + 1) - species(i))
+        - species((i + 2 * reach - 1) % count + 1)
+      equations["u" .. i] = { diffusion = 0.01, source = source, initial = rothe.exp(-50 * x * x) }
+    end
+    return rothe.problem {
+      mesh = rothe.mesh.interval { cells = 4 },
+      time = { 0, 1 },
+      equations = equations,
+      probes = { middle = { species(1), { 0.3 } } },
+      method = { degree = 2, step = 0.1, tolerance = 1e-3 },
+    }
+  end
+  for _, integrator in ipairs { "rodas4p", "radau" } do
+    local separate = rothe.solve(ring(0), { integrator = integrator })
+    local linked = rothe.solve(ring(1), { integrator = integrator })
+    check.at_least(separate.stats.meshes, 2)
+    check.near(linked.stats.total_dofs, separate.stats.total_dofs, 0)
+    check.near(linked:observed().middle, separate:observed().middle, 1e-12)
+  end
+end)
