@@ -7,6 +7,7 @@
 #include "adaptation/degrees.h"
 
 #include "fem/mixed_space.h"
+#include "stepping/character.h"
 #include <math.h>
 
 /* Of the square, from one degree to the next. Where it is slower, halving gains more for each new
@@ -31,13 +32,17 @@ typedef struct spectrum {
 struct degree_chooser {
   stepper *steps;
   GArray *spectra;
+  /* Where a field follows the derivatives of another, each degree that is cut off would leave fast
+     modes, which a later rise magnifies. */
+  bool may_lower;
 };
 
 degree_chooser *degrees_new(stepper *steps) {
   if (!stepper_setup(steps)->chosen.adapts_degree)
     return NULL;
   degree_chooser *self = g_new(degree_chooser, 1);
-  *self = (degree_chooser){steps, g_array_new(FALSE, TRUE, sizeof(spectrum))};
+  *self = (degree_chooser){steps, g_array_new(FALSE, TRUE, sizeof(spectrum)),
+                           !follows_derivatives(stepper_model(steps)->stated)};
   return self;
 }
 
@@ -111,7 +116,7 @@ bool degrees_can_lower(const degree_chooser *self, int cell, double indicator, d
   const spectrum *found = &g_array_index(self->spectra, spectrum, cell);
   const double lost = found->parts[OWN] + found->parts[NEXT] + found->parts[AFTER_NEXT];
   const rothe_space *view = &stepper_space(self->steps)->view;
-  return view->cell_degree[cell] > least_mixed_degree(view->mesh->dimension) &&
+  return self->may_lower && view->cell_degree[cell] > least_mixed_degree(view->mesh->dimension) &&
          indicator * MAX(error_ratio(lost, found->surplus), 1) < limit;
 }
 

@@ -12,7 +12,7 @@
 
 /* The estimate of the global error compares with a lower degree. In 1D that is two less, and linear
    elements would then make the convergence at a singularity look faster than it is. */
-static inline int least_mixed_degree(int dimension) { return dimension == 1 ? 4 : 2; }
+static inline int least_mixed_degree(int dimension) { return dimension == 1 ? 4 : 3; }
 
 typedef struct mixture {
   const space *uniform;

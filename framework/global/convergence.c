@@ -131,7 +131,10 @@ static rothe_vector *difference(const convergence *self, const stepper *a, const
 
 /* A lower degree is compared with v. If that has shorter steps, the error in time counts as part
    of that step, and what the integrators' choices add to z - v is not taken for slow convergence.
- */
+
+   Where cells have their own degrees, the smooth ones have no error to spare, and at the lower
+   degree they would hide a singularity. So the ratio of the steps is then a mean over the cells,
+   weighted by z - v. */
 static void add_energies(const convergence *self, double (*sums)[STEPS]) {
   const levels runs = *self->runs;
   const stepper *const pairs[STEPS][2] = {
@@ -139,19 +142,27 @@ static void add_energies(const convergence *self, double (*sums)[STEPS]) {
   const space *functions = stepper_local_space(self->finest);
   const double time =
       discretization_time(stepper_discretization(self->finest), stepper_time(self->finest));
+  const size_t count = (size_t)functions->view.mesh->cell_count * self->fields;
+  g_autofree double *cells = g_new0(double, STEPS *count);
   for (int step = 0; step < STEPS; step++) {
-    g_autofree double *cells =
-        g_new0(double, (size_t)functions->view.mesh->cell_count * self->fields);
-    g_autofree double *totals = g_new0(double, self->fields);
     const kernel_input input =
         solution_input(functions, time, stepper_solution(self->finest)->entries,
                        difference(self, pairs[step][0], pairs[step][1], 0)->entries);
-    form_cellwise(self->energy, &input, cells);
-    for (int at = 0; at < stepper_subdomain(self->finest)->share.own_cells * self->fields; at++)
-      totals[at % self->fields] += cells[at];
-    team_sum(self->fields, totals);
-    for (int f = 0; f < self->fields; f++)
-      sums[f][step] += totals[f];
+    form_cellwise(self->energy, &input, cells + step * count);
+  }
+  for (int f = 0; f < self->fields; f++) {
+    double totals[STEPS] = {0}, weighted = 0;
+    for (int cell = 0; cell < stepper_subdomain(self->finest)->share.own_cells; cell++) {
+      const double *own = cells + cell * self->fields + f;
+      totals[MAIN] += own[MAIN * count];
+      totals[OTHER] += own[OTHER * count];
+      weighted += own[MAIN * count] * MIN(error_ratio(own[MAIN * count], own[OTHER * count]), 1);
+    }
+    team_sum(STEPS, totals);
+    if (functions->mixed && weighted > 0)
+      totals[OTHER] = MIN(totals[OTHER], totals[MAIN] * (totals[MAIN] / weighted));
+    for (int step = 0; step < STEPS; step++)
+      sums[f][step] += totals[step];
   }
 }
 

@@ -6,6 +6,9 @@
 /* By dimension. These leave room for the degrees that estimates add, which are two in 1D. */
 static const int highest_degree[] = {[1] = 7, [2] = 8, [3] = 5};
 
+/* Above the default of a run with one degree. More save few unknowns, and slow every transfer. */
+static const int degrees_to_gain = 2;
+
 /* Null if there is none. Plugins speak for themselves, through ROTHE_MIXED_DEGREES. */
 static const char *obstacle(const configuration *setup, const rothe_mesh *view) {
   if (!setup->chosen.adapt)
@@ -23,6 +26,7 @@ rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view
   const char *reason = obstacle(setup, view);
   if (reason)
     return fail_at("degree", "the degree cannot be adaptive, since %s; give a number", reason);
-  setup->chosen.degree = highest_degree[view->dimension];
+  setup->chosen.degree =
+      MIN(highest_degree[view->dimension], default_degree(&setup->chosen, view) + degrees_to_gain);
   return ROTHE_OK;
 }
