@@ -24,6 +24,13 @@ typedef struct reader {
   meter *tool;
 } reader;
 
+/* What holds for all bars of a run. */
+typedef struct bar_rules {
+  double time_factor;
+  double accuracy; /* relative; no bar is below it */
+  bool scatters;   /* the parts are too uncertain to cancel */
+} bar_rules;
+
 typedef struct displacement {
   const state *solution;
   int number;
@@ -128,25 +135,24 @@ bool has_moving_kinks(const model *weak) {
 }
 
 /* The other pair of degrees says how large z - v should be, in case it vanishes by chance. */
-static rothe_status find_bar(const reader *readers, field_rate rate, double time_factor,
-                             double accuracy, const expr *e, error_bar *bar) {
+static rothe_status find_bar(const reader *readers, field_rate rate, bar_rules rules, const expr *e,
+                             error_bar *bar) {
   double values[READINGS] = {0}, nearby_time = 0, nearby_space = 0, wiggles = 0;
   ROTHE_TRY(read_all(readers, READINGS, e, values));
   ROTHE_TRY(read_nearby(readers, e, &nearby_time, &nearby_space));
   ROTHE_TRY(read_wiggles(&readers[Z], e, values[Z], &wiggles));
-  const double in_time = time_factor * (values[W] - values[U]),
+  const double in_time = rules.time_factor * (values[W] - values[U]),
                in_space = rate.of_value * (values[Z] - values[V]);
   const double expected = rate.of_value * rate.ratio * fabs(values[FINER] - values[COARSER]);
-  const bool scatters = has_moving_kinks(readers[U].solution->weak); /* too much to cancel */
   bar->parts[TIME_ERROR] = fmax(fabs(in_time), nearby_share * nearby_time);
   bar->parts[SPACE_ERROR] =
       fmax(fabs(in_space), fmax(expected, nearby_share * nearby_space)) + wiggles;
-  const double sum = scatters ? fabs(in_time) + fabs(in_space) : fabs(in_time + in_space);
+  const double sum = rules.scatters ? fabs(in_time) + fabs(in_space) : fabs(in_time + in_space);
   const double doubtful =
       bar->parts[TIME_ERROR] - fabs(in_time) + bar->parts[SPACE_ERROR] - fabs(in_space);
   bar->parts[TOTAL_ERROR] =
       fmax(total_of_parts(sum + doubtful, bar->parts[TIME_ERROR], bar->parts[SPACE_ERROR]),
-           accuracy * fabs(values[U]));
+           rules.accuracy * fabs(values[U]));
   if (!isfinite(in_time + in_space)) /* fmax would hide that */
     bar->parts[TOTAL_ERROR] = NAN;
   bar->value = values[U];
@@ -164,13 +170,14 @@ rothe_status find_bars(levels runs, const field_rate *rates, error_bar *bars) {
     readers[k] = (reader){
         stepper_state(steppers[k], stepper_solution(steppers[k]), stepper_time(steppers[k])),
         meter_new(GENEROUS_RULE)};
-  const double accuracy =
-      iteration_share * rothe_relative_tolerance(stepper_system((stepper *)runs.u));
+  const bar_rules rules = {.time_factor = runs.time_factor,
+                           .accuracy = iteration_share *
+                                       rothe_relative_tolerance(stepper_system((stepper *)runs.u)),
+                           .scatters = has_moving_kinks(weak)};
   rothe_status status = ROTHE_OK;
   for (guint k = 0; k < observables->len && status == ROTHE_OK; k++) {
     const expr *e = g_array_index(observables, observable, k).value;
-    status =
-        find_bar(readers, slowest_rate(weak, rates, e), runs.time_factor, accuracy, e, &bars[k]);
+    status = find_bar(readers, slowest_rate(weak, rates, e), rules, e, &bars[k]);
   }
   for (int k = 0; k < READINGS; k++) {
     state_free(readers[k].solution);
