@@ -46,7 +46,8 @@ VECTORIZED static void multiply_halves(const strided_matrix *a, lane_rows x, boo
 #ifdef HAS_WHOLE_ROWS
 enum { WHOLE_BLOCK = 10 }; /* more sums than two pipelines have in flight */
 
-typedef double whole_row __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+typedef double whole_row
+    __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 
 /* Sums in the same order as multiply_block. */
 static inline __attribute__((always_inline, target("avx512f"))) void
@@ -78,8 +79,8 @@ __attribute__((target("avx512f"))) static void multiply_wholes(const strided_mat
       WHOLE_CASE(1)
       WHOLE_CASE(2)
       WHOLE_CASE(3)
-      WHOLE_CASE(4) WHOLE_CASE(5) WHOLE_CASE(6) WHOLE_CASE(7) WHOLE_CASE(8) WHOLE_CASE(9)
-          WHOLE_CASE(10)
+      WHOLE_CASE(4)
+      WHOLE_CASE(5) WHOLE_CASE(6) WHOLE_CASE(7) WHOLE_CASE(8) WHOLE_CASE(9) WHOLE_CASE(10)
     }
   }
 }
@@ -105,7 +106,7 @@ WIDELY_VECTORIZED void lanes_scale(int rows, const double *scalars, size_t step,
                                    bool accumulate, double *out) {
   for (int r = 0; r < rows; r++, out += LANES, x.data += x.step) {
     const double scalar = scalars[r * step], *row = x.data;
-    if (accumulate) {
+    if (accumulate) { // NOLINT(bugprone-branch-clone): the check cannot see into the loops
       FOR_LANES (lane)
         out[lane] += scalar * row[lane];
     } else {

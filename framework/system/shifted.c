@@ -273,13 +273,16 @@ static void eliminate_dirichlet(shifted_solver *self, const double alpha[2],
   const rothe_blocks *blocks = &self->discrete->blocks;
   const int n = blocks->unknowns;
   const constraints *dirichlet = self->discrete->dirichlet;
+  bool homogeneous = true;
   for (int part = 0; part < (b[1] ? 2 : 1); part++) {
     memcpy(self->b + part * n, b[part], n * sizeof(double));
     for (const int *row = dirichlet->rows; row < dirichlet->rows + dirichlet->count; row++)
-      if (*row < n)
+      if (*row < n) {
+        homogeneous &= b[part][*row] == 0;
         self->b[part * n + *row] = 0;
+      }
   }
-  for (guint k = 0; k < self->couplings->len; k++) {
+  for (guint k = 0; !homogeneous && k < self->couplings->len; k++) {
     const coupling *at = &g_array_index(self->couplings, coupling, k);
     double factors[2] = {alpha[0], -1};
     if (isinf(alpha[0]))

@@ -3,6 +3,8 @@
 #include "krylov.h"
 #include <string.h>
 
+_Static_assert(MOST_VECTORS > (int)MOST_REMEMBERED, "the right-hand side follows the images");
+
 static double *place(const krylov *self, const rothe_array *vectors, int k) {
   return (double *)vectors->data + k * self->ring.length;
 }
@@ -22,7 +24,7 @@ static void update_images(krylov *self) {
 
 /* Solves the normal equations, whose right-hand side is the last column, by Gauss-Jordan
    elimination. A vector that nearly depends on those before it gets the coefficient 0. */
-static void solve_normal_equations(int count, double complex gram[][MOST_REMEMBERED + 1]) {
+static void solve_normal_equations(int count, double complex gram[][MOST_VECTORS]) {
   double squares[MOST_REMEMBERED];
   for (int k = 0; k < count; k++)
     squares[k] = creal(gram[k][k]);
@@ -40,19 +42,17 @@ void guess_solution(krylov *self, double *r) {
   const layout shape = self->shape;
   const double *scales = self->scales->data, *b = self->problem->b;
   double *x = self->problem->x;
-  double complex gram[MOST_REMEMBERED][MOST_REMEMBERED + 1];
+  double complex gram[MOST_VECTORS][MOST_VECTORS];
+  const double *vectors[MOST_VECTORS];
   int newest[MOST_REMEMBERED];
   update_images(self);
   const int count = self->ring.count;
   for (int i = 0; i < count; i++) {
     newest[i] = (self->ring.next + count - 1 - i) % count;
-    const double *image = place(self, self->images, newest[i]);
-    for (int j = 0; j <= i; j++) {
-      gram[i][j] = scaled_product(shape, scales, image, place(self, self->images, newest[j]));
-      gram[j][i] = conj(gram[i][j]);
-    }
-    gram[i][count] = scaled_product(shape, scales, image, b);
+    vectors[i] = place(self, self->images, newest[i]);
   }
+  vectors[count] = b;
+  scaled_products(shape, scales, count + 1, vectors, gram);
   solve_normal_equations(count, gram);
   memcpy(r, b, length_of(shape) * sizeof *r);
   for (int i = 0; i < count; i++) {

@@ -5,6 +5,10 @@
 #include <rothe/threads.h>
 #include <stdbool.h>
 
+/* Of an entry of these loops. It is put high, since the product before has left each half of a
+   vector in the cache of its own thread. */
+static const double entry_cost = 0.8;
+
 enum { PIECES = 32, THREADED_ROWS = 10000 };
 
 INLINED double sum_terms(size_t first, size_t last, const double *scale, const double *x,
@@ -45,7 +49,7 @@ static double real_product(size_t rows, const double *scale, const double *x, co
     return sum_range(0, rows, scale, x, y);
   summation job = {rows, scale, x, y, {0}};
   double sum = 0;
-  rothe_parallel(PIECES, 0.3 * rows / PIECES, sum_pieces, &job);
+  rothe_parallel(PIECES, entry_cost * rows / PIECES, sum_pieces, &job);
   for (int piece = 0; piece < PIECES; piece++)
     sum += job.sums[piece];
   return sum;
@@ -67,6 +71,45 @@ double complex bilinear_product(layout shape, const double *x, const double *y) 
 
 double complex scaled_product(layout shape, const double *scale, const double *x, const double *y) {
   return product(shape, scale, true, x, y);
+}
+
+typedef struct table {
+  size_t rows;
+  const double *scale, *const *vectors;
+  int count;
+  double sums[PIECES][MOST_VECTORS][MOST_VECTORS];
+} table;
+
+/* A piece stays in the cache for all pairs. */
+static void tabulate_pieces(void *data, int first, int last, int thread) {
+  table *job = data;
+  (void)thread;
+  for (int piece = first; piece < last; piece++)
+    for (int i = 0; i < job->count; i++)
+      for (int j = 0; j <= i; j++)
+        job->sums[piece][i][j] =
+            sum_range(job->rows * piece / PIECES, job->rows * (piece + 1) / PIECES, job->scale,
+                      job->vectors[i], job->vectors[j]);
+}
+
+void scaled_products(layout shape, const double *scale, int count, const double *const *vectors,
+                     double complex products[][MOST_VECTORS]) {
+  const bool at_once = shape.parts == 1 && shape.rows >= THREADED_ROWS;
+  table job; /* it is large, and only what is used gets set */
+  job.rows = shape.rows;
+  job.scale = scale;
+  job.vectors = vectors;
+  job.count = count;
+  if (at_once)
+    rothe_parallel(PIECES, entry_cost * count * shape.rows / PIECES, tabulate_pieces, &job);
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j <= i; j++) {
+      double complex sum = at_once ? 0 : scaled_product(shape, scale, vectors[i], vectors[j]);
+      for (int piece = 0; at_once && piece < PIECES; piece++)
+        sum += job.sums[piece][i][j];
+      products[i][j] = sum;
+      products[j][i] = conj(sum);
+    }
 }
 
 double scaled_norm(layout shape, const double *scale, const double *x) {
@@ -107,6 +150,6 @@ CLONED static void combine_range(void *data, int first, int last, int thread) {
 
 void combine(layout shape, double *out, double complex a, const double *x, double complex b,
              const double *y) {
-  rothe_parallel((int)shape.rows, 0.3 * shape.parts, combine_range,
+  rothe_parallel((int)shape.rows, entry_cost * shape.parts, combine_range,
                  &(combination){shape, out, a, b, x, y});
 }

@@ -18,6 +18,12 @@ double complex bilinear_product(layout shape, const double *x, const double *y);
 
 /* sum scale^2 conj(x) y, and the norm that belongs to it. */
 double complex scaled_product(layout shape, const double *scale, const double *x, const double *y);
+
+enum { MOST_VECTORS = 17 };
+/* The scaled product of each two vectors. */
+void scaled_products(layout shape, const double *scale, int count, const double *const *vectors,
+                     double complex products[][MOST_VECTORS]);
+
 double scaled_norm(layout shape, const double *scale, const double *x);
 
 /* out = a x + b y, where `out` may be x or y. A real vector takes the real parts of a and b. */
