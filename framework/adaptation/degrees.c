@@ -3,10 +3,11 @@
    That factor is what a higher degree would gain, so it decides between raising and halving.
 
    At a corner it hardly differs from that in the smooth cells next to it. So a singular cell is
-   told by the little that its last halving has gained (Melenk and Wohlmuth 2001). */
+   also told by the little that its last halving has gained (Melenk and Wohlmuth 2001). */
 #include "adaptation/degrees.h"
 
 #include "fem/mixed_space.h"
+#include "stepping/adaptive_degree.h"
 #include "stepping/character.h"
 #include <math.h>
 
@@ -14,11 +15,10 @@
    unknown, even though the neighbours must follow. */
 static const double smooth_decay = 0.25;
 
-/* A cell is singular if its error falls no faster than that of r^this. Its pieces lose a degree
-   each time, so the degree falls towards the singularity. Less than SINGULAR_DEGREE only adds
-   cells. */
-static const double singular_power = 2;
-enum { SINGULAR_DEGREE = 3 };
+/* A cell is singular if it converges no faster than r^singular_power does: under halving, and with
+   the degree, where the squared parts then fall about like its power -singular_exponent. A halving
+   along a straight front gains nothing either, so it takes both signs. */
+static const double singular_power = 2, singular_exponent = 14;
 
 enum { MOST_RAISES = 2 }; /* predictions do not reach further */
 
@@ -76,7 +76,7 @@ void degrees_survey(degree_chooser *self, const rothe_vector *u) {
   for (int cell = 0; cell < cells; cell++) {
     spectrum *found = &g_array_index(self->spectra, spectrum, cell);
     const int *dofs = space_test_dofs(functions, cell), degree = functions->view.cell_degree[cell];
-    for (int i = mixed->tier_functions[MAX(degree - 2, 1)][0];
+    for (int i = mixed->tier_functions[degree - 2][0];
          i < mixed->tier_functions[mixed->cell_tier[cell]][1]; i++) {
       double square = 0;
       for (int f = 0; f < fields; f++)
@@ -102,13 +102,14 @@ double degrees_typical(const degree_chooser *self, const double *indicators) {
   return sum > 0 ? weighted / sum : view->degree;
 }
 
-/* Of the square, from one degree to the next. An interval has one function of each degree, which
-   may vanish by symmetry, so there they are taken in pairs. */
+/* Of the square, from one degree to the next. Symmetry can cancel every other degree, so it is the
+   mean over two. An interval has the part after the next too, which serves where the next is nil.
+ */
 static double decay_of(const spectrum *found, int dimension) {
   const double *parts = found->parts;
-  if (dimension == 1 && parts[BELOW] > 0)
+  if (dimension == 1)
     return sqrt(error_ratio(parts[NEXT] + parts[AFTER_NEXT], parts[BELOW] + parts[OWN]));
-  return error_ratio(parts[NEXT] + (dimension == 1 ? parts[AFTER_NEXT] : 0), parts[OWN]);
+  return sqrt(error_ratio(parts[NEXT], parts[BELOW]));
 }
 
 /* The indicator may weigh the cell more than its surplus says; the highest part gets the same. */
@@ -144,19 +145,20 @@ static int spend(const rothe_space *view, int degree, double decay, double wante
   return degree;
 }
 
-/* Only one piece of a singular cell needs more, so it is halved once, or twice in 3D. */
+/* Only one piece of a singular cell needs more, so it is halved once, or twice in 3D. Its pieces
+   lose a degree, so the degree falls towards the singularity. */
 static int refine_cell(const degree_chooser *self, const degree_request *request, int cell,
                        int *mark) {
   const rothe_space *view = &stepper_space(self->steps)->view;
   const int dimension = view->mesh->dimension, degree = view->cell_degree[cell];
-  if (observed_reduction(view->mesh, request, cell) >
-      halving_reduction(singular_power - 1, dimension) / 2) {
-    *mark = (dimension + 1) / 2;
-    return degree - (degree > MAX(SINGULAR_DEGREE, least_mixed_degree(dimension)));
-  }
-  /* The marker has rounded the halvings up, by half a one on average. */
-  return spend(view, degree, decay_of(&g_array_index(self->spectra, spectrum, cell), dimension),
-               pow(request->reduction, 0.5 - *mark), mark);
+  const double decay = decay_of(&g_array_index(self->spectra, spectrum, cell), dimension);
+  const bool singular = decay > pow(degree / (degree + 1.0), singular_exponent) &&
+                        observed_reduction(view->mesh, request, cell) >
+                            halving_reduction(singular_power - 1, dimension) / 2;
+  if (!singular) /* the marker has rounded the halvings up, by a half on average */
+    return spend(view, degree, decay, pow(request->reduction, 0.5 - *mark), mark);
+  *mark = (dimension + 1) / 2;
+  return degree - (degree > least_mixed_degree(dimension));
 }
 
 unsigned char *degrees_choose(const degree_chooser *self, degree_request request, int *marks) {
@@ -196,8 +198,7 @@ rothe_status degrees_start(const configuration *setup, const mesh **grid) {
                             .cells = view->cells,
                             .cell_level = view->cell_level,
                             .cell_root = view->cell_root};
-  const int first = CLAMP(default_degree(&setup->chosen, view), least_mixed_degree(view->dimension),
-                          setup->chosen.degree);
+  const int first = first_adaptive_degree(&setup->chosen, view);
   ROTHE_TRY(mesh_publish(setup->weak->grid, NULL, &same, grid));
   unsigned char *shortfall = g_new(unsigned char, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++)

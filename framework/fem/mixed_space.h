@@ -10,8 +10,8 @@
 
 #include "fem/space.h"
 
-/* The estimate of the global error compares with a lower degree. In 1D that is two less, and linear
-   elements would then make the convergence at a singularity look faster than it is. */
+/* The estimate of the global error compares with one degree less, or two in 1D. Linear elements
+   there would make the convergence at a singularity look faster than it is. */
 static inline int least_mixed_degree(int dimension) { return dimension == 1 ? 4 : 3; }
 
 typedef struct mixture {

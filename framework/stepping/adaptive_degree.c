@@ -1,12 +1,13 @@
 #include "stepping/adaptive_degree.h"
 
 #include "base/failure.h"
+#include "fem/mixed_space.h"
 #include "ranks/team.h"
 
 /* By dimension. These leave room for the degrees that estimates add, which are two in 1D. */
 static const int highest_degree[] = {[1] = 7, [2] = 8, [3] = 5};
 
-/* Above the default of a run with one degree. More save few unknowns, and slow every transfer. */
+/* Above the first degree. More save few unknowns, and slow every transfer. */
 static const int degrees_to_gain = 2;
 
 /* Null if there is none. Plugins speak for themselves, through ROTHE_MIXED_DEGREES. */
@@ -22,11 +23,15 @@ static const char *obstacle(const configuration *setup, const rothe_mesh *view) 
   return team_size() > 1 ? "it cannot be shared by several MPI ranks" : NULL;
 }
 
+int first_adaptive_degree(const method *chosen, const rothe_mesh *view) {
+  return MAX(default_degree(chosen, view), least_mixed_degree(view->dimension));
+}
+
 rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view) {
   const char *reason = obstacle(setup, view);
   if (reason)
     return fail_at("degree", "the degree cannot be adaptive, since %s; give a number", reason);
-  setup->chosen.degree =
-      MIN(highest_degree[view->dimension], default_degree(&setup->chosen, view) + degrees_to_gain);
+  setup->chosen.degree = MIN(highest_degree[view->dimension],
+                             first_adaptive_degree(&setup->chosen, view) + degrees_to_gain);
   return ROTHE_OK;
 }

@@ -4,6 +4,9 @@
 
 #include "stepping/configuration.h"
 
+/* Of the cells of the starting mesh. */
+int first_adaptive_degree(const method *chosen, const rothe_mesh *view);
+
 /* Sets the highest degree of a run whose degree is adaptive, or says why it cannot be. */
 rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view);
 

@@ -3,8 +3,10 @@ local check = require "check"
 local manufactured = require "manufactured"
 local rothe = require "rothe"
 local x, y, z, t, pi = rothe.x, rothe.y, rothe.z, rothe.t, math.pi
-local abs, exp, lt, sin, sqrt = rothe.abs, rothe.exp, rothe.lt, rothe.sin, rothe.sqrt
+local exp, sin = rothe.exp, rothe.sin
 local u = rothe.fields "u"
+local singular = dofile(check.source .. "/tests/adaptivity/singular_problems.lua")
+local corner, cusp = singular.corner, singular.cusp
 
 local function solve(problem, method)
   method.degree = method.degree or "adaptive"
@@ -13,29 +15,6 @@ end
 
 local function expect_mixed(state)
   check.at_most(state.stats.least_degree, state.stats.degree - 1, "the least degree")
-end
-
--- Laplace's equation on an L. The angle is counted from the diagonal, which avoids the cut of atan.
-local function corner()
-  local r = sqrt(x ^ 2 + y ^ 2)
-  local angle = 2 * rothe.atan((y - x) / (math.sqrt(2) * r + x + y + 1e-300))
-  local exact = r ^ (2 / 3) * rothe.cos(2 / 3 * angle)
-  return rothe.problem {
-    mesh = rothe.mesh
-      .rectangle({ x = { -1, 1 }, y = { -1, 1 }, cells = 2 })
-      :without(lt(x, 0) * lt(y, 0)),
-    time = "steady",
-    equations = { u = { diffusion = 1, exact = exact, boundary = { all = { value = exact } } } },
-  }
-end
-
-local function cusp()
-  local exact = abs(x - 0.3137) ^ 0.6 * exp(-t)
-  return rothe.problem {
-    mesh = rothe.mesh.interval { cells = 2 },
-    time = { 0, 1 },
-    equations = { u = { source = -u, initial = exact, exact = exact } },
-  }
 end
 
 local function front(mesh, dimension, steepness)
@@ -133,6 +112,41 @@ for kind, names in pairs {
     end
   end)
 end
+
+check.test("a steep smooth front is not taken for a singularity", function()
+  local method = { tolerance = 1e-7 }
+  local mixed = solve(check.problem "burgers2d", method).stats
+  method.degree = 6
+  check.at_most(mixed.total_dofs, solve(check.problem "burgers2d", method).stats.total_dofs)
+  check.at_most(mixed.error, 1e-7)
+end)
+
+check.test("transport, strong anisotropy and a disk keep their accuracy", function()
+  local bump = exp(-50 * (x - 0.3 - 0.4 * t) ^ 2)
+  local across = sin(3 * (y - 0.3 * x)) * exp(-t)
+  local along = { { 1, 0.3 }, { 0.3, 0.09 + 1e-5 } }
+  for name, case in pairs {
+    transport = { line, manufactured(u, bump, 1, { velocity = { 0.4 } }) },
+    anisotropy = { plane, manufactured(u, across, 2, { diffusion = along }) },
+    disk = { rothe.mesh.disk {}, manufactured(u, bump, 2, { diffusion = 1 }) },
+  } do
+    local stated = { mesh = case[1], time = { 0, 0.2 }, equations = { u = case[2] } }
+    check.at_most(solve(rothe.problem(stated), { tolerance = 1e-4 }).stats.error, 2e-4, name)
+  end
+end)
+
+check.test("the runs that check a wave stay free of fast modes", function()
+  local v, ends = rothe.fields "v", { all = { value = 0 } }
+  local wave = rothe.problem {
+    mesh = rothe.mesh.interval {},
+    time = { 0, 2.5 },
+    equations = {
+      u = { source = v, initial = exp(-400 * (x - 0.3) ^ 2), boundary = ends },
+      v = { flux = { -rothe.diff(u, x) }, source = -0.5 * v, boundary = ends },
+    },
+  }
+  check.at_most(solve(wave, { tolerance = 1e-5, control = "estimate" }).stats.estimated_error, 2e-3)
+end)
 
 check.test("changes of mesh and degree keep the amount", function()
   for _, mesh in ipairs { line, plane } do

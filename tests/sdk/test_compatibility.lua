@@ -56,6 +56,26 @@ check.test("a plugin of the first release serves regions and jumps, or is refuse
   check.equal(status, 0, messages)
 end)
 
+check.test("a plugin of the first release serves an adaptive degree, or is refused", function()
+  local folder = check.folder()
+  for kind, serves in pairs { solver = false, transfer = true, output = true } do
+    compile(kind, check.source .. "/tests/sdk/frozen/1", folder)
+    local status, _, messages = check.shell(
+      ("ROTHE_PLUGIN_PATH='%s' '%s' run '%s/problems/tanh.lua' --output %s/%s %s %s"):format(
+        folder,
+        check.program,
+        check.source,
+        folder,
+        kind,
+        "--set degree=adaptive --set output.formats=csv",
+        runs.choice(kind, "my_" .. kind)
+      )
+    )
+    check.equal(status, serves and 0 or 2, messages)
+    check.equal(messages:find "cannot handle an adaptive degree" == nil, serves, messages)
+  end
+end)
+
 -- A copy of the headers with some edits, each { header, pattern, replacement }.
 local function edited(edits)
   local folder = check.folder()
