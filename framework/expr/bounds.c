@@ -5,25 +5,42 @@
 #include "expr/scalar.h"
 #include <math.h>
 
+/* What may differ between two runs, as bits; axis a is bit a. */
+enum { OTHER_TIME = 1 << 3, OTHER_PART = 1 << 4, ANY_RUN = 1 << 5, FIRST_RUN = 1 << 6 };
+
 struct bounder {
   GPtrArray *nodes;
   int (*operands)[3]; /* the positions of each node's first operands */
   interval *values;
+  unsigned *causes; /* of a change in each node; a search moves along one axis at a time */
+  box last;
+  bool has_run;
 };
 
 static const interval everything = {-INFINITY, INFINITY};
 
+static unsigned own_causes(const expr *node) {
+  if (node->op != OP_VARIABLE)
+    return node->payload ? ANY_RUN : FIRST_RUN; /* what a payload gives is not known here */
+  const variable v = node->variable;
+  return v.kind == VAR_POSITION ? 1U << v.index : v.kind == VAR_TIME ? OTHER_TIME : OTHER_PART;
+}
+
 bounder *bounder_new(const expr *e) {
-  bounder *self = g_new(bounder, 1);
+  bounder *self = g_new0(bounder, 1);
   g_autoptr(GHashTable) position = g_hash_table_new(NULL, NULL);
   self->nodes = expr_nodes(1, &e);
   self->operands = g_malloc0_n(self->nodes->len, sizeof *self->operands);
   self->values = g_new0(interval, self->nodes->len);
+  self->causes = g_new0(unsigned, self->nodes->len);
   for (guint n = 0; n < self->nodes->len; n++) {
     const expr *node = self->nodes->pdata[n];
     g_hash_table_insert(position, (void *)node, GINT_TO_POINTER(n));
     for (int i = 0; i < MIN(node->count, 3); i++)
       self->operands[n][i] = GPOINTER_TO_INT(g_hash_table_lookup(position, node->operands[i]));
+    self->causes[n] = own_causes(node);
+    for (int i = 0; i < MIN(node->count, 3); i++)
+      self->causes[n] |= self->causes[self->operands[n][i]];
   }
   return self;
 }
@@ -34,6 +51,7 @@ void bounder_free(bounder *self) {
   g_ptr_array_unref(self->nodes);
   g_free(self->operands);
   g_free(self->values);
+  g_free(self->causes);
   g_free(self);
 }
 
@@ -110,6 +128,8 @@ static interval over_node(const expr *node, interval a, interval b, interval c) 
   case OP_DIVIDE:
     return holds(b, 0) && b.low < b.high ? everything : over_corners(node, a, b);
   case OP_SQUARE:
+    return including(including((interval){a.low * a.low, a.low * a.low}, a.high * a.high),
+                     holds(a, 0) ? 0 : NAN);
   case OP_ABS:
   case OP_COSH:
     return holds(a, 0) ? including(over_corners(node, a, a), node->op == OP_COSH)
@@ -138,9 +158,24 @@ static interval over_node(const expr *node, interval a, interval b, interval c) 
   }
 }
 
+static bool differ(interval a, interval b) { return a.low != b.low || a.high != b.high; }
+
+static unsigned changes_since(const box *last, const box *region) {
+  unsigned changes = ANY_RUN | (differ(last->time, region->time) ? OTHER_TIME : 0) |
+                     (last->part != region->part ? OTHER_PART : 0);
+  for (int axis = 0; axis < 3; axis++)
+    changes |= (unsigned)differ(last->position[axis], region->position[axis]) << axis;
+  return changes;
+}
+
 interval bounder_run(bounder *self, const box *region) {
+  const unsigned changes = self->has_run ? changes_since(&self->last, region) : ~0U;
   interval *values = self->values;
+  self->last = *region;
+  self->has_run = true;
   for (guint n = 0; n < self->nodes->len; n++) {
+    if (!(self->causes[n] & changes))
+      continue;
     const expr *node = self->nodes->pdata[n];
     const int *at = self->operands[n];
     values[n] = node->op == OP_CONSTANT ? (interval){node->value, node->value}
