@@ -175,15 +175,35 @@ rothe_status adaptation_estimate(adaptation *self, const rothe_vector *end, doub
   return ROTHE_OK;
 }
 
+/* While all fields grow towards their provisional scales, their errors grow with them, but only
+   until the scales are reached and the tolerance grows too. */
+static double growth_limit(const adaptation *self) {
+  const tolerance *given = stepper_tolerance(self->steps);
+  const int fields = stepper_model(self->steps)->fields;
+  bool rising = self->setup->chosen.defaults >= 3 && given->absolute == 0;
+  for (int f = 0; f < fields; f++)
+    rising &= given->scales[f] < given->provisional[f];
+  if (!rising)
+    return most_foreseen_growth;
+  g_autofree double *norms = g_new(double, given->fields);
+  double room = 1;
+  discretization_solution_norms(stepper_discretization(self->steps), self->estimated->entries,
+                                norms);
+  for (int f = 0; f < fields; f++)
+    room = fmax(room, pow(given->provisional[f] / norms[f], 2));
+  return MIN(room, most_foreseen_growth);
+}
+
 /* The indicators after `steps` more steps, if those that grew go on growing as they did. */
 static double *foresee(const adaptation *self, double steps) {
   INVARIANT(self->indicators->len == (guint)current_mesh(self)->cell_count);
   INVARIANT(self->earlier->len == 0 || self->earlier->len == self->indicators->len);
   const double *now = doubles(self->indicators), *earlier = doubles(self->earlier);
+  const double most = growth_limit(self);
   double *foreseen = g_memdup2(now, self->indicators->len * sizeof *now);
   for (guint cell = 0; cell < self->earlier->len; cell++)
     if (now[cell] > earlier[cell])
-      foreseen[cell] *= MIN(pow(now[cell] / earlier[cell], steps), most_foreseen_growth);
+      foreseen[cell] *= MIN(pow(now[cell] / earlier[cell], steps), most);
   return foreseen;
 }
 
@@ -414,6 +434,7 @@ rothe_status adaptation_advance(adaptation *self) {
   const int cells = current_mesh(self)->cell_count;
   self->refining = false;
   const int unknowns = space_unknowns(stepper_space(self->steps));
+  self->estimated = stepper_solution(self->steps);
   g_autofree double *next = foresee(self, keeping(self));
   g_autofree int *marks = g_new0(int, cells);
   const double sum = sum_of(next, cells);
@@ -422,7 +443,6 @@ rothe_status adaptation_advance(adaptation *self) {
     g_array_append_vals(g_array_set_size(self->earlier, 0), self->indicators->data, cells);
     return ROTHE_OK;
   }
-  self->estimated = stepper_solution(self->steps);
   ROTHE_TRY(change_mesh(self, true, CARRY_SOLUTION,
                         sum > 1 ? "the next step would miss the tolerance in space"
                                 : "enough cells can be merged"));

@@ -1,6 +1,8 @@
 #include "adaptation/trial_degrees.h"
 
+#include "mesh/thin_body.h"
 #include "stepping/anisotropy.h"
+#include "stepping/starting_mesh.h"
 #include <math.h>
 
 /* The trial spans about so many of the run's steps: enough for the error to build up, and so few
@@ -22,10 +24,19 @@ struct trial_degrees {
   trial runs[DEGREES]; /* opened on first use */
 };
 
+/* Low degrees lock on any stretched cell. Only a refiner that keeps the cells of a thin body in
+ * columns can mend what the trial finds there.
+ */
+static bool may_lock(const configuration *setup) {
+  const rothe_mesh *start = &setup->weak->grid->view;
+  const rothe_refiner *refiner = setup->plugins[ROTHE_REFINER].descriptor;
+  return is_strongly_anisotropic(setup->weak->stated, start->units) ||
+         (refiner && refiner->stretch &&
+          (setup->chosen.degree < LEAST_DEGREE_TO_STRETCH || is_thin_body(start)));
+}
+
 trial_degrees *trial_degrees_new(stepper *steps) {
-  const model *weak = stepper_model(steps);
-  if (!stepper_setup(steps)->adapts ||
-      !is_strongly_anisotropic(weak->stated, weak->grid->view.units))
+  if (!stepper_setup(steps)->adapts || !may_lock(stepper_setup(steps)))
     return NULL;
   trial_degrees *self = g_new0(trial_degrees, 1);
   self->leader = steps;

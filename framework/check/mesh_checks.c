@@ -92,6 +92,11 @@ rothe_status verify_measures(const mesh *grid, const mesh *start) {
     if (!(fabs(ldexp(share, view->cell_level[cell]) - 1) < rounding))
       return fail_in(view, cell, "does not have 2^-cell_level times the volume of its root");
   }
+  return verify_cover(grid, start);
+}
+
+rothe_status verify_cover(const mesh *grid, const mesh *start) {
+  const rothe_mesh *view = &grid->view;
   const double covered = mesh_measure(view) / mesh_measure(&start->view);
   if (!(fabs(covered - 1) < 1e-11))
     return rothe_fail(ROTHE_FAILED, "the cells have %.12g times the domain's volume", covered);
@@ -155,6 +160,13 @@ rothe_status verify_marks(const rothe_mesh *view, const rothe_mesh *old, const i
       if (centre_depth(old, view->overlaps[k], view, cell) > rounding)
         ROTHE_TRY(verify_level(view, cell, old, view->overlaps[k], marks));
   }
+  return ROTHE_OK;
+}
+
+rothe_status verify_cuts(const rothe_mesh *view, const int *marks) {
+  for (int cell = 0; cell < view->cell_count; cell++)
+    if (view->cell_twin[cell] >= 0 && marks[view->cell_twin[cell]] > 0)
+      return fail_in(view, cell, "has kept an edge that is too long");
   return ROTHE_OK;
 }
 

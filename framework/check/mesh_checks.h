@@ -20,4 +20,9 @@ rothe_status verify_marks(const rothe_mesh *view, const rothe_mesh *old, const i
 /* The least ratio of a cell's volume / diameter^dimension to its root's. */
 double worst_shape(const rothe_mesh *view, const rothe_mesh *start);
 
+/* For stretched cells, whose levels are rounded. They cover the domain and its boundary once, and
+   none with a positive mark is left. */
+rothe_status verify_cover(const mesh *grid, const mesh *start);
+rothe_status verify_cuts(const rothe_mesh *view, const int *marks);
+
 #endif

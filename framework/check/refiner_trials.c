@@ -5,16 +5,18 @@
 #include "host/host.h"
 #include "mesh/edit.h"
 #include "mesh/sketch.h"
+#include "sizing/sizing.h"
+#include <math.h>
 
-typedef enum layout { STRUCTURED, IRREGULAR, PERIODIC, ROUGHLY_PERIODIC, LAYOUTS } layout;
-static const char *const layout_names[] = {"structured", "irregular", "periodic",
-                                           "roughly periodic", NULL};
+typedef enum layout { STRUCTURED, IRREGULAR, PERIODIC, ROUGHLY_PERIODIC, THIN } layout;
+static const char *const layout_names[] = {"structured",       "irregular", "periodic",
+                                           "roughly periodic", "thin",      NULL};
 
-typedef enum aspect { CONFORMITY, MEASURES, OVERLAPS, MARKS, FIGURES } aspect;
-static const char *const aspect_names[] = {"conformity", "measures", "overlaps",
-                                           "marks",      "figures",  NULL};
+typedef enum aspect { CONFORMITY, MEASURES, OVERLAPS, MARKS, FIGURES, STRETCHING } aspect;
+static const char *const aspect_names[] = {"conformity", "measures",   "overlaps", "marks",
+                                           "figures",    "stretching", NULL};
 
-enum { MOST_CELLS = 300000 };
+enum { MOST_CELLS = 300000, SEEDS = 4 /* for each dimension */ };
 
 typedef struct trial {
   int dimension;
@@ -32,6 +34,10 @@ typedef struct trial {
   int remembered;       /* the same after a new start */
   double cells_a_round; /* that refinement towards a point added */
 } trial;
+
+static bool is_periodic(const trial *self) {
+  return self->kind == PERIODIC || self->kind == ROUGHLY_PERIODIC;
+}
 
 /* Cuts cells around their centres, which gives poor shapes and vertices with few neighbours. */
 static void star_some_cells(const trial *self, const rothe_mesh *view, sketch *draft) {
@@ -55,10 +61,14 @@ static void star_some_cells(const trial *self, const rothe_mesh *view, sketch *d
 /* The roughly periodic mesh is sheared so that faces have two longest edges, and then shaken like
    one from a file with few digits, so that a face and its image break that tie differently. */
 static rothe_status make_start(trial *self) {
-  static const double shakes[LAYOUTS] = {[IRREGULAR] = 0.05, [ROUGHLY_PERIODIC] = 1e-7};
+  static const double shakes[THIN + 1] = {[IRREGULAR] = 0.05, [ROUGHLY_PERIODIC] = 1e-7};
   const int dimension = self->dimension;
   const layout kind = self->kind;
-  const grid_request request = {dimension, ROTHE_SIMPLEX, {{0, 1}, {0, 1}, {0, 1}}, {3, 3, 3}};
+  grid_request request = {dimension, ROTHE_SIMPLEX, {{0, 1}, {0, 1}, {0, 1}}, {3, 3, 3}};
+  if (kind == THIN && dimension > 1) {
+    request.range[dimension - 1][1] = 1e-3;
+    request.cells[dimension - 1] = 1;
+  }
   g_autoptr(mesh) plain = NULL;
   g_autoptr(mesh) shaken = NULL;
   ROTHE_TRY(mesh_generate(&request, (const mesh **)&plain));
@@ -75,7 +85,7 @@ static rothe_status make_start(trial *self) {
   ROTHE_TRY(sketch_finish(draft, (const mesh **)&shaken));
   const char *names[] = {"left", "right", "bottom", "top", "back", "front", NULL};
   names[2 * dimension] = NULL;
-  if (kind >= PERIODIC)
+  if (is_periodic(self))
     return mesh_join(shaken, names, &self->start);
   self->start = mesh_ref(shaken);
   return ROTHE_OK;
@@ -102,6 +112,11 @@ static rothe_status verify(trial *self, const rothe_mesh *old, const int *marks)
     return verify_overlaps(view, old);
   case MARKS:
     return verify_marks(view, old, marks);
+  case STRETCHING:
+    ROTHE_TRY(verify_conformity(self->current));
+    ROTHE_TRY(verify_cover(self->current, self->start));
+    ROTHE_TRY(verify_overlaps(view, old));
+    return verify_cuts(view, marks);
   default:
     break;
   }
@@ -112,12 +127,33 @@ static rothe_status verify(trial *self, const rothe_mesh *old, const int *marks)
   return ROTHE_OK;
 }
 
+/* Each cell's error lies along one random direction, and hardly at all across it. */
+static rothe_status stretch(const trial *self, const int *marks, rothe_draft *draft) {
+  static const double across = 0.01;
+  const int dimension = self->dimension;
+  g_autofree cell_metric *metrics = g_new0(cell_metric, cell_count(self));
+  for (int cell = 0; cell < cell_count(self); cell++) {
+    double along[3] = {0};
+    for (int axis = 0; axis < dimension; axis++)
+      along[axis] = g_rand_double_range(self->random, -1, 1);
+    for (int k = 0; k < 9; k++)
+      metrics[cell][k / 3][k % 3] = along[k / 3] * along[k % 3] + across * (k / 3 == k % 3);
+    const double halvings = marks[cell] < 0 ? 2 * marks[cell] : marks[cell] - 0.5;
+    scale_longest_edge(dimension, exp2(halvings / dimension), metrics[cell]);
+  }
+  const rothe_sizing sizing = {sizeof sizing, marks, (const cell_metric *)metrics};
+  return OPERATIONS(rothe_refiner, self->refiner)
+      ->stretch(self->refiner.self, &self->current->view, &sizing, draft);
+}
+
 static rothe_status adapt(trial *self, const int *marks) {
   const rothe_refiner *refiner = self->refiner.descriptor;
   rothe_draft draft = {.size = sizeof draft};
   const mesh *published = NULL;
   self->meshes++;
-  ROTHE_TRY(refiner->adapt(self->refiner.self, &self->current->view, marks, &draft));
+  ROTHE_TRY(self->watched == STRETCHING
+                ? stretch(self, marks, &draft)
+                : refiner->adapt(self->refiner.self, &self->current->view, marks, &draft));
   if (draft.cell_count > MOST_CELLS)
     return rothe_fail(ROTHE_FAILED, "a few marks turn %d cells into %d", cell_count(self),
                       draft.cell_count);
@@ -192,11 +228,15 @@ static rothe_status refine_deeply(trial *self) {
 }
 
 static rothe_status conduct(trial *self, plugin_host *host) {
-  host->traits = ROTHE_1D << (self->dimension - 1) | (self->kind >= PERIODIC ? ROTHE_PERIODIC : 0);
+  host->traits = ROTHE_1D << (self->dimension - 1) | (is_periodic(self) ? ROTHE_PERIODIC : 0);
   ROTHE_TRY(host_open(host, ROTHE_REFINER, settings_get(host->values, "refiner"), &self->refiner));
+  if (self->watched == STRETCHING && !OPERATIONS(rothe_refiner, self->refiner)->stretch)
+    return ROTHE_OK;
   ROTHE_TRY(make_start(self));
   ROTHE_TRY(begin(self));
   ROTHE_TRY(refine_and_coarsen(self));
+  if (self->watched == STRETCHING)
+    return ROTHE_OK;
   if (is_local(self))
     ROTHE_TRY(refine_deeply(self));
   ROTHE_TRY(mark_at_random(self, 0));
@@ -214,7 +254,7 @@ int check_refiner_trial(lua_State *lua) {
   luaL_argcheck(lua, self.dimension >= 1 && self.dimension <= 3, 2, "not a dimension");
   settings *values = read_settings(lua, 1);
   plugin_host *host = host_new(values);
-  self.random = g_rand_new_with_seed(LAYOUTS * self.dimension + self.kind);
+  self.random = g_rand_new_with_seed(SEEDS * self.dimension + self.kind);
   const rothe_status status = conduct(&self, host);
   host_free(host);
   g_hash_table_unref(values);

@@ -16,6 +16,7 @@ framework_sources += files(
   'form_integral.c',
   'fronts.c',
   'kernel.c',
+  'layer_width.c',
   'mixed_pattern.c',
   'mixed_space.c',
   'model.c',

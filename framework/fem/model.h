@@ -18,7 +18,8 @@ typedef struct field_scale {
 typedef struct model_options {
   int degree;
   bool supg;
-  double supg_delta; /* delta = supg_delta h; 0 chooses delta from the Peclet number */
+  double supg_delta;     /* delta = supg_delta h; 0 chooses delta from the Peclet number */
+  bool supg_by_diameter; /* that number takes no account of direction, as in older checkpoints */
   bool lumping;
   bool linear_part;     /* in place of the Jacobian */
   term_choice terms;    /* that the forms hold; the coefficients are always those of the whole */

@@ -84,6 +84,8 @@ static const expr *pull_variable(const expr *node, const void *data) {
   if (v.kind == VAR_POSITION)
     return (int)v.index < map->dimension ? true_position(map->grid, (int)v.index)
                                          : expr_constant(0);
+  if (v.kind == VAR_DIAMETER && v.index > 0)
+    return map->inverse[(v.index - 1) / 3][(v.index - 1) % 3];
   if (v.kind == VAR_DIAMETER && mesh_moves(map->grid))
     return moving_diameter(map, node);
   const expr *value = expr_variable(v.kind, v.index, 0);
@@ -93,6 +95,9 @@ static const expr *pull_variable(const expr *node, const void *data) {
   slot_axes(v.slot, axes);
   return physical_derivative(map, physical_derivative(map, value, axes[0]), axes[1]);
 }
+
+/* The diameter has index 0, and the other measures of a cell follow it. */
+const expr *reference_slope(int a, int b) { return expr_variable(VAR_DIAMETER, 1 + 3 * a + b, 0); }
 
 const expr *pull_back(const mesh *grid, const expr *e) {
   const chart map = make_chart(grid);

@@ -18,6 +18,9 @@ const expr *measure_ratio(const mesh *grid, int side);
 /* Before the pull-back, the axes from this one on stand for the position in the unbent mesh. */
 enum { UNBENT_AXES = 3 };
 
+/* d reference_a / d x_b, for use before the pull-back. It must not be differentiated. */
+const expr *reference_slope(int a, int b);
+
 /* The velocity of a point with fixed reference coordinates, for use before the pull-back. */
 const expr *mesh_velocity(const mesh *grid, int axis);
 

@@ -14,6 +14,10 @@ typedef struct grid_request {
 
 rothe_status mesh_generate(const grid_request *request, const mesh **result);
 
+/* How many cells it gives a side when none are asked for, in a body of that volume and dimension.
+ */
+double default_cells_along(double side, double volume, int dimension);
+
 /* The least and the greatest coordinate of the vertices along each axis. */
 void mesh_extent(const rothe_mesh *view, double range[3][2]);
 

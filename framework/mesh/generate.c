@@ -8,8 +8,13 @@
 
 static const char *const side_names[] = {"left", "right", "bottom", "top", "back", "front"};
 
-static rothe_status count_cells(const grid_request *request, int cells[3]) {
+double default_cells_along(double side, double volume, int dimension) {
   static const double across[] = {0, 16, 8, 4}; /* of a square or cube, by dimension */
+  const double fitting = round(side / (pow(volume, 1.0 / dimension) / across[dimension]));
+  return CLAMP(fitting, 3, 256);
+}
+
+static rothe_status count_cells(const grid_request *request, int cells[3]) {
   double volume = 1, total = request->shape == ROTHE_SIMPLEX ? tgamma(request->dimension + 1) : 1;
   for (int axis = 0; axis < request->dimension; axis++) {
     const double *range = request->range[axis];
@@ -18,10 +23,11 @@ static rothe_status count_cells(const grid_request *request, int cells[3]) {
                         range[0], range[1]);
     volume *= range[1] - range[0];
   }
-  const double width = pow(volume, 1.0 / request->dimension) / across[request->dimension];
   for (int axis = 0; axis < request->dimension; axis++) {
-    const double fitting = round((request->range[axis][1] - request->range[axis][0]) / width);
-    const double count = request->cells[axis] > 0 ? request->cells[axis] : CLAMP(fitting, 3, 256);
+    const double side = request->range[axis][1] - request->range[axis][0];
+    const double count = request->cells[axis] > 0
+                             ? request->cells[axis]
+                             : default_cells_along(side, volume, request->dimension);
     total *= count;
     if (total > MESH_MAX_CELLS)
       return rothe_fail(ROTHE_INVALID, "a mesh may have at most %d cells", MESH_MAX_CELLS);

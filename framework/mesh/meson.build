@@ -24,4 +24,5 @@ framework_sources += files(
   'slicing.c',
   'split.c',
   'surfaces.c',
+  'thin_body.c',
 )

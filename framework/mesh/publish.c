@@ -59,54 +59,107 @@ static bool supports(const support *s, int root) {
   return s->roots[0] == root || s->roots[1] == root || s->roots[2] == root || s->roots[3] == root;
 }
 
+/* More than four are cut off, which no face has. */
+static support merge_supports(support merged, const support *other) {
+  for (int i = 0, free = 0; i < 4; i++) {
+    while (free < 4 && merged.roots[free] >= 0)
+      free++;
+    if (free < 4 && !supports(&merged, other->roots[i]))
+      merged.roots[free] = other->roots[i];
+  }
+  return merged;
+}
+
 static support *find_supports(const rothe_mesh *root, const rothe_mesh *view) {
   support *all = g_new0(support, view->vertex_count);
   for (int vertex = 0; vertex < root->vertex_count; vertex++)
     all[vertex] = (support){{vertex, -1, -1, -1}};
-  for (int vertex = root->vertex_count; vertex < view->vertex_count; vertex++) {
-    support merged = all[view->vertex_parents[2 * vertex]];
-    const support *other = &all[view->vertex_parents[2 * vertex + 1]];
-    for (int i = 0, free = 0; i < 4; i++) {
-      while (free < 4 && merged.roots[free] >= 0)
-        free++;
-      if (free < 4 && !supports(&merged, other->roots[i]))
-        merged.roots[free] = other->roots[i];
-    }
-    all[vertex] = merged;
-  }
+  for (int vertex = root->vertex_count; vertex < view->vertex_count; vertex++)
+    all[vertex] = merge_supports(all[view->vertex_parents[2 * vertex]],
+                                 &all[view->vertex_parents[2 * vertex + 1]]);
   return all;
 }
 
-/* The side of a cell that owes nothing to the root's corner `opposite`, or -1. */
-static int side_away_from(const rothe_mesh *view, int cell, const support *all, int opposite) {
-  int side = -1, touched = 0;
-  for (int corner = 0; corner < view->corners; corner++)
-    if (supports(&all[mesh_corners(view, cell)[corner]], opposite)) {
-      side = corner;
-      touched++;
-    }
-  return touched == 1 ? side : -1;
+/* The faces of the starting mesh, by their vertices. One inside may be listed from either side. */
+typedef struct root_faces {
+  const mesh *root;
+  entity_table *numbers;
+  int *first, *next; /* lists of the faces with one number, which end with -1 */
+  bool *has_vertex;
+} root_faces;
+
+static root_faces list_faces(const mesh *root) {
+  const rothe_mesh *view = &root->view;
+  const root_faces listed = {root, entity_table_new(view->vertex_count),
+                             g_new(int, root->face_count), g_new(int, root->face_count),
+                             g_new0(bool, view->vertex_count)};
+  for (int at = 0; at < root->face_count; at++) {
+    const boundary_face *face = &root->faces[at];
+    int vertices[3];
+    const unsigned corners = shape_side_corners(ROTHE_SIMPLEX, view->dimension, face->side);
+    const int count = select_vertices(mesh_corners(view, face->cell), corners, NULL, vertices);
+    const int known = entity_count(listed.numbers);
+    const int number = entity_find(listed.numbers, count, vertices, true);
+    listed.next[at] = number < known ? listed.first[number] : -1;
+    listed.first[number] = at;
+    for (int k = 0; k < count; k++)
+      listed.has_vertex[vertices[k]] = true;
+  }
+  return listed;
+}
+
+/* Whether a point is on the same side of a face as the face's cell. */
+static bool is_behind(const rothe_mesh *root, const boundary_face *face, const double point[3]) {
+  double at[3];
+  rothe_mesh_to_reference(root, face->cell, point, at);
+  return (face->side > 0 ? at[face->side - 1] : 1 - at[0] - at[1] - at[2]) > 0;
+}
+
+/* The face that holds a side of a cell, or -1. A stretched cell may reach into other roots than its
+   own, and then has their faces. */
+static int holding_face(const root_faces *listed, const rothe_mesh *view, const support *all,
+                        int cell, int side) {
+  const int *corners = mesh_corners(view, cell);
+  support merged = {{-1, -1, -1, -1}};
+  for (int corner = 0; corner < view->corners; corner++) {
+    if (corner == side)
+      continue;
+    if (!listed->has_vertex[all[corners[corner]].roots[0]])
+      return -1;
+    merged = merge_supports(merged, &all[corners[corner]]);
+  }
+  const int number = merged.roots[view->dimension] < 0 && merged.roots[view->dimension - 1] >= 0
+                         ? entity_find(listed->numbers, view->dimension, merged.roots, false)
+                         : -1;
+  int found = -1;
+  for (int at = number < 0 ? -1 : listed->first[number]; at >= 0; at = listed->next[at]) {
+    const boundary_face *face = &listed->root->faces[at];
+    if (face->cell == view->cell_root[cell])
+      return at;
+    found = is_behind(&listed->root->view, face, mesh_point(view, corners[side])) ? at : found;
+  }
+  return found;
 }
 
 static void inherit_boundary(const mesh *root, mesh *grid) {
   const rothe_mesh *view = &grid->view;
   g_autofree support *all = find_supports(&root->view, view);
-  g_autofree int *first_face = g_new(int, root->view.cell_count); /* faces ascend by cell */
-  memset(first_face, -1, root->view.cell_count * sizeof(int));
-  for (int face = root->face_count - 1; face >= 0; face--)
-    first_face[root->faces[face].cell] = face;
+  const root_faces listed = list_faces(root);
   GArray *faces = g_array_new(FALSE, FALSE, sizeof(boundary_face));
-  for (int cell = 0; cell < view->cell_count; cell++) {
-    const int holder = view->cell_root[cell];
-    for (int at = first_face[holder];
-         at >= 0 && at < root->face_count && root->faces[at].cell == holder; at++) {
-      boundary_face face = root->faces[at];
-      face.side = side_away_from(view, cell, all, mesh_corners(&root->view, holder)[face.side]);
-      face.cell = cell;
-      if (face.side >= 0)
-        g_array_append_val(faces, face);
-    }
+  for (int at = 0; at < view->cell_count * view->corners; at++) {
+    const int cell = at / view->corners, side = at % view->corners;
+    const int holder = holding_face(&listed, view, all, cell, side);
+    if (holder < 0)
+      continue;
+    boundary_face face = root->faces[holder];
+    face.cell = cell;
+    face.side = side;
+    g_array_append_val(faces, face);
   }
+  entity_table_free(listed.numbers);
+  g_free(listed.first);
+  g_free(listed.next);
+  g_free(listed.has_vertex);
   grid->face_count = (int)faces->len;
   grid->faces = (boundary_face *)g_array_free(faces, FALSE);
 }

@@ -1,8 +1,8 @@
 /* Along which directions the error of each cell lies.
 
-   The error of degree p is ruled by the derivatives of order p + 1. With g running through the
-   gradients of all derivatives of order p, the sum of g g' has its large eigenvalues along the
-   directions in which a shorter cell would gain most, and is singular along a straight layer. */
+   The error of degree p is ruled by the derivatives of order p + 1, and the coefficient of that
+   degree on an edge is the derivative along it. It depends on the values on the edge alone, so it
+   vanishes along a layer even where the cell is far too wide to resolve that. */
 #ifndef SIZING_DIRECTIONS_H
 #define SIZING_DIRECTIONS_H
 

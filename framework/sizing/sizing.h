@@ -16,4 +16,7 @@ typedef struct sizing_request {
 /* One for each cell of the whole mesh. The caller frees them. */
 cell_metric *find_metrics(stepper *steps, sizing_request request);
 
+/* Scales a metric so that the longest edge of its cell has this length. */
+void scale_longest_edge(int dimension, double length, cell_metric metric);
+
 #endif

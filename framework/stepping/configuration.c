@@ -66,6 +66,7 @@ static void build_model(configuration *self, configuration_request request, cons
                 (model_options){.degree = self->chosen.degree,
                                 .supg = self->chosen.stabilization,
                                 .supg_delta = self->chosen.supg_delta,
+                                .supg_by_diameter = self->chosen.defaults < 3,
                                 .lumping = self->chosen.lumping,
                                 .linear_part = brought & ROTHE_LINEAR_PART,
                                 .data_accuracy = data_accuracy(&self->chosen, request.is_reference),
@@ -93,6 +94,11 @@ static bool is_used(const configuration *self, rothe_kind kind, bool is_led) {
 
 /* The first default that fits, which goes into the settings. */
 static rothe_status choose_default(configuration *self, settings *values, rothe_kind kind) {
+  if (kind == ROTHE_REFINER && self->chosen.defaults >= 3 && !self->chosen.adapts_degree &&
+      stretching_pays(self->weak->stated, &self->weak->grid->view, self->chosen.degree)) {
+    settings_set(values, kind_names[kind], "anisotropic");
+    return ROTHE_OK;
+  }
   for (const char *const *name = default_plugins(kind, &self->chosen, self->weak); *name; name++) {
     const rothe_plugin *plugin = NULL;
     settings_set(values, kind_names[kind], *name);

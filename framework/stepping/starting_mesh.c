@@ -2,9 +2,14 @@
 
 #include "cut/fitting.h"
 #include "fem/domains.h"
+#include "fem/layer_width.h"
+#include "host/kinds.h"
+#include "host/registry.h"
 #include "mesh/edit.h"
 #include "mesh/sketch.h"
+#include "mesh/thin_body.h"
 #include "stepping/anisotropy.h"
+#include "stepping/character.h"
 
 /* The terms whose jumps the mesh should follow. A face on a jump of the diffusion or the flux gives
    back the order of the elements. The others cost less of it, and only a vertex is worth that. */
@@ -71,6 +76,22 @@ static rothe_status suit_axes(const double units[3], const mesh **grid) {
   return ROTHE_OK;
 }
 
+/* Not if the user has named a refiner that cannot. */
+static bool may_stretch(const plugin_host *host) {
+  const char *name = settings_get(host->values, kind_names[ROTHE_REFINER]);
+  const rothe_plugin *named = NULL;
+  return !name || (registry_find(ROTHE_REFINER, name, &named) == ROTHE_OK &&
+                   ((const rothe_refiner *)named)->stretch);
+}
+
+/* One cell across a thin body is enough to begin with, but periodic sides need three. */
+static rothe_status suit_thin_body(const problem *stated, const mesh **grid) {
+  const mesh *suited = NULL;
+  ROTHE_TRY(mesh_for_thin_body(*grid, stated->periodic->len > 0 ? 3 : 1, &suited));
+  replace(grid, suited);
+  return ROTHE_OK;
+}
+
 rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_host *host,
                            const mesh **result) {
   g_autoptr(mesh) own = (mesh *)mesh_ref(stated->grid);
@@ -79,6 +100,9 @@ rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_h
   const bool scaled = chosen->fit && !own->under && find_axis_units(stated, units);
   if (scaled)
     ROTHE_TRY(suit_axes(units, grid));
+  else if (chosen->fit && chosen->adapt && chosen->defaults >= 3 && !chosen->adapts_degree &&
+           may_stretch(host))
+    ROTHE_TRY(suit_thin_body(stated, grid));
   if (own->view.shape == ROTHE_TENSOR && chosen->adapt)
     ROTHE_TRY(split_tensor_cells(host, grid));
   ROTHE_TRY(fit_and_join(stated, chosen, grid));
@@ -86,4 +110,23 @@ rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_h
     own->view.units[axis] = units[axis];
   *result = g_steal_pointer(&own);
   return ROTHE_OK;
+}
+
+/* Where a layer is thinner than the domain by this factor, cells that are stretched along it save
+   more unknowns than their more frequent and dearer changes cost. */
+static const double thin_layer = 50;
+
+/* The viscosity that captures a shock goes by the cell's diameter, so only a smaller diameter makes
+   a shock narrower. */
+bool stretching_pays(const problem *stated, const rothe_mesh *view, int degree) {
+  if (is_thin_body(view))
+    return true;
+  if (view->dimension == 1 || degree < LEAST_DEGREE_TO_STRETCH ||
+      (has_pure_transport(stated) && has_varying_transport(stated)))
+    return false;
+  double range[3][2], size = 0;
+  mesh_extent(view, range);
+  for (int axis = 0; axis < view->dimension; axis++)
+    size = MAX(size, range[axis][1] - range[axis][0]);
+  return thin_layer * least_layer_width(stated) < size;
 }

@@ -9,4 +9,10 @@
 rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_host *host,
                            const mesh **result);
 
+/* Below it, the estimators were up to ten times too low on stretched cells. */
+enum { LEAST_DEGREE_TO_STRETCH = 3 };
+
+/* Whether the body is thin or the equations form thin layers, so that cells are best stretched. */
+bool stretching_pays(const problem *stated, const rothe_mesh *view, int degree);
+
 #endif

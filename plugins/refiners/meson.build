@@ -9,3 +9,8 @@ foreach name, sources : {
   plugins += shared_module(name, name + '.c', sources, kwargs: plugin_defaults, link_with: forest,
     dependencies: [plugin_base, glib], install_dir: home / 'plugins/refiners')
 endforeach
+
+plugins += shared_module('anisotropic', 'anisotropic/anisotropic.c', 'anisotropic/collapse.c',
+  'anisotropic/columns.c', 'anisotropic/draft.c', 'anisotropic/editor.c', 'anisotropic/split.c',
+  kwargs: plugin_defaults,
+  dependencies: [plugin_base, glib], install_dir: home / 'plugins/refiners')

@@ -66,13 +66,14 @@ static const char *name_of(const chooser *self, way chosen) {
 }
 
 /* In 3D, a matrix that stays is factorised once the iterations have cost more than that will.
-   A network of fields fills a factor in 2D as a third dimension would. */
+   A network of fields fills a factor in 2D as a third dimension would. On flat cells the
+   iterations are slow and the factor is small. */
 static bool repays_factorizing(const chooser *self, const rothe_matrix *a) {
   const double size = self->counted.factor_size, unknowns = a->space->dofs * self->counted.coupled;
   if (a->space->mesh->dimension < 3 && !self->counted.has_network)
     return size <= fmax(modest_factor, 4.0 * a->row_start[a->rows] * (a->imaginary ? 4 : 1));
-  return size <= modest_factor &&
-         (unknowns <= few_unknowns || self->iterations > unknowns / unknowns_per_iteration);
+  return size <= modest_factor && (unknowns <= few_unknowns || self->counted.has_flat_cells ||
+                                   self->iterations > unknowns / unknowns_per_iteration);
 }
 
 static void offer(chooser *self, way next) { self->ways[self->count++] = next; }

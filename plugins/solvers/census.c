@@ -27,6 +27,20 @@ static tally count_pairs(const rothe_space *space, const field_groups *groups) {
   return (tally){fmax(sum.unknowns, 1) / samples, fmax(sum.pairs, 1) / samples};
 }
 
+/* The cube of a tetrahedron's diameter is 31 volumes if it is cut from a cube, and 17 times its
+   length over its height if it is cut from a flat box. This is one ten times as long as high. */
+static const double flat_shape = 170;
+
+static bool has_flat_cells(const rothe_mesh *mesh) {
+  int flat = 0;
+  for (int sample = 0; mesh->dimension == 3 && sample < SAMPLES; sample++) {
+    const int cell = (int)(fmod(0.618034 * sample, 1) * mesh->cell_count);
+    flat += pow(rothe_mesh_diameter(mesh->straight, cell), 3) >
+            flat_shape * rothe_mesh_volume(mesh->straight, cell);
+  }
+  return 2 * flat > SAMPLES;
+}
+
 /* The growth of the factor is that of nested dissection, and its constants are measured. */
 census take_census(const rothe_matrix *a) {
   const rothe_space *space = a->space;
@@ -40,6 +54,7 @@ census take_census(const rothe_matrix *a) {
                    .coupled = parts * narrow.pairs / narrow.unknowns,
                    .factor_size =
                        per_dof * dofs * narrow.pairs * parts * parts * (a->symmetric ? 1 : 2)};
+  result.has_flat_cells = has_flat_cells(space->mesh);
   for (int group = 0; group < coupled.count; group++)
     result.has_network |= is_sparse_group(&coupled, links, group);
   return result;

@@ -68,12 +68,34 @@ local function tree(subject)
   return ("worst shape %s; coarsening %s"):format(table.concat(words, ", "), coarsening)
 end
 
+-- Stretched cells may have any shape, so only the soundness of their meshes is judged.
+local function stretching(subject)
+  local meshes, left_over = 0, 0
+  local all = { table.unpack(starts) }
+  for dimension = 2, 3 do
+    all[#all + 1] = { name = dimension .. "D, thin", dimension = dimension, layout = "thin" }
+  end
+  verdict.each(all, function(start)
+    local seen = errors.check(
+      core.refiner_trial(subject:settings(), start.dimension, start.layout, "stretching")
+    )
+    verdict.expect(seen.idle_change == 0, "marks of 0 change %d cells", seen.idle_change)
+    meshes, left_over = meshes + seen.meshes, math.max(left_over, seen.left_over)
+  end)
+  if meshes == 0 then return "it has no `stretch`, so its cells keep their shapes" end
+  return ("right in %d meshes; coarsening leaves up to %d cells more than the start has"):format(
+    meshes,
+    left_over
+  )
+end
+
 return {
   verified "conformity",
   verified "measures",
   verified "overlaps",
   verified "marks",
   { "shapes, coarsening", tree },
+  { "stretching", stretching },
   runs.resume,
   runs.adaptive,
 }

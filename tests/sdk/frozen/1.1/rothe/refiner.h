@@ -40,8 +40,8 @@ typedef struct rothe_refiner {
 
   /* Optional. The host then calls it in place of `adapt`, with the directions in which the error
      lies. No edge that is too long may be left, and a vertex may go only if all its cells have
-     negative marks. Cells may take any shape and need not nest, but each must lie in its root.
-     cell_level is then rounded, and is 0 only for a whole root. */
+     negative marks. Cells may take any shape and need not nest, and cell_level is rounded. Each
+     must lie in its root, except that on a straight mesh it may reach into others of its region. */
   rothe_status (*stretch)(void *self, const rothe_mesh *mesh, const rothe_sizing *sizing,
                           rothe_draft *draft);
 } rothe_refiner;
