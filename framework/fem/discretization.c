@@ -4,6 +4,7 @@
 #include "algebra/vector.h"
 #include "base/memory.h"
 #include "cut/separation.h"
+#include "fem/light_model.h"
 #include "fem/scalars.h"
 #include "fem/soften.h"
 #include "fem/storage.h"
@@ -173,27 +174,9 @@ void discretization_set_space(discretization *self, const space *whole) {
       g_new(double, (size_t)MAX(view->enriched_dofs, view->mesh->cell_count) * view->fields);
 }
 
-/* Algebraic equations, scalars and the search for steady states count on the whole J. */
-static bool may_use_linear_part(const model *weak) {
-  return weak->traits & ROTHE_NONLINEAR &&
-         !(weak->traits & (ROTHE_VARYING_MASS | ROTHE_SINGULAR_MASS)) && weak->scalars == 0 &&
-         !weak->stated->steady && !weak->options.linear_part && weak->options.terms == ALL_TERMS;
-}
-
-static double coupled_pairs(const model *weak) {
-  double pairs = 0;
-  for (int k = 0; k < weak->fields * weak->fields; k++)
-    pairs += weak->coupled[k];
-  return pairs;
-}
-
 double discretization_use_linear_part(discretization *self, bool linear) {
-  if (linear && !self->linear_part && may_use_linear_part(self->weak)) {
-    model_options options = self->weak->options;
-    options.linear_part = true;
-    self->linear_part = model_new(self->weak->stated, self->weak->grid, options);
+  if (linear && !self->linear_part && (self->linear_part = light_model_new(self->weak)))
     self->idle_jacobian = compile(self, self->linear_part->jacobian);
-  }
   /* The solver was chosen for the traits of the whole. */
   if (!self->linear_part || self->linear_part->traits & ~self->weak->traits & ROTHE_UNSYMMETRIC)
     return 0;
@@ -205,7 +188,7 @@ double discretization_use_linear_part(discretization *self, bool linear) {
     self->matrices = wanted;
     release_matrices(self);
   }
-  return coupled_pairs(self->weak) / coupled_pairs(self->linear_part);
+  return light_model_saving(self->linear_part, self->weak);
 }
 
 /* Meshes that are only passed through never get their matrices. */

@@ -17,6 +17,7 @@ framework_sources += files(
   'fronts.c',
   'kernel.c',
   'layer_width.c',
+  'light_model.c',
   'mixed_pattern.c',
   'mixed_space.c',
   'model.c',

@@ -48,9 +48,10 @@ ROTHE_API rothe_status rothe_time_derivative(rothe_system *system, double time,
 ROTHE_API rothe_status rothe_linearize(rothe_system *system, double time, const rothe_vector *u,
                                        const rothe_vector *rate);
 
-/* Chooses whether J is the linear part, as under ROTHE_LINEAR_PART, or the whole derivative, which
-   it is at each start and restart. A change drops the frozen matrices. Returns how many times as
-   many entries the whole J has; or 0, and changes nothing, if the problem needs the whole. */
+/* Chooses whether J is the linear part, as under ROTHE_LINEAR_PART but without the terms in the
+   values of other fields, or the whole derivative, which it is at each start and restart. A change
+   drops the frozen matrices. Returns how many times as many entries the whole J has; or 0, and
+   changes nothing, if the problem needs the whole. */
 ROTHE_API double rothe_use_linear_part(rothe_system *system, bool linear);
 
 /* False until the first rothe_linearize on the current mesh. */
