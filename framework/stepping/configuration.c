@@ -99,7 +99,7 @@ static rothe_status choose_default(configuration *self, settings *values, rothe_
     settings_set(values, kind_names[kind], "anisotropic");
     return ROTHE_OK;
   }
-  for (const char *const *name = default_plugins(kind, &self->chosen, self->weak); *name; name++) {
+  for (const char *const *name = default_plugins(kind, self->weak); *name; name++) {
     const rothe_plugin *plugin = NULL;
     settings_set(values, kind_names[kind], *name);
     ROTHE_TRY(registry_find(kind, *name, &plugin));

@@ -99,8 +99,7 @@ static bool wants_newton(const model *weak) {
          (model_is_quasilinear(weak) || !(weak->traits & ROTHE_1D));
 }
 
-const char *const *default_plugins(rothe_kind kind, const method *chosen G_GNUC_UNUSED,
-                                   const model *weak) {
+const char *const *default_plugins(rothe_kind kind, const model *weak) {
   static const char *const reusing[] = {"bdf", NULL};
   static const char *const defaults[KIND_COUNT][3] = {
       [ROTHE_INTEGRATOR] = {"rodas4p", "bdf"}, [ROTHE_CONTROLLER] = {"standard"},

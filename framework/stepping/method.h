@@ -35,7 +35,7 @@ extern const rothe_option method_options[];
 rothe_status method_read(const settings *values, method *chosen);
 
 /* The plugins to try when the user names none, best first. Ends with null. */
-const char *const *default_plugins(rothe_kind kind, const method *chosen, const model *weak);
+const char *const *default_plugins(rothe_kind kind, const model *weak);
 
 /* Rises whenever a default changes. A run that is resumed keeps the defaults that it began with. */
 #define DEFAULTS_REVISION 3
