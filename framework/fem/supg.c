@@ -13,7 +13,7 @@ typedef struct stream {
 } stream;
 
 /* The sum of g' T g over the gradients g of the cell's coordinates: T / h^2, with h the cell's
-   length in the directions that T weighs (Shakib, Hughes and Johan 1991). A simplex takes half the
+   length in the directions that T weighs. A simplex takes half the
    sum over all its barycentric coordinates, so that no corner is preferred. */
 static const expr *over_length_squared(const rothe_mesh *view, const expr *tensor[3][3]) {
   const int dimension = view->dimension, simplex = view->shape == ROTHE_SIMPLEX;

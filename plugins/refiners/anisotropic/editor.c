@@ -73,8 +73,9 @@ void editor_remove_cell(const editor *self, int cell) {
 
 editor editor_open(const rothe_mesh *start, const int *columns, const rothe_mesh *old,
                    const int *marks, const double (*metrics)[3][3]) {
+  old = old->straight;
   editor self = {.start = start,
-                 .old = old = old->straight,
+                 .old = old,
                  .marks = marks,
                  .metrics = metrics,
                  .inverses = g_malloc0_n(old->cell_count, sizeof(double[3][3])),

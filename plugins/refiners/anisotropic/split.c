@@ -49,7 +49,7 @@ static bool measure(const editor *self, long_edge *edge) {
   return false;
 }
 
-/* The path of longest edges (Rivara 1997) ends at one that all its cells would choose. Halving only
+/* The path of longest edges (Rivara 1984) ends at one that all its cells would choose. Halving only
    such edges keeps the shapes of the cells. */
 static long_edge end_of_path(const editor *self, long_edge edge) {
   const GArray *star = star_of(self, edge.ends[0]);
