@@ -1,6 +1,6 @@
 #include "census.h"
 
-#include "coupling.h"
+#include "../common/coupling.h"
 #include <math.h>
 
 enum { SAMPLES = 200 };

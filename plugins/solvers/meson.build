@@ -7,7 +7,7 @@ krylov = declare_dependency(dependencies: openmp, link_with: static_library('kry
   dependencies: [plugin_base, openmp], gnu_symbol_visibility: 'hidden'))
 
 foreach name, needs : {
-  'auto': {'sources': files('../common/survey.c', 'census.c', 'coupling.c'), 'uses': [krylov, glib]},
+  'auto': {'sources': files('../common/survey.c', 'census.c', '../common/coupling.c'), 'uses': [krylov, glib]},
   'band': {},
   'bicgstab': {'uses': krylov},
   'cg': {'uses': krylov},
@@ -15,7 +15,7 @@ foreach name, needs : {
   'gmres': {'uses': krylov},
   'klu': {'uses': [suitesparse, cc.find_library('klu')]},
   'multifrontal': {
-    'sources': files('coupling.c', 'multifrontal/deliveries.c', 'multifrontal/dissection.c',
+    'sources': files('../common/coupling.c', 'multifrontal/deliveries.c', 'multifrontal/dissection.c',
                      'multifrontal/factor.c', 'multifrontal/groups.c', 'multifrontal/merging.c',
                      'multifrontal/parts.c', 'multifrontal/plan.c', 'multifrontal/substitute.c',
                      'multifrontal/tree.c'),

@@ -3,7 +3,7 @@
    factorises equal fields once. Pivots are exchanged within a panel only, so a trial solve checks
    each factorisation. */
 #include "../common/bundles.h"
-#include "coupling.h"
+#include "../common/coupling.h"
 #include "multifrontal/groups.h"
 #include <math.h>
 #include <rothe/solver.h>

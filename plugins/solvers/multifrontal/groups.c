@@ -3,7 +3,7 @@
    Unknowns that do not exist are left out, and stay zero. */
 #include "groups.h"
 
-#include "../coupling.h"
+#include "../../common/coupling.h"
 
 /* The order of the basis functions at which a field exists. */
 typedef struct shared_tree {

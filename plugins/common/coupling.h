@@ -1,6 +1,6 @@
 /* Which fields of a matrix depend on which, and the groups that must be solved together. */
-#ifndef SOLVERS_COUPLING_H
-#define SOLVERS_COUPLING_H
+#ifndef COMMON_COUPLING_H
+#define COMMON_COUPLING_H
 
 #include <glib.h>
 #include <rothe/matrix.h>
