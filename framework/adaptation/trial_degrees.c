@@ -1,5 +1,6 @@
 #include "adaptation/trial_degrees.h"
 
+#include "fem/mixed_space.h"
 #include "mesh/thin_body.h"
 #include "stepping/anisotropy.h"
 #include "stepping/starting_mesh.h"
@@ -144,15 +145,19 @@ static void raise_to_trend(const stepper *own, double *squares) {
       1.0 / 16; /* of the square; cells with less are refined anyway */
   const rothe_space *view = &stepper_local_space(own)->view;
   rothe_vector *part = stepper_scratch(own, 0);
-  g_autofree double *lower = NULL, *top = NULL;
-  for (int degree = view->degree - 1; degree > 0 && degree <= view->degree; degree++) {
+  const degree_range range = space_degrees(stepper_local_space(own));
+  g_autofree double *lower = NULL;
+  for (int degree = range.least - 1; degree > 0 && degree <= range.highest; degree++) {
     for (int k = 0; k < view->dofs * view->fields; k++)
       part->entries[k] =
           view->dof_degree[k / view->fields] == degree ? stepper_solution(own)->entries[k] : 0;
-    *(lower ? &top : &lower) = cell_squares(own, part);
+    double *top = cell_squares(own, part);
+    for (int k = 0; lower && k < view->mesh->cell_count * view->fields; k++)
+      if (!view->cell_degree || view->cell_degree[k / view->fields] == degree)
+        squares[k] = fmax(squares[k], top[k] * fmin(top[k] / lower[k], slowest_fall));
+    g_free(lower);
+    lower = top;
   }
-  for (int k = 0; top && k < view->mesh->cell_count * view->fields; k++)
-    squares[k] = fmax(squares[k], top[k] * fmin(top[k] / lower[k], slowest_fall));
 }
 
 rothe_status trial_degrees_raise(trial_degrees *self, const rothe_vector *end, double length,

@@ -89,19 +89,23 @@ form *form_resolving(form *self, resolution wanted) {
   return self;
 }
 
+static assembly with_plain_part(const form *self, group *some, assembly job) {
+  if (!some->plain)
+    some->plain =
+        form_integral_new(self->names, job.functions, some->terms, some->side, self->degree);
+  job.part = some->plain;
+  return job;
+}
+
 /* Adds the cells that rough data cut, and returns the job for the others. */
 static assembly add_cut_cells(const form *self, group *some, const kernel_input *input,
                               batch_consumer *consume, assembly job) {
-  if (!some->plain && (some->side >= 0 || !job.functions->mixed))
-    some->plain =
-        form_integral_new(self->names, job.functions, some->terms, some->side, self->degree);
   if (!some->compiled) {
     some->compiled = true;
     some->cut = cut_integral_new(self->names, job.functions, some->terms, some->side, self->degree,
                                  self->wanted, consume != add_to_cells);
   }
   job.skipped = some->cut ? cut_integral_add(some->cut, input, some->cells, consume, job) : NULL;
-  job.part = some->plain;
   return job;
 }
 
@@ -116,7 +120,7 @@ static void integrate_faces(form *self, const kernel_input *input, batch_consume
   for (group *some = self->face_groups; some < self->face_groups + self->face_group_count; some++) {
     if (some->cells->len == 0)
       continue;
-    assembly rest = add_cut_cells(self, some, input, consume, job);
+    assembly rest = with_plain_part(self, some, add_cut_cells(self, some, input, consume, job));
     kernel_visit(rest.part->evaluate, input, (int)some->cells->len, (const int *)some->cells->data,
                  consume, &rest);
     g_array_set_size(some->cells, 0);
@@ -160,7 +164,7 @@ static void integrate_cells(const form *self, group *some, const kernel_input *i
   job.parts = some->parts;
   const assembly rest = add_cut_cells(self, some, input, consume, job);
   if (!mixed)
-    sweep(input, consume, rest);
+    sweep(input, consume, with_plain_part(self, some, rest));
   for (int tier = 1; mixed && tier <= input->functions->view.degree; tier++)
     if (mixed->tiers[tier].cell_count > 0)
       sweep_tier(self, some, tier, *input, consume, rest);

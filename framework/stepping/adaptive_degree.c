@@ -11,12 +11,12 @@ static const int highest_degree[] = {[1] = 7, [2] = 8, [3] = 5};
 static const int degrees_to_gain = 2;
 
 /* Null if there is none. Plugins speak for themselves, through ROTHE_MIXED_DEGREES. */
-static const char *obstacle(const configuration *setup, const rothe_mesh *view) {
-  if (!setup->chosen.adapt)
+static const char *obstacle(const method *chosen, bool adapts, const rothe_mesh *view) {
+  if (!chosen->adapt)
     return "adapt = false keeps the space as it is";
-  if (!setup->adapts)
+  if (!adapts)
     return "this estimator keeps the mesh uniform";
-  if (setup->chosen.lumping)
+  if (chosen->lumping)
     return "lumping needs degree 1";
   if (view->shape == ROTHE_TENSOR)
     return "quadrilaterals and hexahedra are not adapted";
@@ -27,11 +27,11 @@ int first_adaptive_degree(const method *chosen, const rothe_mesh *view) {
   return MAX(default_degree(chosen, view), least_mixed_degree(view->dimension));
 }
 
-rothe_status adaptive_degree_choose(configuration *setup, const rothe_mesh *view) {
-  const char *reason = obstacle(setup, view);
+rothe_status adaptive_degree_choose(method *chosen, bool adapts, const rothe_mesh *view) {
+  const char *reason = obstacle(chosen, adapts, view);
   if (reason)
     return fail_at("degree", "the degree cannot be adaptive, since %s; give a number", reason);
-  setup->chosen.degree = MIN(highest_degree[view->dimension],
-                             first_adaptive_degree(&setup->chosen, view) + degrees_to_gain);
+  chosen->degree =
+      MIN(highest_degree[view->dimension], first_adaptive_degree(chosen, view) + degrees_to_gain);
   return ROTHE_OK;
 }

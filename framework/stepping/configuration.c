@@ -39,7 +39,7 @@ static rothe_status choose_degree(configuration *self, const rothe_mesh *view) {
   static const int highest[2][4] = {[ROTHE_SIMPLEX] = {0, 8, 8, 5}, [ROTHE_TENSOR] = {0, 8, 8, 2}};
   const int limit = highest[view->shape][view->dimension];
   if (self->chosen.adapts_degree)
-    return adaptive_degree_choose(self, view);
+    return adaptive_degree_choose(&self->chosen, self->adapts, view);
   if (self->chosen.degree == 0)
     self->chosen.degree = needs_linear_elements(self) ? 1 : default_degree(&self->chosen, view);
   if (self->chosen.degree > limit)

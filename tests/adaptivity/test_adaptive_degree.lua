@@ -114,7 +114,7 @@ for kind, names in pairs {
 end
 
 check.test("a steep smooth front is not taken for a singularity", function()
-  local method = { tolerance = 1e-7 }
+  local method = { tolerance = 1e-7, refiner = "bisection" }
   local mixed = solve(check.problem "burgers2d", method).stats
   method.degree = 6
   check.at_most(mixed.total_dofs, solve(check.problem "burgers2d", method).stats.total_dofs)
