@@ -75,6 +75,16 @@ static const double degree_thresholds[] = {3e-3, 5e-5, 5e-7};
 /* A mesh that would have more unknowns than this is so fine that it needs no high degree. */
 static const double most_at_high_degree = 5e4, most_at_degree_two = 5e5;
 
+/* Tetrahedra of degree 4 take half the time of those of degree 3 below this relative tolerance, if
+   the mesh starts with so few cells that it will be refined anyway. An absolute tolerance does not
+   tell how many digits are wanted. */
+static bool repays_quartic_tetrahedra(const method *chosen, const rothe_mesh *view) {
+  static const double loosest = 1e-3, most_cells = 1000;
+  const double relative = chosen->tolerance + chosen->relative;
+  return chosen->defaults >= 3 && chosen->adapt && relative > 0 && relative < loosest &&
+         view->cell_count <= most_cells;
+}
+
 int default_degree(const method *chosen, const rothe_mesh *view) {
   const double wanted = chosen->tolerance + chosen->relative > 0
                             ? chosen->tolerance + chosen->relative
@@ -82,8 +92,9 @@ int default_degree(const method *chosen, const rothe_mesh *view) {
   int steps = 0;
   for (size_t k = 0; k < G_N_ELEMENTS(degree_thresholds); k++)
     steps += wanted < degree_thresholds[k];
-  const int by_dimension[] = {0, MAX(3 + steps, 4), 3 + steps,
-                              view->shape == ROTHE_TENSOR ? 2 : 3 + (steps > 1)};
+  const int by_dimension[] = {
+      0, MAX(3 + steps, 4), 3 + steps,
+      view->shape == ROTHE_TENSOR ? 2 : 3 + (steps > 1 || repays_quartic_tetrahedra(chosen, view))};
   const double per_cell = view->shape == ROTHE_SIMPLEX ? 1 / tgamma(view->dimension + 1) : 1;
   int degree = by_dimension[view->dimension];
   while (degree > 1 && per_cell * view->cell_count * pow(degree, view->dimension) >
