@@ -83,6 +83,10 @@ holds(
   9000
 )
 
+local skin = (1 + t) * rothe.cos(3 * x) * exp(-y / 1e-4)
+local strip = rothe.mesh.rectangle { x = along, y = across }
+holds("a layer across a strip", problem(strip, skin, { diffusion = 1 }), 1e-4, 15000)
+
 check.test("a smooth problem keeps its cells' shapes", function()
   local mode = exp(-t) * rothe.sin(3 * pi * x) * rothe.sin(2 * pi * y)
   local smooth = problem(square, mode, { diffusion = 1 })

@@ -209,7 +209,8 @@ static int best_target(const editor *self, int from, GArray *tried) {
     while (known < tried->len && ints(tried)[known] != to)
       known++;
     if (known < tried->len ||
-        !(stands_alone(self, from) || column_of(self, to) == column_of(self, from)))
+        !(stands_alone(self, from) || vertex_at(self, from)->may_leave_column ||
+          column_of(self, to) == column_of(self, from)))
       continue;
     g_array_append_val(tried, to);
     const double cost = cost_of_move(self, from, to);

@@ -14,6 +14,7 @@ typedef struct vertex {
   /* In a master, for all its images. */
   int children;
   int column, next_in_column; /* a member that names it, and the next in a ring; see columns.c */
+  bool may_leave_column;      /* it is new, and halves a diagonal for the error across the body */
   GArray *star;               /* the cells that have it; null once it is gone */
 } vertex;
 

@@ -7,6 +7,7 @@ static const double clearly_longer = 1 + 1e-5;
 typedef struct long_edge {
   double length;
   int ends[2];
+  bool across; /* it is too long for its extent across a thin body */
 } long_edge;
 
 /* The midpoint of this image of an edge, among the vertices from `first` on or else new. */
@@ -61,7 +62,7 @@ static long_edge end_of_path(const editor *self, long_edge edge) {
     for (int j = 1; j < self->corners; j++)
       for (int i = 0; i < j; i++) {
         const int a = cell->corners[i], b = cell->corners[j];
-        const long_edge other = {distance(self, a, b), {a, b}};
+        const long_edge other = {.length = distance(self, a, b), .ends = {a, b}};
         longest = other.length > longest.length ? other : longest;
       }
     if (longest.length > clearly_longer * edge.length)
@@ -86,17 +87,31 @@ static void halve_all_alike(editor *self, const int ends[2]) {
 
 /* No collapse can mend the shapes between columns, so there the longer edges go first. */
 static void split_edge(editor *self, long_edge edge) {
-  const int a = edge.ends[0], b = edge.ends[1];
-  if (column_of(self, a) == column_of(self, b) || (stands_alone(self, a) && stands_alone(self, b)))
+  const int a = edge.ends[0], b = edge.ends[1], first = (int)self->vertices->len;
+  const bool single = edge.across || column_of(self, a) == column_of(self, b) ||
+                      (stands_alone(self, a) && stands_alone(self, b));
+  if (single)
     halve(self, edge.ends);
-  else
-    while (measure(self, &edge))
-      halve_all_alike(self, end_of_path(self, edge).ends);
+  if (edge.across && first < (int)self->vertices->len)
+    vertex_at(self, first)->may_leave_column = column_of(self, a) != column_of(self, b);
+  while (!single && measure(self, &edge))
+    halve_all_alike(self, end_of_path(self, edge).ends);
 }
 
 static int longest_first(const void *first, const void *second) {
   const long_edge *a = first, *b = second;
   return (a->length < b->length) - (a->length > b->length);
+}
+
+/* Whether the old cell had too long an edge within a column. */
+static bool errs_across(const editor *self, const simplex *cell) {
+  const int *corners = self->old->cells + (size_t)cell->origin * self->corners;
+  for (int j = 1; j < self->corners; j++)
+    for (int i = 0; i < j; i++)
+      if (column_of(self, corners[i]) == column_of(self, corners[j]) &&
+          edge_length(self, cell, corners[i], corners[j]) > 1)
+        return true;
+  return false;
 }
 
 static void list_long_edges(const editor *self, GArray *edges) {
@@ -106,7 +121,8 @@ static void list_long_edges(const editor *self, GArray *edges) {
     for (int j = 1; cell->origin >= 0 && self->marks[cell->origin] > 0 && j < self->corners; j++)
       for (int i = 0; i < j; i++) {
         const int a = cell->corners[i], b = cell->corners[j];
-        const long_edge edge = {edge_length(self, cell, a, b), {a, b}};
+        long_edge edge = {.length = edge_length(self, cell, a, b), .ends = {a, b}};
+        edge.across = edge.length > 1 && errs_across(self, cell);
         if (edge.length > 1)
           g_array_append_val(edges, edge);
       }
