@@ -94,7 +94,7 @@ static bool is_used(const configuration *self, rothe_kind kind, bool is_led) {
 
 /* The first default that fits, which goes into the settings. */
 static rothe_status choose_default(configuration *self, settings *values, rothe_kind kind) {
-  if (kind == ROTHE_REFINER && self->chosen.defaults >= 3 && !self->chosen.adapts_degree &&
+  if (kind == ROTHE_REFINER && may_stretch(&self->chosen, self->host) &&
       stretching_pays(self->weak->stated, &self->weak->grid->view, self->chosen.degree)) {
     settings_set(values, kind_names[kind], "anisotropic");
     return ROTHE_OK;

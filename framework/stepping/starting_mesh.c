@@ -10,6 +10,7 @@
 #include "mesh/thin_body.h"
 #include "stepping/anisotropy.h"
 #include "stepping/character.h"
+#include <rothe/estimator.h>
 
 /* The terms whose jumps the mesh should follow. A face on a jump of the diffusion or the flux gives
    back the order of the elements. The others cost less of it, and only a vertex is worth that. */
@@ -76,12 +77,19 @@ static rothe_status suit_axes(const double units[3], const mesh **grid) {
   return ROTHE_OK;
 }
 
-/* Not if the user has named a refiner that cannot. */
-static bool may_stretch(const plugin_host *host) {
-  const char *name = settings_get(host->values, kind_names[ROTHE_REFINER]);
+/* Null if the user has named none, or one that does not exist, which is reported later. */
+static const void *named_plugin(const plugin_host *host, rothe_kind kind) {
+  const char *name = settings_get(host->values, kind_names[kind]);
   const rothe_plugin *named = NULL;
-  return !name || (registry_find(ROTHE_REFINER, name, &named) == ROTHE_OK &&
-                   ((const rothe_refiner *)named)->stretch);
+  return name && registry_find(kind, name, &named) == ROTHE_OK ? named : NULL;
+}
+
+/* The estimators without a surplus misjudge stretched cells, and may never be content with them. */
+bool may_stretch(const method *chosen, const plugin_host *host) {
+  const rothe_refiner *refiner = named_plugin(host, ROTHE_REFINER);
+  const rothe_estimator *estimator = named_plugin(host, ROTHE_ESTIMATOR);
+  return chosen->defaults >= 3 && !chosen->adapts_degree && (!refiner || refiner->stretch) &&
+         (!estimator || (estimator->enriched && estimator->wrapper));
 }
 
 /* One cell across a thin body is enough to begin with, but periodic sides need three. */
@@ -100,8 +108,7 @@ rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_h
   const bool scaled = chosen->fit && !own->under && find_axis_units(stated, units);
   if (scaled)
     ROTHE_TRY(suit_axes(units, grid));
-  else if (chosen->fit && chosen->adapt && chosen->defaults >= 3 && !chosen->adapts_degree &&
-           may_stretch(host))
+  else if (chosen->fit && chosen->adapt && may_stretch(chosen, host))
     ROTHE_TRY(suit_thin_body(stated, grid));
   if (own->view.shape == ROTHE_TENSOR && chosen->adapt)
     ROTHE_TRY(split_tensor_cells(host, grid));

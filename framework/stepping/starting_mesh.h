@@ -12,6 +12,9 @@ rothe_status starting_mesh(const problem *stated, const method *chosen, plugin_h
 /* Below it, the estimators were up to ten times too low on stretched cells. */
 enum { LEAST_DEGREE_TO_STRETCH = 3 };
 
+/* Whether the method and the plugins that are named so far allow stretched cells by default. */
+bool may_stretch(const method *chosen, const plugin_host *host);
+
 /* Whether the body is thin or the equations form thin layers, so that cells are best stretched. */
 bool stretching_pays(const problem *stated, const rothe_mesh *view, int degree);
 

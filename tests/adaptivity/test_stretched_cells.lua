@@ -96,4 +96,12 @@ check.test("a smooth problem keeps its cells' shapes", function()
   )
 end)
 
+check.test("an estimator without a surplus keeps the cells' shapes", function()
+  local mild = problem(square, (1 + t) * (1 - exp(-x / 0.015)), decay(0.015))
+  local function error_with(refiner)
+    return rothe.solve(mild, { estimator = "recovery", refiner = refiner }).stats.error
+  end
+  check.equal(error_with(nil), error_with "bisection")
+end)
+
 check.done()
