@@ -10,6 +10,14 @@
 
 enum { MOST_SAMPLES = 200 };
 
+/* What else enters in a short time is mostly a spot, such as a beam, and no layer. */
+static bool has_boundary_value(const equation *eq) {
+  for (guint k = 0; k < eq->conditions->len; k++)
+    if (g_array_index(eq->conditions, condition, k).dirichlet)
+      return true;
+  return false;
+}
+
 /* The square of the width. */
 static const expr *squared_width(const problem *stated, const equation *eq) {
   const int dimension = stated->grid->view.dimension;
@@ -21,9 +29,10 @@ static const expr *squared_width(const problem *stated, const equation *eq) {
     speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
   }
   const expr *capacity = eq->storage ? expr_partial(eq->storage, field) : eq->capacity;
-  const expr *rate =
-      expr_add(expr_unary(OP_ABS, expr_partial(eq->source, field)),
-               expr_scale(stated->steady ? 0 : 1 / (stated->end - stated->start), capacity));
+  const expr *rate = expr_add(
+      expr_unary(OP_ABS, expr_partial(eq->source, field)),
+      expr_scale(stated->steady || !has_boundary_value(eq) ? 0 : 1 / (stated->end - stated->start),
+                 capacity));
   return expr_divide(diffusion, expr_add(rate, expr_divide(speed_squared, diffusion)));
 }
 

@@ -96,6 +96,13 @@ check.test("a smooth problem keeps its cells' shapes", function()
   )
 end)
 
+check.test("a spot in a body that diffusion hardly enters is no layer", function()
+  local spot = t * exp(-((x - 0.5) ^ 2 + (y - 0.5) ^ 2) / 0.05 ^ 2)
+  local heated = problem(square, spot, { diffusion = 1e-5, boundary = {} })
+  local plain = rothe.solve(heated, { refiner = "bisection" })
+  check.equal(rothe.solve(heated).stats.error, plain.stats.error)
+end)
+
 check.test("an estimator without a surplus keeps the cells' shapes", function()
   local mild = problem(square, (1 + t) * (1 - exp(-x / 0.015)), decay(0.015))
   local function error_with(refiner)
