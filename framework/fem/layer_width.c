@@ -18,6 +18,10 @@ static bool has_boundary_value(const equation *eq) {
   return false;
 }
 
+/* The fronts of a nonlinear reaction count as this much wider. They travel and bend, so stretched
+   cells must be made anew so often that they pay only on far thinner ones. */
+static const double front_widening = 20;
+
 /* The square of the width. */
 static const expr *squared_width(const problem *stated, const equation *eq) {
   const int dimension = stated->grid->view.dimension;
@@ -29,8 +33,10 @@ static const expr *squared_width(const problem *stated, const equation *eq) {
     speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
   }
   const expr *capacity = eq->storage ? expr_partial(eq->storage, field) : eq->capacity;
+  const expr *reaction = expr_partial(eq->source, field);
   const expr *rate = expr_add(
-      expr_unary(OP_ABS, expr_partial(eq->source, field)),
+      expr_scale(reaction->uses & USES_FIELD ? 1 / (front_widening * front_widening) : 1,
+                 expr_unary(OP_ABS, reaction)),
       expr_scale(stated->steady || !has_boundary_value(eq) ? 0 : 1 / (stated->end - stated->start),
                  capacity));
   return expr_divide(diffusion, expr_add(rate, expr_divide(speed_squared, diffusion)));

@@ -8,6 +8,9 @@
 /* The part of the tolerance that an iterative solve may use up. It is small because stages enter
    the step with large weights, and because these errors add up unseen. */
 static const double solver_share = 1e-3;
+/* A looser tolerance than this is not passed on to the solver, since amounts would visibly drift.
+ */
+static const double loosest_for_solver = 1e-2;
 
 /* What integrators are told of a field that is smaller than its absolute tolerance. */
 static const double loosest_relative_tolerance = 0.1;
@@ -75,8 +78,10 @@ static void core_apply_jacobian(void *self, rothe_system *inner G_GNUC_UNUSED,
 static rothe_status core_solve(void *self, rothe_system *inner G_GNUC_UNUSED, const double alpha[2],
                                const rothe_vector *const b[2], rothe_vector *const x[2]) {
   system_core *core = core_of(self);
+  const double share =
+      solver_share * loosest_for_solver / MAX(core->tolerances->relative, loosest_for_solver);
   for (int f = 0; f < core->tolerances->fields; f++)
-    core->per_field[f] = solver_share * bound_on(self, f, 0);
+    core->per_field[f] = share * bound_on(self, f, 0);
   return shifted_solve(core->solver, alpha, core->per_field,
                        (const double *[]){b[0]->entries, entries_or_null(b[1])},
                        (double *[]){x[0]->entries, entries_or_null(x[1])});

@@ -48,6 +48,9 @@ end
 local corner = (1 + t) * (1 - exp(-x / 1e-4)) * (1 - exp(-y / 1e-4))
 holds("two reaction layers that meet", problem(square, corner, decay(1e-4)), 1e-4, 12000)
 
+local cubic = { diffusion = 1e-8, source = function(v) return -v * (1 + v * v) end }
+holds("the layers of a nonlinear reaction", problem(square, corner, cubic), 1e-4, 15000)
+
 local rim = (1 + t) * (1 - exp((x * x + y * y - 1) / 2e-3))
 holds("a layer on a curved wall", problem(rothe.mesh.disk {}, rim, decay(1e-3)), 1e-4, 15000)
 
