@@ -22,6 +22,16 @@ static bool has_boundary_value(const equation *eq) {
    cells must be made anew so often that they pay only on far thinner ones. */
 static const double front_widening = 20;
 
+/* A rate that holds other fields does not count: with all of them at 1 it may be far above any that
+   occurs, as for a fuel and its temperature. */
+static const expr *reaction_rate(const equation *eq, const expr *field) {
+  const expr *slope = expr_partial(eq->source, field);
+  if (expr_replace(slope, field, expr_constant(1))->uses & USES_FIELD)
+    return expr_constant(0);
+  return expr_scale(slope->uses & USES_FIELD ? 1 / (front_widening * front_widening) : 1,
+                    expr_unary(OP_ABS, slope));
+}
+
 /* The square of the width. */
 static const expr *squared_width(const problem *stated, const equation *eq) {
   const int dimension = stated->grid->view.dimension;
@@ -33,12 +43,9 @@ static const expr *squared_width(const problem *stated, const equation *eq) {
     speed_squared = expr_add(speed_squared, expr_unary(OP_SQUARE, speed));
   }
   const expr *capacity = eq->storage ? expr_partial(eq->storage, field) : eq->capacity;
-  const expr *reaction = expr_partial(eq->source, field);
-  const expr *rate = expr_add(
-      expr_scale(reaction->uses & USES_FIELD ? 1 / (front_widening * front_widening) : 1,
-                 expr_unary(OP_ABS, reaction)),
-      expr_scale(stated->steady || !has_boundary_value(eq) ? 0 : 1 / (stated->end - stated->start),
-                 capacity));
+  const double entry =
+      stated->steady || !has_boundary_value(eq) ? 0 : 1 / (stated->end - stated->start);
+  const expr *rate = expr_add(reaction_rate(eq, field), expr_scale(entry, capacity));
   return expr_divide(diffusion, expr_add(rate, expr_divide(speed_squared, diffusion)));
 }
 
