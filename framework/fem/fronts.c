@@ -74,20 +74,32 @@ void capture_shocks(const model *weak, int field, equation *chosen) {
     chosen->diffusion[a][a] = expr_add(chosen->diffusion[a][a], viscosity);
 }
 
-/* The diffusion may also be written into the flux, where it counts if it has the usual sign. */
+/* The diffusion along an axis if it can vanish with the field, and otherwise null. It may also be
+   written into the flux, where it counts if it has the usual sign. */
+static const expr *vanishing_diffusion(const equation *eq, int axis) {
+  const GQuark name = g_quark_from_string(eq->name);
+  const expr *diffusion =
+      expr_subtract(eq->diffusion[axis][axis],
+                    expr_partial(eq->flux[axis], expr_variable(VAR_FIELD, name, 1 + axis)));
+  const bool vanishes =
+      !(eq->capacity->op == OP_CONSTANT && eq->capacity->value <= 0) &&
+      diffusion->uses & USES_FIELD && can_vanish(diffusion, expr_variable(VAR_FIELD, name, 0)) &&
+      (diffuses_forward(eq) || expr_least_value(expr_fix(diffusion, VAR_FIELD, 0.5)) >= 0);
+  return vanishes ? diffusion : NULL;
+}
+
+bool has_porous_front(const problem *stated) {
+  for (guint f = 0; f < stated->equations->len; f++)
+    if (vanishing_diffusion(&g_array_index(stated->equations, equation, f), 0))
+      return true;
+  return false;
+}
+
 void widen_fronts(const model *weak, int field, equation *chosen) {
-  const equation *whole = &weak->equations[field];
-  const expr *u = model_symbol(weak, VAR_FIELD, field, 0);
-  if (whole->capacity->op == OP_CONSTANT && whole->capacity->value <= 0)
-    return;
   for (int a = 0; a < weak->grid->view.dimension; a++) {
-    const expr *diffusion =
-        expr_subtract(whole->diffusion[a][a],
-                      expr_partial(whole->flux[a], model_symbol(weak, VAR_FIELD, field, 1 + a)));
-    if (!(diffusion->uses & USES_FIELD) || !can_vanish(diffusion, u) ||
-        !(diffuses_forward(whole) || expr_least_value(expr_fix(diffusion, VAR_FIELD, 0.5)) >= 0))
-      continue;
-    chosen->diffusion[a][a] = expr_add(expr_subtract(chosen->diffusion[a][a], diffusion),
-                                       widened(weak, field, diffusion));
+    const expr *diffusion = vanishing_diffusion(&weak->equations[field], a);
+    if (diffusion)
+      chosen->diffusion[a][a] = expr_add(expr_subtract(chosen->diffusion[a][a], diffusion),
+                                         widened(weak, field, diffusion));
   }
 }

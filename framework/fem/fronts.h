@@ -11,4 +11,7 @@ void widen_fronts(const model *weak, int field, equation *chosen);
 /* The same for the shocks of a flux that is not linear. */
 void capture_shocks(const model *weak, int field, equation *chosen);
 
+/* Whether a diffusion can vanish with its field. */
+bool has_porous_front(const problem *stated);
+
 #endif

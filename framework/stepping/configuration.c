@@ -1,6 +1,7 @@
 #include "stepping/configuration.h"
 
 #include "base/failure.h"
+#include "fem/fronts.h"
 #include "fem/scalar_model.h"
 #include "host/registry.h"
 #include "ranks/team.h"
@@ -34,14 +35,26 @@ static bool needs_linear_elements(const configuration *self) {
   return self->chosen.lumping;
 }
 
+/* At a porous front on an interval, degree 4 is no more exact than 3, and now and then oscillates
+   until the run fails. An estimate keeps it, since its bars would be three times as wide otherwise,
+   and a tight tolerance keeps a higher one, since there may be no front. */
+static int usual_degree(const method *chosen, const problem *stated, const rothe_mesh *view) {
+  const int degree = default_degree(chosen, view);
+  const bool may_lower = degree == 4 && view->dimension == 1 && chosen->defaults >= 3 &&
+                         chosen->control == CONTROL_LOCAL;
+  return may_lower && has_porous_front(stated) ? 3 : degree;
+}
+
 /* The limits leave room, within ROTHE_MAX_FUNCTIONS, for the degrees that estimates add. */
-static rothe_status choose_degree(configuration *self, const rothe_mesh *view) {
+static rothe_status choose_degree(configuration *self, const problem *stated,
+                                  const rothe_mesh *view) {
   static const int highest[2][4] = {[ROTHE_SIMPLEX] = {0, 8, 8, 5}, [ROTHE_TENSOR] = {0, 8, 8, 2}};
   const int limit = highest[view->shape][view->dimension];
   if (self->chosen.adapts_degree)
     return adaptive_degree_choose(&self->chosen, self->adapts, view);
   if (self->chosen.degree == 0)
-    self->chosen.degree = needs_linear_elements(self) ? 1 : default_degree(&self->chosen, view);
+    self->chosen.degree =
+        needs_linear_elements(self) ? 1 : usual_degree(&self->chosen, stated, view);
   if (self->chosen.degree > limit)
     return fail_at("degree", "the degree on these cells is at most %d, not %d", limit,
                    self->chosen.degree);
@@ -172,7 +185,7 @@ rothe_status configuration_open(configuration *self, configuration_request reque
   if (request.degree > 0)
     self->chosen.degree = request.degree;
   else
-    ROTHE_TRY(choose_degree(self, &grid->view));
+    ROTHE_TRY(choose_degree(self, request.stated, &grid->view));
   build_model(self, request, grid, 0);
   ROTHE_TRY(choose_plugins(self, request));
   method_suit_integrator(&self->chosen, request.values);
