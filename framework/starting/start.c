@@ -110,7 +110,7 @@ static double growth_for(const stepper *steps, double error) {
 }
 
 static bool is_costly(const stepper *steps, double error) {
-  static const double slight_growth = 1.25;
+  static const double slight_growth = 1.25; /* less is within the reserve that a new mesh gets */
   const double growth = growth_for(steps, error);
   return growth > slight_growth && growth * (double)unknowns(steps) > COSTLY_UNKNOWNS;
 }
@@ -125,7 +125,7 @@ static bool may_wait(start_request request) {
 /* Waiting pays where diffusion soon smooths what the mesh misses. A front that stays steep would
    keep its errors. */
 static bool waiting_pays(start_request request, double length) {
-  static const double least_smoothing = 4;
+  static const double least_smoothing = 4; /* a front that only moves changes the error by less */
   const double latest = unwanted_time(request);
   double early = 0, late = 0;
   return latest > length && may_wait(request) && error_after(request, length, &early) == ROTHE_OK &&
@@ -146,7 +146,7 @@ static double first_layer(start_request request, long cheap) {
 
 /* Resolves the longest layer, or if that is costly, the earliest time after it that is not. */
 static rothe_status resolve_longest(start_request request, double length, double *resolved) {
-  static const double earlier_share = 1.0 / 3;
+  static const double earlier_share = 1.0 / 3; /* the layer is then a little over half as wide */
   *resolved = waiting_pays(request, length) ? unwanted_time(request) : length;
   for (;;) {
     ROTHE_TRY(resolve_layer(request, *resolved));
